@@ -1,0 +1,1 @@
+"""Fitting models on offline runs, and estimating loads with them."""

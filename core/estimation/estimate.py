@@ -1,0 +1,100 @@
+"""What a model gives for one run."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..signals.arrays import Floats
+from ..signals.findings import Finding
+from ..signals.preparation import Preparation
+
+Status = Literal["ok", "check", "unreliable"]
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Seconds of a run that are unlike any offline condition, or beyond the fitted range."""
+
+    start: float
+    stop: float
+    kind: Literal["unfamiliar", "out of range"]
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A change to the sensors that explains a run. It is offered, never applied unasked.
+
+    preparation: the aliases (a swap) and scales to estimate with instead.
+    """
+
+    description: str
+    preparation: Preparation
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How far an estimate can be trusted, judged without a transducer."""
+
+    status: Status
+    findings: tuple[Finding, ...] = ()
+    stretches: tuple[Stretch, ...] = ()
+    correction: Correction | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The loads of one run, at the model's rate.
+
+    values: target → (samples,), static load included, in `units`; NaN where an input has a gap.
+    low, high: target → the 90 % band; empty for the `paper` method.
+    measured: target → the run's own channel, lined up with `values`, where it has one.
+    posterior: (windows, conditions). Windows are blocks of `window` samples from sample 0.
+    order: the first `order` samples lack history and are never scored.
+    fitted_on: the model was fitted on this run, so its scores flatter.
+    judge: makes the verdict, which costs more than a `paper` estimate, on first use.
+    """
+
+    name: str
+    rate: float
+    order: int
+    window: int
+    conditions: tuple[str, ...]
+    posterior: Floats
+    values: Mapping[str, Floats]
+    low: Mapping[str, Floats]
+    high: Mapping[str, Floats]
+    measured: Mapping[str, Floats]
+    units: Mapping[str, str]
+    static: Mapping[str, float]
+    fitted_on: bool
+    judge: Callable[[], Verdict] = field(repr=False)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return self.judge()
+
+    @property
+    def status(self) -> Status:
+        return self.verdict.status
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return self.verdict.findings
+
+    @property
+    def samples(self) -> int:
+        return len(next(iter(self.values.values())))
+
+    @property
+    def chosen(self) -> NDArray[np.intp]:
+        """(windows,): the index of the most probable condition."""
+        return np.asarray(self.posterior.argmax(axis=1))
+
+    @property
+    def window_starts(self) -> Floats:
+        """(windows,), in seconds."""
+        return np.arange(len(self.posterior)) * (self.window / self.rate)

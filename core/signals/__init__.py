@@ -1,0 +1,1 @@
+"""Runs and their channels: units, resampling, spectra and quality checks."""

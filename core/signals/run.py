@@ -1,0 +1,153 @@
+"""A run: the channels of one recording."""
+
+import difflib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import WheelforceError
+from .arrays import Floats
+from .findings import Finding
+
+
+def name_key(name: str) -> str:
+    """What is left of a channel's name without letter case and spacing."""
+    return "".join(name.casefold().replace("_", " ").split())
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """values: (samples,), evenly spaced at `rate` Hz, in `unit`; NaN marks a missing sample.
+
+    start: the time of its first sample, in seconds after the run's.
+    """
+
+    name: str
+    unit: str
+    rate: float
+    values: Floats
+    start: float = 0.0
+
+    @property
+    def duration(self) -> float:
+        return len(self.values) / self.rate
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Channels in file order, without time channels, each at its own rate.
+
+    condition: the driving condition; blank means that the run is a condition of its own.
+    path: the file that it was read from; blank for a run made in memory.
+    findings: what reading and lining up had to report.
+    """
+
+    name: str
+    channels: tuple[Channel, ...]
+    condition: str = ""
+    format: str = ""
+    path: str = ""
+    findings: tuple[Finding, ...] = ()
+
+    @classmethod
+    def from_array(
+        cls,
+        values: ArrayLike,
+        names: Sequence[str] | None = None,
+        rate: float | None = None,
+        units: Sequence[str] | None = None,
+        *,
+        name: str = "",
+        condition: str = "",
+    ) -> "Run":
+        """values: (samples, channels), at `rate` Hz. Floating-point samples are not copied."""
+        label = name or "The run"
+        table = np.asarray(values)
+        if table.dtype.kind not in "fiub" or table.ndim not in (1, 2) or table.size == 0:
+            raise WheelforceError(
+                f"{label} needs real numbers as samples × channels, "
+                f"not {table.dtype} of shape {table.shape}."
+            )
+        if table.dtype not in (np.float32, np.float64):
+            table = table.astype(np.float64)
+        columns = table.reshape(len(table), -1).T
+        if rate is None or not (math.isfinite(rate) and rate > 0):
+            raise WheelforceError(f"{label} needs a rate above 0 Hz, not {rate}.")
+        names = [f"ch{i + 1}" for i in range(len(columns))] if names is None else names
+        units = [""] * len(columns) if units is None else units
+        if not len(names) == len(units) == len(columns):
+            raise WheelforceError(
+                f"{label} has {len(columns)} columns, {len(names)} names and {len(units)} units; "
+                "give samples × channels, and one name and unit for each channel."
+            )
+        if len(set(names)) < len(names):
+            raise WheelforceError(f"{label} has two channels of one name; give each its own.")
+        channels = zip(names, units, columns, strict=True)
+        return cls(name, tuple(Channel(n, u, float(rate), v) for n, u, v in channels), condition)
+
+    @property
+    def label(self) -> str:
+        """What a message calls this run: its file's name where it has one."""
+        return self.path.replace("\\", "/").rpartition("/")[2] or self.name or "The run"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(channel.name for channel in self.channels)
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        return tuple(channel.unit for channel in self.channels)
+
+    @property
+    def rate(self) -> float:
+        """The highest rate of its channels, in Hz."""
+        return max(channel.rate for channel in self.channels)
+
+    @property
+    def duration(self) -> float:
+        return max(channel.start + channel.duration for channel in self.channels)
+
+    def find(self, name: str) -> Channel | None:
+        """The channel of that name; failing that, the one that differs in case or spacing only."""
+        exact = [channel for channel in self.channels if channel.name == name]
+        alike = exact or [c for c in self.channels if name_key(c.name) == name_key(name)]
+        if len(alike) > 1:
+            raise WheelforceError(
+                f'{self.label} has both "{alike[0].name}" and "{alike[1].name}" for "{name}"; '
+                "set an alias for the one to use."
+            )
+        return alike[0] if alike else None
+
+    def __getitem__(self, name: str) -> Channel:
+        channel = self.find(name)
+        if channel is None:
+            by_key = {name_key(other): other for other in self.names}
+            closest = difflib.get_close_matches(name_key(name), by_key, n=1, cutoff=0.0)
+            raise WheelforceError(
+                f'{self.label} has no channel "{name}". Closest: "{by_key[closest[0]]}".'
+            )
+        return channel
+
+    def trim(self, start: float, stop: float) -> "Run":
+        """The part from `start` up to `stop` seconds, with time counted anew. Nothing is copied."""
+        channels = []
+        for channel in self.channels:
+            first, last = (max(round((t - channel.start) * channel.rate), 0) for t in (start, stop))
+            delay = max(channel.start - start, 0.0)
+            channels.append(replace(channel, values=channel.values[first:last], start=delay))
+        if start < 0 or not any(len(channel.values) for channel in channels):
+            raise WheelforceError(
+                f"{self.label} has no samples from {start:g} to {stop:g} s; "
+                f"choose a part within 0 to {self.duration:g} s."
+            )
+        findings = tuple(
+            f
+            if f.start is None or f.stop is None
+            else replace(f, start=max(f.start, start) - start, stop=min(f.stop, stop) - start)
+            for f in self.findings
+            if f.start is None or f.stop is None or (f.start < stop and f.stop >= start)
+        )
+        return replace(self, channels=tuple(channels), findings=findings)
