@@ -1,0 +1,1 @@
+"""How good an estimate is: scores, the paper's comparisons and durability metrics."""
