@@ -1,0 +1,55 @@
+"""The result of comparing the paper's estimators and classifiers on a set of runs."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Fits:
+    """The FIT of each estimator for one load of one run.
+
+    single: of each condition's primary model alone.
+    scheduled: the paper's estimator, with the whole run as one window, as in the paper's table.
+    windowed: the same with the default window, as `estimate` runs it.
+    adaptive: None where no adaptive model could be had.
+    own: of a model fitted on this run's first half, on its second; None where that is too short.
+    """
+
+    single: tuple[float, ...]
+    average: float
+    scheduled: float
+    windowed: float
+    adaptive: float | None
+    own: float | None
+
+    @property
+    def ideal(self) -> float:
+        return max(self.single)
+
+
+@dataclass(frozen=True)
+class RunComparison:
+    """fits: by target, for the loads that the run has measured.
+
+    chosen: classifier → the index of the condition that it chose for the whole run.
+    """
+
+    name: str
+    condition: str
+    category: str
+    fitted_on: bool
+    fits: dict[str, Fits]
+    chosen: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """offline_fits: condition → target → the FIT of its one half on the other.
+
+    notes: how the SVM was tuned, and whatever could not be compared.
+    """
+
+    conditions: tuple[str, ...]
+    targets: tuple[str, ...]
+    runs: tuple[RunComparison, ...]
+    offline_fits: dict[str, dict[str, float]]
+    notes: tuple[str, ...]
