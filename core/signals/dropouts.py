@@ -1,0 +1,181 @@
+"""Samples that are not measurements: blanks, invalid markers, and values held by a dead sensor.
+
+Every run passes through here on its way to a model, so sound data costs one quick pass.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .arrays import Floats, release, spans
+from .findings import Finding
+from .gaps import longest_bridge
+from .places import NOWHERE, Places, clusters, joined, lengths, places_where, true_places
+from .run import Channel
+
+_MARKERS = frozenset(
+    sign * value
+    for value in (
+        999,
+        999.25,
+        9999,
+        99999,
+        999999,
+        1e6,
+        9999999,
+        32767,
+        32768,
+        65535,
+        2**31 - 1,
+        2**31,
+    )
+    for sign in (1.0, -1.0)
+)
+_HUGE = 1e30
+_PROBE = 4
+_SHORTEST_HOLD = 3 * _PROBE
+_NEIGHBOURS = 128
+_MOST_HOLDS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Dropouts:
+    """One channel's stretches of each kind. marker: the value that stands for "invalid"."""
+
+    blank: Places
+    marked: Places
+    marker: float
+    held: Places
+
+    @property
+    def places(self) -> Places:
+        return joined([self.blank, self.marked, self.held])
+
+
+def find_dropouts(channels: Sequence[Channel]) -> list[Dropouts]:
+    """The dropouts of each of a run's channels.
+
+    Values that all channels hold at the start or the end are rest or a file's padding.
+    """
+    found = [_scan(channel.values) for channel in channels]
+    moving = [c for c in channels if len(c.values) and np.ptp(_probes(c.values)) != 0]
+    at_rest = all(_starts_flat(channel.values) for channel in moving)
+    padded = all(_starts_flat(channel.values[::-1]) for channel in moving)
+    for index, (channel, dropouts) in enumerate(zip(channels, found, strict=True)):
+        starts, stops = dropouts.held.T
+        innocent = (at_rest & (starts == 0)) | (padded & (stops == len(channel.values)))
+        found[index] = replace(dropouts, held=dropouts.held[~innocent])
+    return found
+
+
+def _probes(values: Floats) -> Floats:
+    return np.nan_to_num(values[:: max(len(values) // 61, 1)].clip(-_HUGE, _HUGE))
+
+
+def _starts_flat(values: Floats) -> bool:
+    return bool((values[:_PROBE] == values[0]).all())
+
+
+def _scan(values: Floats) -> Dropouts:
+    blank, flat, suspects = [], [], set()
+    for start, stop in spans(len(values)):
+        block = values[start:stop]
+        low, high = block.min(), block.max()
+        if not (low > -_HUGE and high < _HUGE):
+            valid = np.abs(block) < _HUGE
+            blank.append(true_places(~valid, start))
+            low, high = block.min(initial=0, where=valid), block.max(initial=0, where=valid)
+        suspects |= {float(low), float(high)} & _MARKERS
+        first = max(start - _SHORTEST_HOLD, 0)
+        probes = values[first:stop:_PROBE]
+        same = probes[1:] == probes[:-1]
+        if (same[1:] & same[:-1]).any():
+            block = values[first:stop]
+            repeats = true_places(block[1:] == block[:-1], first)
+            flat.append(repeats[lengths(repeats) >= _SHORTEST_HOLD - 1])
+        release(values)
+    markers = [value for value in sorted(suspects) if _is_marker(values, value)]
+    marked = places_where(values, lambda block: np.isin(block, markers)) if markers else NOWHERE
+    holds = joined(flat) + np.array([0, 1])
+    holds = holds[np.sort(np.argsort(-lengths(holds), kind="stable")[:_MOST_HOLDS])]
+    level = values[holds[:, 0]]
+    holds = holds[(np.abs(level) < _HUGE) & ~np.isin(level, markers)]
+    held = holds[np.array([_is_stuck(values, start, stop) for start, stop in holds], bool)]
+    return Dropouts(joined(blank), marked, markers[0] if markers else 0.0, held)
+
+
+def _around(values: Floats, start: int, stop: int) -> list[Floats]:
+    """The valid samples on either side of a stretch, each side ordered towards it."""
+    sides = values[max(start - _NEIGHBOURS, 0) : start], values[stop : stop + _NEIGHBOURS][::-1]
+    valid = [side[np.abs(side) < _HUGE].astype(np.float64) for side in sides]
+    return [side for side in valid if len(side) > 2]
+
+
+def _jumps_to(level: float, sides: Sequence[Floats]) -> bool:
+    """Whether the signal leaps to `level`, as no measured signal of its pace could."""
+    sides = [side[side != level] for side in sides]
+    return all(
+        abs(side[-1] - level) > 3 * np.percentile(np.abs(np.diff(side)), 95)
+        for side in sides
+        if len(side) > 1
+    )
+
+
+def _is_marker(values: Floats, marker: float) -> bool:
+    places = places_where(values, lambda block: block == marker)[:20]
+    if lengths(places)[0] == len(values):
+        return marker < 0
+    return 2 * sum(_jumps_to(marker, _around(values, *place)) for place in places) > len(places)
+
+
+def _is_stuck(values: Floats, start: int, stop: int) -> bool:
+    """Whether a lively signal froze, rather than came to rest, clipped or is coarse or slow."""
+    sides, level = _around(values, start, stop), float(values[start])
+    if not sides:
+        return False
+    for side in sides:
+        steps = np.diff(side[side != level]) if level == 0 else np.diff(side)
+        moves = steps[steps != 0]
+        turns = np.count_nonzero(np.diff(np.sign(moves)))
+        if turns < 2 or len(moves) < 0.7 * len(steps):
+            return False
+        # A signal that creeps by its last digit may well stay on one value for a while.
+        if np.median(np.abs(moves[-16:])) < 2.5 * np.abs(moves).min() and level != 0:
+            return False
+    nearby = np.concatenate(sides)
+    beyond = np.abs(nearby - level).mean() * 0.02
+    if nearby.min() < level - beyond and nearby.max() > level + beyond:
+        return True
+    # On one side of all its neighbours: a limit such as a lifted wheel, unless it came by a leap.
+    return _jumps_to(level, sides) or stop - start > 4 * _NEIGHBOURS
+
+
+def dropout_findings(
+    channel: Channel, dropouts: Dropouts, known: Sequence[Finding]
+) -> Iterator[Finding]:
+    """known: the run's findings; blanks within the time gaps among them are not told again."""
+    name, samples, everywhere = channel.name, len(channel.values), dropouts.places
+    if lengths(everywhere).sum() == samples:
+        yield Finding("dead", f'"{name}" has no valid samples.', "fault", name)
+        return
+    blank = dropouts.blank
+    for gap in known:
+        if gap.kind == "time gap" and gap.start is not None and gap.stop is not None:
+            first, last = ((t - channel.start) * channel.rate for t in (gap.start, gap.stop))
+            blank = blank[(blank[:, 0] < first - 1.5) | (blank[:, 1] > last + 1.5)]
+    long_ones = everywhere[lengths(everywhere) > longest_bridge(channel.rate)]
+    zero = channel.values[dropouts.held[:, 0]] == 0
+    for kind, places, what in (
+        ("gap", blank, "has a gap of"),
+        ("invalid", dropouts.marked, f"holds the invalid marker {dropouts.marker:.10g} for"),
+        ("dropout", dropouts.held[zero], "drops out to zero for"),
+        ("stuck", dropouts.held[~zero], "is stuck at one value for"),
+    ):
+        is_long = np.searchsorted(long_ones.ravel(), places[:, 0], "right") % 2 == 1
+        for group in clusters(places[~is_long], channel.rate, channel.start):
+            message = f'"{name}" {what} {group.amount} {group.where}; it is bridged.'
+            yield Finding(kind, message, "note", name, group.start, group.stop)
+        for group in clusters(places[is_long], channel.rate, channel.start):
+            message = f'"{name}" {what} {group.amount} {group.where}; fits and scores leave it out.'
+            yield Finding(kind, message, "warning", name, group.start, group.stop)

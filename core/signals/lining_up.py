@@ -1,0 +1,262 @@
+"""Bringing a run to a model's channels, units and rate."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import WheelforceError
+from .arrays import Floats, allocate, release, spans
+from .band import check_band, limit_band_into
+from .dropouts import dropout_findings, find_dropouts
+from .findings import Finding
+from .gaps import longest_bridge, mended
+from .places import Places
+from .preparation import Preparation
+from .resampling import resample_into, resampled_length
+from .run import Channel, Run, name_key
+from .statistics import RegriddedChannel
+from .units import factor, is_blank, quantity
+
+_CLOCK_TOLERANCE = 1e-4
+"""Two loggers set to one rate differ by up to this share."""
+
+_ON_SAMPLE = 0.02
+"""Instants that differ by less than this share of a step are the same."""
+
+_MOST_UPSAMPLING = 100
+
+
+def same_rate(first: float, second: float) -> bool:
+    """Whether two rates differ only by a clock's tolerance, or by a step rounded to 1 µs."""
+    if math.isclose(first, second, rel_tol=_CLOCK_TOLERANCE):
+        return True
+    steps = 1e6 / first, 1e6 / second
+    rounded = any(abs(round(a) - b) < 1e-6 for a, b in (steps, steps[::-1]))
+    return rounded and math.isclose(first, second, rel_tol=6e-4)
+
+
+def apply_preparation(run: Run, preparation: Preparation) -> Run:
+    """The run after the aliases, units and scales. The band is left to `line_up`."""
+    run = _relabelled(run, preparation)
+    channels = []
+    for channel in run.channels:
+        if (scale := _scale(channel.name, preparation)) != 1:
+            values = allocate(len(channel.values))
+            _scale_into(values, channel.values, scale)
+            channel = Channel(channel.name, channel.unit, channel.rate, values, channel.start)
+        channels.append(channel)
+    return replace(run, channels=tuple(channels))
+
+
+def line_up(
+    run: Run,
+    channels: Mapping[str, str],
+    rate: float,
+    preparation: Preparation,
+    *,
+    optional: Collection[str] = (),
+) -> Run:
+    """The run as a model needs it, with findings on what was done. Sound samples are not copied.
+
+    channels: name → unit. The result has these, in this order, at one rate and of one length.
+    Short gaps are bridged; long gaps and dropouts are NaN. Time counts as it does in `run`.
+    optional: names that are left out where the run lacks them or cannot give them.
+    """
+    check_band(preparation.band, rate)
+    run = _relabelled(run, preparation)
+    findings = list(run.findings)
+    sources, gains = _matched(run, channels, optional, findings)
+    invalid = {}
+    for source, dropouts in zip(sources, find_dropouts(sources), strict=True):
+        invalid[source.name] = dropouts.places
+        for finding in dropout_findings(source, dropouts, run.findings):
+            findings.append(finding)
+            if finding.kind == "dead" and source.name not in optional:
+                raise WheelforceError(
+                    f'{run.label} has no valid samples of "{source.name}"; '
+                    "check that sensor, or use a model without it."
+                )
+            if finding.kind == "dead":
+                del invalid[source.name]
+    sources = [source for source in sources if source.name in invalid]
+    if not sources:
+        return replace(run, channels=(), findings=tuple(dict.fromkeys(findings)))
+    required = [source for source in sources if source.name not in optional] or sources
+    clock, origin, samples = _grid(run, required, rate)
+    findings += _timing_findings(sources, required, clock, origin + samples / clock)
+
+    lined: dict[str, Floats] = {}
+    changed = []
+    for source in sources:
+        gain = gains[source.name] * _scale(source.name, preparation)
+        stride, offset = _positions(source, clock, origin, samples)
+        untouched = gain == stride == 1 and not (len(invalid[source.name]) or any(preparation.band))
+        if untouched and offset % 1 == 0 and 0 <= offset <= len(source.values) - samples:
+            lined[source.name] = source.values[int(offset) : int(offset) + samples]
+        else:
+            changed.append((source, gain, stride, offset))
+    table = allocate((len(changed), samples))
+    for row, (source, gain, stride, offset) in zip(table, changed, strict=True):
+        values = _placed(source, invalid[source.name], stride, offset, samples)
+        if any(preparation.band):
+            limit_band_into(row, values, rate, preparation.band)
+            values = row
+        _scale_into(row, values, gain)
+        lined[source.name] = row
+    result = tuple(Channel(s.name, channels[s.name], rate, lined[s.name]) for s in sources)
+    return replace(run, channels=result, findings=tuple(dict.fromkeys(findings)))
+
+
+def _relabelled(run: Run, preparation: Preparation) -> Run:
+    """Aliases apply all at once, so two of them can swap channels."""
+    renames: dict[str, str] = {}
+    for old, new in preparation.aliases.items():
+        if (channel := run.find(old)) is not None:
+            renames[channel.name] = new
+    taken: dict[str, str] = {}
+    for old, new in renames.items():
+        if (other := taken.setdefault(new, old)) != old:
+            raise WheelforceError(
+                f'{run.label} has both "{other}" and "{old}" as aliases of "{new}"; remove one.'
+            )
+    units = {name_key(name): unit for name, unit in preparation.units.items()}
+    channels = []
+    for channel in run.channels:
+        if channel.name in renames or channel.name not in taken:
+            name = renames.get(channel.name, channel.name)
+            unit = channel.unit if quantity(channel.unit) else units.get(name_key(name))
+            channels.append(replace(channel, name=name, unit=unit or channel.unit))
+    findings = tuple(
+        replace(f, channel=renames[f.channel]) if f.channel in renames else f for f in run.findings
+    )
+    return replace(run, channels=tuple(channels), findings=findings)
+
+
+def _scale(name: str, preparation: Preparation) -> float:
+    scales = {name_key(other): scale for other, scale in preparation.scales.items()}
+    scale = preparation.scales.get(name, scales.get(name_key(name), 1.0))
+    if not math.isfinite(scale) or scale == 0:
+        raise WheelforceError(
+            f'The scale of "{name}" must be a number other than 0, not {scale:g}.'
+        )
+    return scale
+
+
+def _scale_into(result: Floats, values: Floats, scale: float) -> None:
+    for start, stop in spans(len(values)):
+        np.multiply(values[start:stop], scale, out=result[start:stop], dtype=np.float64)
+        release(values)
+        release(result)
+
+
+def _matched(
+    run: Run, channels: Mapping[str, str], optional: Collection[str], findings: list[Finding]
+) -> tuple[list[Channel], dict[str, float]]:
+    """The run's channels under the model's names, and the factor that converts each."""
+    sources, gains = [], {}
+    for name, unit in channels.items():
+        source = run.find(name) if name in optional else run[name]
+        if source is None:
+            continue
+        gain = factor(source.unit, unit)
+        if gain is None and is_blank(source.unit):
+            message = f'"{name}" has no unit and is taken to be in {unit}; set its unit to be sure.'
+            findings.append(Finding("unit", message, "warning", name))
+        elif gain is None and is_blank(unit):
+            message = (
+                f'"{name}" is in {source.unit}, but has no unit in the model; it is used as is.'
+            )
+            findings.append(Finding("unit", message, "warning", name))
+        elif gain is None:
+            clash = f'"{name}" in {source.unit}, which cannot be converted to {unit}'
+            if name not in optional:
+                raise WheelforceError(
+                    f"{run.label} has {clash}; correct its unit, or name the right channel by an alias."
+                )
+            findings.append(
+                Finding("unit", f"The run has {clash}; it is left out.", "warning", name)
+            )
+            continue
+        elif gain != 1:
+            message = f'"{name}" is converted from {source.unit} to {unit}.'
+            findings.append(Finding("unit", message, "note", name))
+        sources.append(replace(source, name=name))
+        gains[name] = gain or 1.0
+    return sources, gains
+
+
+def _grid(run: Run, required: Sequence[Channel], rate: float) -> tuple[float, float, int]:
+    """The rate by the run's own clock, the first instant and the number of samples."""
+    # A regridded channel's rate is our own choice, not a clock's, so it must match exactly.
+    steady = (c for c in required if not isinstance(c, RegriddedChannel) or c.rate == rate)
+    anchor = next((channel for channel in steady if same_rate(channel.rate, rate)), None)
+    clock = anchor.rate if anchor else rate
+    origin = anchor.start - round(anchor.start * clock) / clock if anchor else 0.0
+    fastest = max(channel.rate for channel in required)
+    if rate > _MOST_UPSAMPLING * fastest:
+        raise WheelforceError(
+            f"{run.label} is sampled at {fastest:g} Hz, far below the model's {rate:g} Hz; "
+            "check its rate and the unit of its time column."
+        )
+    samples = min(
+        resampled_length(len(c.values), clock / c.rate, (origin - c.start) * c.rate - _ON_SAMPLE)
+        if c.rate == clock
+        else resampled_length(len(c.values), clock / c.rate, (origin - c.start) * c.rate)
+        for c in required
+    )
+    if origin + samples / clock <= max(channel.start for channel in required):
+        raise WheelforceError(
+            f"{run.label} has no time at which all the model's channels were recorded; "
+            "export them over the same stretch."
+        )
+    return clock, origin, samples
+
+
+def _positions(source: Channel, clock: float, origin: float, samples: int) -> tuple[float, float]:
+    """Where the grid lies in the channel's own samples: its stride and its first position."""
+    stride, offset = source.rate / clock, (origin - source.start) * source.rate
+    if stride > 0.5 and abs(stride - round(stride)) * samples < _ON_SAMPLE:
+        stride = round(stride)
+    return stride, round(offset) if abs(offset - round(offset)) < _ON_SAMPLE else offset
+
+
+def _placed(source: Channel, invalid: Places, stride: float, offset: float, samples: int) -> Floats:
+    """(samples,): the mended channel on the grid; NaN where it had not begun or had ended."""
+    values = mended(source.values, source.rate, invalid) if len(invalid) else source.values
+    on_samples = stride == 1 and offset % 1 == 0
+    if on_samples and 0 <= offset <= len(values) - samples:
+        return values[int(offset) : int(offset) + samples]
+    reach = longest_bridge(source.rate)
+    first = 0 if offset >= -reach else min(math.ceil(-offset / stride), samples)
+    last = resampled_length(len(values), 1 / stride, offset)
+    last = samples if (samples - last) * stride <= reach else last
+    result = allocate(samples)
+    result[:first] = result[last:] = np.nan
+    resample_into(result[first:last], values, stride, offset + first * stride)
+    return result
+
+
+def _timing_findings(
+    sources: Sequence[Channel], required: Sequence[Channel], clock: float, end: float
+) -> Iterator[Finding]:
+    for rate in sorted({source.rate for source in sources if not same_rate(source.rate, clock)}):
+        names = [f'"{source.name}"' for source in sources if source.rate == rate]
+        subject = "The run" if len(names) == len(sources) else ", ".join(names)
+        verb = "are" if 1 < len(names) < len(sources) else "is"
+        message = f"{subject} {verb} resampled from {rate:.6g} to {clock:.6g} Hz"
+        if rate < 0.45 * clock and any(source.rate == rate for source in required):
+            yield Finding("rate", f"{message}; all above {rate / 2:.4g} Hz is missing.")
+        else:
+            yield Finding("rate", f"{message}.", "note")
+    longest = max(source.start + source.duration for source in required)
+    for source in sources:
+        name, slack = source.name, longest_bridge(source.rate) / source.rate
+        stop = source.start + source.duration
+        if source.start > slack:
+            message = f'"{name}" starts only at {source.start:.6g} s; what is before is left out.'
+            yield Finding("gap", message, "warning", name, 0.0, source.start)
+        if stop + slack < (longest if source in required else end):
+            message = f'"{name}" ends already at {stop:.6g} s; what follows is left out.'
+            yield Finding("gap", message, "warning", name, stop, longest)
