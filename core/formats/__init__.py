@@ -1,0 +1,21 @@
+"""Runs from files and to files: one module per format, behind one table."""
+
+from .csv_writer import text_cell
+from .folders import find_runs
+from .limits import LIMITS
+from .options import ReadOptions
+from .reading import read_run, run_name
+from .table import READERS, WRITERS
+from .writing import write_run
+
+__all__ = [
+    "LIMITS",
+    "READERS",
+    "WRITERS",
+    "ReadOptions",
+    "find_runs",
+    "read_run",
+    "run_name",
+    "text_cell",
+    "write_run",
+]

@@ -1,0 +1,97 @@
+"""Finding the runs among files, folders and zips."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from ..errors import WheelforceError
+from .advice import RUN_SUFFIXES
+from .archives import is_archive, unpack
+from .grouping import group_files
+from .names import safe_stem
+from .table import TEXT, first_bytes, recognise
+
+_NESTED_ARCHIVES = 2
+_CLUTTER = re.compile(
+    r"^(\.|~\$|__MACOSX$|\$RECYCLE\.BIN$)|\.(posterior\.csv|md|rst|json|xml|html?|svg|ini|cfg|toml"
+    r"|ya?ml|py|ipynb|m|sh|bat|pdf|rtf|docx?|pptx?|db|dbc|a2l|tst|event|tdms_index|wfm|bak|tmp)$",
+    re.IGNORECASE,
+)
+
+
+def find_runs(paths: Iterable[str | os.PathLike[str]], scratch: Path) -> list[tuple[Path, ...]]:
+    """The files of each run, for `read_run`: in the order given, and by name within a folder.
+
+    A file that is named is always listed, so that reading it can say what is wrong with it.
+    Notes, pictures and the like inside folders and zips are passed over.
+    scratch: zips are unpacked below this folder, which the caller removes.
+    """
+    files: list[Path] = []
+    for path in map(Path, paths):
+        try:
+            found = list(_Search(scratch).expand(path, _NESTED_ARCHIVES))
+        except OSError as error:
+            raise WheelforceError(
+                f"{path} cannot be opened ({error.strerror or error}); check that you may read "
+                "it and that the disk has room."
+            ) from error
+        if not found:
+            raise WheelforceError(
+                f"{path.name or path} holds no runs; choose a folder or zip with data files "
+                "such as RPC III, MDF or CSV."
+            )
+        files += found
+    return group_files(list(dict.fromkeys(files)))
+
+
+class _Search:
+    """The walk through one folder or zip, whose nested zips share one limit."""
+
+    def __init__(self, scratch: Path) -> None:
+        self.scratch = scratch
+        self.unpacked = 0
+
+    def expand(self, path: Path, depth: int) -> Iterator[Path]:
+        if path.is_dir():
+            yield from self.walk(path, depth)
+        elif depth and path.is_file() and os.access(path, os.R_OK) and is_archive(path):
+            self.scratch.mkdir(parents=True, exist_ok=True)
+            # Files of one run that share no stem are named after their folder.
+            folder = Path(tempfile.mkdtemp(dir=self.scratch), safe_stem(path.stem))
+            folder.mkdir()
+            self.unpacked += unpack(path, folder, self.unpacked)
+            yield from self.walk(folder, depth - 1)
+        else:
+            yield path
+
+    def walk(self, folder: Path, depth: int) -> Iterator[Path]:
+        for parent, folders, names in os.walk(folder):
+            folders[:] = sorted(name for name in folders if not _CLUTTER.search(name))
+            for path in (Path(parent, name) for name in sorted(names)):
+                if _may_hold_runs(path):
+                    yield from self.expand(path, depth)
+
+
+def _may_hold_runs(path: Path) -> bool:
+    if _CLUTTER.search(path.name) or not path.is_file():
+        return False
+    suffix = path.suffix.lower()
+    if suffix in RUN_SUFFIXES - {".txt"}:
+        return True
+    try:
+        head = first_bytes(path)
+    except OSError:
+        return True
+    reader = recognise(head, path)
+    if reader is TEXT:
+        return _has_rows_of_numbers(head)
+    return reader is not None or is_archive(path)
+
+
+def _has_rows_of_numbers(head: bytes) -> bool:
+    """Tells a table from notes."""
+    lines = head.replace(b"\0", b"").splitlines()
+    digits = (len(re.findall(rb"\d", line)) - len(re.findall(rb"[A-Za-z]", line)) for line in lines)
+    return sum(excess > 0 for excess in digits) >= 5

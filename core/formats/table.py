@@ -1,0 +1,136 @@
+"""The one table of formats: how each is recognised, and which module reads or writes it."""
+
+import re
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from ..errors import WheelforceError
+from . import dac
+
+HEAD_BYTES = 1 << 16
+
+Test = Callable[[bytes, Path], bool]
+"""Given a file's first bytes and its path: is it of this format?"""
+
+
+@dataclass(frozen=True)
+class Reader:
+    """module: has `read(path, options, progress) -> Run`. suffixes: the usual ones, never needed."""
+
+    name: str
+    module: str
+    suffixes: tuple[str, ...]
+    recognises: Test
+
+
+@dataclass(frozen=True)
+class Writer:
+    """module.function: `(run, path, progress) -> findings`. one_rate: all channels share it."""
+
+    name: str
+    suffix: str
+    module: str
+    one_rate: bool
+    function: str = "write"
+
+
+def _starts(pattern: bytes) -> Test:
+    return lambda head, path: re.match(pattern, head, re.DOTALL) is not None
+
+
+def _zipped_names(head: bytes, path: Path) -> list[str]:
+    if not head.startswith(b"PK\x03\x04"):
+        return []
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.namelist()
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeDecodeError):
+        return []
+
+
+def _is_workbook(head: bytes, path: Path) -> bool:
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        return path.suffix.lower() not in (".doc", ".ppt", ".msg", ".db")
+    return b"opendocument.spreadsheet" in head[:100] or any(
+        name.lower().startswith("xl/workbook.") for name in _zipped_names(head, path)
+    )
+
+
+def _is_dewesoft(head: bytes, path: Path) -> bool:
+    zipped = head.startswith(b"PK") and path.suffix.lower() in (".dxz", ".d7z")
+    return zipped or head.startswith(b"MULTI_STREAM_FILE")
+
+
+def _is_catman(head: bytes, path: Path) -> bool:
+    # Its version, 5006 and up, then where the samples start: text has no such bytes.
+    return 5000 <= int.from_bytes(head[:2], "little") <= 5099 and b"\0" in head[2:8]
+
+
+def _is_text(head: bytes, path: Path) -> bool:
+    from .text import looks_like_text
+
+    return looks_like_text(head)
+
+
+DAC = Reader("nCode DAC", "dac", (".dac",), lambda head, path: dac.byte_order(head) is not None)
+TEXT = Reader("Text", "text", (".csv", ".tsv", ".txt", ".asc", ".lvm", ".dat"), _is_text)
+
+READERS = (
+    Reader(
+        "RPC III",
+        "rpc3",
+        (".rsp", ".rpc", ".tim", ".drv"),
+        _starts(rb"(FORMAT|OFMRTA) *\0|FORMAT {26}(BINARY|ASCII)"),
+    ),
+    Reader("MDF", "mdf", (".mf4", ".mdf"), _starts(rb"(MDF     |UnFinMF )\d")),
+    Reader("TDMS", "tdms", (".tdms",), _starts(rb"TDSm")),
+    Reader(
+        "MATLAB", "matlab", (".mat",), _starts(rb"(MATLAB|Octave).{118}(\0[\1\2]MI|[\1\2]\0IM)")
+    ),
+    Reader(
+        "UFF", "uff", (".uff", ".unv"), _starts(rb"(\xef\xbb\xbf)?\s*    -1 *\r?\n +\d{1,4}[bB]?\s")
+    ),
+    Reader("Parquet", "parquet", (".parquet",), _starts(rb"PAR1[^ -~]")),
+    Reader("imc FAMOS", "imc", (".raw",), _starts(rb"\|CF,")),
+    Reader("Dewesoft", "dewesoft", (".dxd", ".d7d", ".dxz", ".d7z"), _is_dewesoft),
+    Reader("Excel", "excel", (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), _is_workbook),
+    DAC,
+    Reader("catman", "catman", (".bin",), _is_catman),
+    TEXT,
+)
+
+WRITERS = {
+    "csv": Writer("CSV", ".csv", "csv_writer", one_rate=True),
+    "rsp": Writer("RPC III", ".rsp", "rpc3_writer", one_rate=True),
+    "rsp-float": Writer("RPC III, floating point", ".rsp", "rpc3_writer", True, "write_float"),
+    "mf4": Writer("MDF 4", ".mf4", "mdf_writer", one_rate=False),
+    "mat": Writer("MATLAB", ".mat", "matlab_writer", one_rate=False),
+    "parquet": Writer("Parquet", ".parquet", "parquet", one_rate=True),
+}
+
+
+def first_bytes(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(HEAD_BYTES)
+
+
+def recognise(head: bytes, path: Path) -> Reader | None:
+    return next((reader for reader in READERS if reader.recognises(head, path)), None)
+
+
+def load(entry: Reader | Writer, path: Path) -> ModuleType:
+    """The format's module. Its libraries are heavy, and some come with an extra only."""
+    try:
+        return import_module(f".{entry.module}", __package__)
+    except ModuleNotFoundError as error:
+        package = (error.name or "").partition(".")[0]
+        if package not in ("pyarrow", "dwdatareader"):
+            raise
+        raise WheelforceError(
+            f'{path.name} needs the "formats" extra for {entry.name}; run `pip install {package}`, '
+            'or `pip install ".[formats]"` in Wheelforce\'s folder.'
+        ) from error
