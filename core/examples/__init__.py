@@ -1,0 +1,1 @@
+"""Simulated campaigns: a nonlinear vehicle, and the paper's quarter car."""
