@@ -1,0 +1,76 @@
+// Asks the server what has changed: moves progress bars, and draws the page again when it is stale.
+(function () {
+  "use strict";
+  const wheelforce = ((window.dash_clientside ??= {}).wheelforce ??= {});
+  const page = document.documentElement;
+  const IDLE = 1500;
+  const BUSY = 350;
+  const PATIENCE = 15000;
+  const awaited = new Set();
+  let timer = null;
+  let lost = null;
+
+  function after(delay, work) {
+    clearTimeout(timer);
+    timer = setTimeout(work, delay);
+  }
+
+  wheelforce.tick = () => {
+    if (document.hidden && !awaited.size) return after(IDLE, wheelforce.tick);
+    wheelforce.send("tick", { awaited: [...awaited] });
+    after(PATIENCE, () => {
+      const text = "The server does not answer. If it is running, reload the page to sign in again.";
+      lost ??= wheelforce.notify(text, "warn");
+      wheelforce.abandonActions();
+      wheelforce.tick();
+    });
+  };
+
+  // The end of a job that this tab started is acted on here.
+  wheelforce.await = (job) => {
+    awaited.add(job);
+    page.toggleAttribute("data-awaiting", true);
+    after(100, wheelforce.tick);
+  };
+
+  function ended(ending) {
+    const campaign = new URLSearchParams(location.search).get("campaign");
+    if (ending.error) wheelforce.notify(ending.error, "bad");
+    if (ending.link) wheelforce.go(ending.link);
+    if (ending.model && ending.campaign === campaign) wheelforce.choose({ model: ending.model });
+    if (ending.download) {
+      Object.assign(document.createElement("a"), { href: ending.download, download: "" }).click();
+    }
+  }
+
+  // Drawing would throw away what is being typed.
+  function typing() {
+    const focused = document.activeElement;
+    const inField = focused?.matches("input, textarea") && focused.closest("form[data-touched]");
+    return inField || document.querySelector("dialog[open], .ag-cell-inline-editing");
+  }
+
+  document.addEventListener("input", (event) => event.target.form?.toggleAttribute("data-touched", true));
+  document.addEventListener("submit", (event) => event.target.removeAttribute("data-touched"));
+
+  wheelforce.pulsed = (news) => {
+    if (lost) {
+      lost.remove();
+      lost = null;
+      wheelforce.draw();
+    }
+    for (const job of news.active) {
+      for (const bar of document.querySelectorAll(`[data-job="${job.id}"]`)) {
+        bar.querySelector("progress").value = job.share;
+        bar.querySelector(".step").textContent = job.step;
+      }
+    }
+    for (const [job, ending] of Object.entries(news.ended)) {
+      if (awaited.delete(job)) ended(ending);
+    }
+    const stale = news.revision !== wheelforce.revision;
+    if (stale && !page.dataset.drawing && !typing()) wheelforce.draw();
+    if (!awaited.size && (!stale || page.dataset.drawing)) page.removeAttribute("data-awaiting");
+    after(news.active.length || awaited.size ? BUSY : IDLE, wheelforce.tick);
+  };
+})();

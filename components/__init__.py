@@ -1,0 +1,1 @@
+"""Widgets and figures: data in, a Dash component or a Plotly figure out."""

@@ -1,0 +1,82 @@
+"""What several pages choose from the address, and show, in the same way."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from dash.development.base_component import Component
+
+from components.actions import link_button
+from components.controls import select
+from components.jobs import job_card
+from components.panels import empty_state, stack
+from core.palette import condition_colours
+from core.workspace.records import Campaign, Job, ModelRecord, RunRecord
+from pages.context import View
+
+_MOST_ENDED_JOBS = 3
+
+
+def labels(records: Sequence[Campaign | ModelRecord | RunRecord]) -> dict[str, str]:
+    """Id → name. Names that repeat are numbered."""
+    seen: Counter[str] = Counter()
+    named = {}
+    for record in records:
+        seen[record.name] += 1
+        place = seen[record.name]
+        named[record.id] = record.name if place == 1 else f"{record.name} ({place})"
+    return named
+
+
+def chosen_model(view: View) -> ModelRecord | None:
+    """The address's model, else the campaign's newest."""
+    models = {model.id: model for model in reversed(view.workspace.models.all(view.campaign.id))}
+    return models.get(view.choice("model", models))
+
+
+def model_picker(view: View, model: ModelRecord) -> Component:
+    return select("model", "Model", labels(view.workspace.models.all(view.campaign.id)), model.id)
+
+
+def colours(view: View) -> dict[str, str]:
+    """Condition → its colour on every page."""
+    model = chosen_model(view)
+    own = model.conditions if model else ()
+    return condition_colours([*own, *view.workspace.campaigns.conditions(view.campaign.id)])
+
+
+def no_runs(view: View) -> Component:
+    return empty_state(
+        "No runs yet",
+        "Everything starts from recordings. Drop your files on the Runs page.",
+        link_button("Add runs", view.link("runs"), primary=True),
+    )
+
+
+def no_model(view: View) -> Component:
+    if not view.workspace.runs.all(view.campaign.id):
+        return no_runs(view)
+    return empty_state(
+        "No model yet",
+        "Fit one on the runs that were recorded with the transducer. The defaults will do.",
+        link_button("Fit a model", view.link("model"), primary=True),
+    )
+
+
+def running(view: View, *kinds: str) -> list[Component]:
+    """The campaign's jobs of those kinds that are under way, or lately ended with a remark."""
+    jobs = [job for job in view.workspace.jobs.all(view.campaign.id) if job.kind in kinds]
+    ended = [job for job in jobs if not job.active]
+    shown = [job for job in jobs if job.active]
+    shown += [job for place, job in enumerate(ended[:_MOST_ENDED_JOBS]) if _remarkable(job, place)]
+    # Always one component, so that what follows keeps its place and its state.
+    return [stack(*(job_card(job, view.editor) for job in shown))]
+
+
+def _remarkable(job: Job, place: int) -> bool:
+    """A later job of the kind supersedes a failure, but not the news that a file was left out."""
+    if job.state != "done":
+        return place == 0 or (job.kind == "import" and job.state != "cancelled")
+    levels = {note.level for note in job.notes}
+    return (place == 0 and "note" in levels) or (
+        "error" in levels and (place == 0 or job.kind == "import")
+    )
