@@ -12,18 +12,14 @@ from .band import check_band, limit_band_into
 from .dropouts import dropout_findings, find_dropouts
 from .findings import Finding
 from .gaps import longest_bridge, mended
-from .places import Places
 from .preparation import Preparation
-from .resampling import resample_into, resampled_length
+from .resampling import ON_SAMPLE, lies_on_grid, onto_grid, resampled_length
 from .run import Channel, Run, name_key
 from .statistics import RegriddedChannel
 from .units import factor, is_blank, quantity
 
 _CLOCK_TOLERANCE = 1e-4
 """Two loggers set to one rate differ by up to this share."""
-
-_ON_SAMPLE = 0.02
-"""Instants that differ by less than this share of a step are the same."""
 
 _MOST_UPSAMPLING = 100
 
@@ -87,24 +83,28 @@ def line_up(
     clock, origin, samples = _grid(run, required, rate)
     findings += _timing_findings(sources, required, clock, origin + samples / clock)
 
-    lined: dict[str, Floats] = {}
-    changed = []
+    lined = {}
+    gains = {name: gain * _scale(name, preparation) for name, gain in gains.items()}
+    changed = [
+        source.name
+        for source in sources
+        if gains[source.name] != 1
+        or len(invalid[source.name])
+        or any(preparation.band)
+        or not lies_on_grid(source, clock, origin, samples)
+    ]
+    rows = dict(zip(changed, allocate((len(changed), samples)), strict=True))
     for source in sources:
-        gain = gains[source.name] * _scale(source.name, preparation)
-        stride, offset = _positions(source, clock, origin, samples)
-        untouched = gain == stride == 1 and not (len(invalid[source.name]) or any(preparation.band))
-        if untouched and offset % 1 == 0 and 0 <= offset <= len(source.values) - samples:
-            lined[source.name] = source.values[int(offset) : int(offset) + samples]
-        else:
-            changed.append((source, gain, stride, offset))
-    table = allocate((len(changed), samples))
-    for row, (source, gain, stride, offset) in zip(table, changed, strict=True):
-        values = _placed(source, invalid[source.name], stride, offset, samples)
+        name = source.name
+        if len(invalid[name]):
+            source = replace(source, values=mended(source.values, source.rate, invalid[name]))
+        values = onto_grid(source, clock, origin, samples)
         if any(preparation.band):
-            limit_band_into(row, values, rate, preparation.band)
-            values = row
-        _scale_into(row, values, gain)
-        lined[source.name] = row
+            limit_band_into(rows[name], values, rate, preparation.band)
+            values = rows[name]
+        if name in rows:
+            _scale_into(rows[name], values, gains[name])
+        lined[name] = rows.get(name, values)
     result = tuple(Channel(s.name, channels[s.name], rate, lined[s.name]) for s in sources)
     return replace(run, channels=result, findings=tuple(dict.fromkeys(findings)))
 
@@ -138,9 +138,7 @@ def _scale(name: str, preparation: Preparation) -> float:
     scales = {name_key(other): scale for other, scale in preparation.scales.items()}
     scale = preparation.scales.get(name, scales.get(name_key(name), 1.0))
     if not math.isfinite(scale) or scale == 0:
-        raise WheelforceError(
-            f'The scale of "{name}" must be a number other than 0, not {scale:g}.'
-        )
+        raise WheelforceError(f'The scale of "{name}" cannot be {scale:g}; give a factor.')
     return scale
 
 
@@ -165,15 +163,14 @@ def _matched(
             message = f'"{name}" has no unit and is taken to be in {unit}; set its unit to be sure.'
             findings.append(Finding("unit", message, "warning", name))
         elif gain is None and is_blank(unit):
-            message = (
-                f'"{name}" is in {source.unit}, but has no unit in the model; it is used as is.'
-            )
+            message = f'"{name}" is in {source.unit} and is used as it is: the model has no unit.'
             findings.append(Finding("unit", message, "warning", name))
         elif gain is None:
             clash = f'"{name}" in {source.unit}, which cannot be converted to {unit}'
             if name not in optional:
                 raise WheelforceError(
-                    f"{run.label} has {clash}; correct its unit, or name the right channel by an alias."
+                    f"{run.label} has {clash}; correct its unit, "
+                    "or name the right channel by an alias."
                 )
             findings.append(
                 Finding("unit", f"The run has {clash}; it is left out.", "warning", name)
@@ -201,7 +198,7 @@ def _grid(run: Run, required: Sequence[Channel], rate: float) -> tuple[float, fl
             "check its rate and the unit of its time column."
         )
     samples = min(
-        resampled_length(len(c.values), clock / c.rate, (origin - c.start) * c.rate - _ON_SAMPLE)
+        resampled_length(len(c.values), clock / c.rate, (origin - c.start) * c.rate - ON_SAMPLE)
         if c.rate == clock
         else resampled_length(len(c.values), clock / c.rate, (origin - c.start) * c.rate)
         for c in required
@@ -212,30 +209,6 @@ def _grid(run: Run, required: Sequence[Channel], rate: float) -> tuple[float, fl
             "export them over the same stretch."
         )
     return clock, origin, samples
-
-
-def _positions(source: Channel, clock: float, origin: float, samples: int) -> tuple[float, float]:
-    """Where the grid lies in the channel's own samples: its stride and its first position."""
-    stride, offset = source.rate / clock, (origin - source.start) * source.rate
-    if stride > 0.5 and abs(stride - round(stride)) * samples < _ON_SAMPLE:
-        stride = round(stride)
-    return stride, round(offset) if abs(offset - round(offset)) < _ON_SAMPLE else offset
-
-
-def _placed(source: Channel, invalid: Places, stride: float, offset: float, samples: int) -> Floats:
-    """(samples,): the mended channel on the grid; NaN where it had not begun or had ended."""
-    values = mended(source.values, source.rate, invalid) if len(invalid) else source.values
-    on_samples = stride == 1 and offset % 1 == 0
-    if on_samples and 0 <= offset <= len(values) - samples:
-        return values[int(offset) : int(offset) + samples]
-    reach = longest_bridge(source.rate)
-    first = 0 if offset >= -reach else min(math.ceil(-offset / stride), samples)
-    last = resampled_length(len(values), 1 / stride, offset)
-    last = samples if (samples - last) * stride <= reach else last
-    result = allocate(samples)
-    result[:first] = result[last:] = np.nan
-    resample_into(result[first:last], values, stride, offset + first * stride)
-    return result
 
 
 def _timing_findings(

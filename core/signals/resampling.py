@@ -5,7 +5,11 @@ import math
 import numpy as np
 
 from .arrays import BLOCK, Floats, allocate, release, spans
-from .gaps import filled
+from .gaps import filled, longest_bridge
+from .run import Channel
+
+ON_SAMPLE = 0.02
+"""Instants that differ by less than this share of a step are the same."""
 
 # A Kaiser-windowed sinc: flat to 96 % of the lower Nyquist frequency, 80 dB down from 104 %.
 _ZERO_CROSSINGS = 64
@@ -33,6 +37,42 @@ def resample(values: Floats, rate: float, new_rate: float) -> Floats:
     return result
 
 
+def lies_on_grid(channel: Channel, rate: float, start: float, samples: int) -> bool:
+    """Whether the channel has a sample of its own at each instant of the grid."""
+    stride, offset = _positions(channel, rate, start, samples)
+    return stride == 1 and offset % 1 == 0 and 0 <= offset <= len(channel.values) - samples
+
+
+def onto_grid(channel: Channel, rate: float, start: float, samples: int) -> Floats:
+    """(samples,): the channel at `rate` Hz from `start` seconds on; a view if it lies on that grid.
+
+    It is NaN in gaps, and where the channel has not begun or has ended.
+    """
+    values = channel.values
+    stride, offset = _positions(channel, rate, start, samples)
+    if lies_on_grid(channel, rate, start, samples):
+        return values[int(offset) : int(offset) + samples]
+    reach = longest_bridge(channel.rate) if len(values) else -1
+    first = 0 if offset >= -reach else min(math.ceil(-offset / stride), samples)
+    last = resampled_length(len(values), 1 / stride, offset)
+    last = samples if last and (samples - last) * stride <= reach else last
+    result = allocate(samples)
+    for outside in (result[:first], result[last:]):
+        for a, b in spans(len(outside)):
+            outside[a:b] = np.nan
+            release(result)
+    resample_into(result[first:last], values, stride, offset + first * stride)
+    return result
+
+
+def _positions(channel: Channel, rate: float, start: float, samples: int) -> tuple[float, float]:
+    """Where a grid lies in the channel's own samples: its stride and its first position."""
+    stride, offset = channel.rate / rate, (start - channel.start) * channel.rate
+    if stride > 0.5 and abs(stride - round(stride)) * samples < ON_SAMPLE:
+        stride = round(stride)
+    return stride, round(offset) if abs(offset - round(offset)) < ON_SAMPLE else offset
+
+
 def resample_into(result: Floats, values: Floats, stride: float, offset: float = 0.0) -> None:
     """Set result[k] to the band-limited signal at position `offset + k * stride` of `values`.
 
@@ -53,7 +93,8 @@ def resample_into(result: Floats, values: Floats, stride: float, offset: float =
         positions = offset + np.arange(start, stop) * stride
         first = math.floor(positions[0]) - margin - len(_NODES)
         last = math.ceil(positions[-1]) + margin + len(_NODES)
-        block = values[max(first, 0) : last]
+        first = min(first, len(values) - 1)
+        block = values[max(first, 0) : max(last, 1)]
         padding = (max(-first, 0), max(last - len(values), 0))
         extended = np.pad(filled(block), padding, "reflect", reflect_type="odd")
         level = extended[padding[0]]
