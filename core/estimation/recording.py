@@ -11,11 +11,14 @@ class Recording:
 
     condition: an index into `Setup.conditions`.
     inputs: (inputs, samples); targets: (targets, samples); both in the model's units.
+    input_means, target_means: (inputs,) and (targets,), what was removed.
     """
 
     condition: int
     inputs: Floats
     targets: Floats
+    input_means: Floats
+    target_means: Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 import math
 import mmap
+import os
 import tempfile
 from collections.abc import Iterator
 from typing import Any
@@ -24,6 +25,9 @@ def allocate(shape: int | tuple[int, ...], dtype: DTypeLike = np.float64) -> Flo
         return np.zeros(shape, dtype)
     with tempfile.TemporaryFile() as file:
         file.truncate(size)
+        if hasattr(os, "posix_fallocate"):
+            # A full disk must be an OSError now, not a bus error on a later write.
+            os.posix_fallocate(file.fileno(), 0, size)
         return np.ndarray(shape, dtype, buffer=mmap.mmap(file.fileno(), size))
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from .run import name_key
+
 
 @dataclass(frozen=True)
 class Preparation:
@@ -18,3 +20,18 @@ class Preparation:
     units: Mapping[str, str] = field(default_factory=dict)
     scales: Mapping[str, float] = field(default_factory=dict)
     band: tuple[float | None, float | None] = (None, None)
+
+    def scale_of(self, name: str) -> float:
+        alike = {name_key(other): scale for other, scale in self.scales.items()}
+        return self.scales.get(name, alike.get(name_key(name), 1.0))
+
+    def then(self, more: "Preparation") -> "Preparation":
+        """These steps and more: scales multiply, and otherwise the later ones hold."""
+        overridden = {name_key(name) for name in more.aliases}
+        kept = {old: new for old, new in self.aliases.items() if name_key(old) not in overridden}
+        return Preparation(
+            {**kept, **more.aliases},
+            {**self.units, **more.units},
+            {n: self.scale_of(n) * more.scale_of(n) for n in (*self.scales, *more.scales)},
+            more.band if any(more.band) else self.band,
+        )

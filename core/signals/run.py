@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import WheelforceError
-from .arrays import Floats
+from .arrays import Floats, allocate, spans
 from .findings import Finding
+
+_COPIED_ROWS = 4096
 
 
 def name_key(name: str) -> str:
@@ -42,6 +44,7 @@ class Run:
 
     condition: the driving condition; blank means that the run is a condition of its own.
     path: the file that it was read from; blank for a run made in memory.
+    sha256: of that file, where it is known already.
     findings: what reading and lining up had to report.
     """
 
@@ -51,6 +54,7 @@ class Run:
     format: str = ""
     path: str = ""
     findings: tuple[Finding, ...] = ()
+    sha256: str = ""
 
     @classmethod
     def from_array(
@@ -63,7 +67,7 @@ class Run:
         name: str = "",
         condition: str = "",
     ) -> "Run":
-        """values: (samples, channels), at `rate` Hz. Floating-point samples are not copied."""
+        """values: (samples, channels), at `rate` Hz. They are copied."""
         label = name or "The run"
         table = np.asarray(values)
         if table.dtype.kind not in "fiub" or table.ndim not in (1, 2) or table.size == 0:
@@ -71,9 +75,10 @@ class Run:
                 f"{label} needs real numbers as samples × channels, "
                 f"not {table.dtype} of shape {table.shape}."
             )
-        if table.dtype not in (np.float32, np.float64):
-            table = table.astype(np.float64)
-        columns = table.reshape(len(table), -1).T
+        table = table.reshape(len(table), -1)
+        columns = allocate(table.shape[::-1])
+        for start, stop in spans(len(table), _COPIED_ROWS):
+            columns[:, start:stop] = table[start:stop].T
         if rate is None or not (math.isfinite(rate) and rate > 0):
             raise WheelforceError(f"{label} needs a rate above 0 Hz, not {rate}.")
         names = [f"ch{i + 1}" for i in range(len(columns))] if names is None else names

@@ -1,0 +1,265 @@
+"""From offline runs to a model."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import WheelforceError
+from ..progress import Progress, part, silent
+from ..signals.arrays import Floats
+from ..signals.findings import Finding
+from ..signals.preparation import Preparation
+from ..signals.run import Run
+from ..wording import count, listing, percent
+from .adaptive import fit_adaptive
+from .diagnostics import diagnose
+from .digest import Digest, merged
+from .model import Model
+from .paper import fit_paper
+from .plan import Plan, plan_fit
+from .recording import Recording, Setup
+from .ridge import CONDITION_LIMIT
+from .summary import RunSummary, summarise_run
+
+# With fewer rows for each parameter, noise in the taps adds over a quarter to the squared error.
+_COMFORTABLE_ROWS = 5
+
+
+def fit(
+    runs: Iterable[Run],
+    targets: Sequence[str] | str,
+    inputs: Sequence[str] | None = None,
+    auxiliary: str | None = None,
+    method: str = "adaptive",
+    order: int = 50,
+    *,
+    priors: Mapping[str, float] | None = None,
+    condition_limit: float = CONDITION_LIMIT,
+    preparation: Preparation | None = None,
+    progress: Progress = silent,
+) -> Model:
+    """Fit a model on runs that have the targets. Runs with one `condition` are fitted together.
+
+    inputs: by default every channel that is neither a target nor in a force or moment unit.
+    auxiliary: by default the best ranked for `paper`, and every input for `adaptive`.
+    priors: condition → weight; one that is not named weighs 1.
+    condition_limit: the paper's C, which sets the ridge of its models.
+    """
+    offline = named([runs] if isinstance(runs, Run) else list(runs))
+    plan = plan_fit(
+        offline[0],
+        targets,
+        inputs,
+        auxiliary,
+        method,
+        order,
+        priors=priors,
+        condition_limit=condition_limit,
+        preparation=preparation,
+        runs=len(offline),
+    )
+    summaries = summarise_runs(offline, plan, part(progress, 0.0, 0.2))
+    return fit_summaries(summaries, plan, part(progress, 0.2, 1.0))
+
+
+def named(runs: Sequence[Run]) -> list[Run]:
+    """Runs without a name are numbered, so that each is a condition of its own."""
+    if not runs:
+        raise WheelforceError("A fit needs an offline run; add one that has the target.")
+    return [run if run.name else replace(run, name=f"run{i + 1}") for i, run in enumerate(runs)]
+
+
+def summarise_runs(runs: Sequence[Run], plan: Plan, progress: Progress) -> list[RunSummary]:
+    summaries = []
+    for done, run in enumerate(runs):
+        progress(done / len(runs), f"Summing {run.label}")
+        summaries.append(summarise_run(run, plan))
+    return summaries
+
+
+def fit_summaries(
+    summaries: Sequence[RunSummary], plan: Plan, progress: Progress = silent
+) -> Model:
+    """The model that `fit` gives, from summaries that serve the plan. No run is read."""
+    if not summaries:
+        raise WheelforceError("A fit needs an offline run; add one that has the target.")
+    for summary in summaries:
+        if not summary.serves(plan):
+            raise WheelforceError(
+                f"The sums of {summary.label} were made with other settings; summarise it again."
+            )
+    plan, findings = _without_constants(summaries, plan)
+    summaries = [summary.narrowed(plan) for summary in summaries]
+    groups = by_condition(summaries)
+    conditions = tuple(groups)
+    offline = tuple(merged([summary.digest for summary in group]) for group in groups.values())
+    for group, digest in zip(groups.values(), offline, strict=True):
+        findings += _check_condition(group, digest, plan)
+    findings += _run_findings(summaries, plan)
+    priors = _priors(plan, conditions)
+
+    auxiliary, diagnostics = plan.auxiliary, None
+    if auxiliary is None:
+        diagnostics = diagnose(plan, conditions, offline, part(progress, 0.0, 0.2))
+        if not diagnostics.ranking:
+            raise WheelforceError(
+                "Every input is constant in one of the offline conditions, so none can be the "
+                "auxiliary channel; leave out the runs with dead sensors."
+            )
+        auxiliary = diagnostics.ranking[0].channel
+    progress(0.2, "Fitting the conditions")
+    sums = [digest.sums for digest in offline]
+    index = plan.inputs.index(auxiliary)
+    paper = fit_paper(sums, len(plan.inputs), index, priors, plan.condition_limit)
+    adaptive = None
+    if plan.method == "adaptive":
+        setup = setup_of(plan, conditions, priors)
+        recordings = recordings_of(groups, len(plan.inputs))
+        adaptive = fit_adaptive(recordings, setup, part(progress, 0.25, 1.0))
+    means = np.average(
+        [summary.means[len(plan.inputs) :] for summary in summaries],
+        weights=[summary.source.samples for summary in summaries],
+        axis=0,
+    )
+    progress(1.0, "Fitted")
+    return Model(
+        plan=plan,
+        conditions=conditions,
+        static=dict(zip(plan.targets, means.tolist(), strict=True)),
+        sources=tuple(summary.source for summary in summaries),
+        findings=tuple(findings),
+        offline=offline,
+        paper_auxiliary=auxiliary,
+        paper=paper,
+        adaptive=adaptive,
+        known_diagnostics=diagnostics,
+    )
+
+
+def by_condition(summaries: Sequence[RunSummary]) -> dict[str, list[RunSummary]]:
+    """Conditions in the order of their first run."""
+    groups: dict[str, list[RunSummary]] = {}
+    for summary in summaries:
+        groups.setdefault(summary.source.condition, []).append(summary)
+    return groups
+
+
+def setup_of(plan: Plan, conditions: tuple[str, ...], priors: Floats) -> Setup:
+    return Setup(
+        rate=plan.rate,
+        order=plan.order,
+        inputs=plan.inputs,
+        input_units=tuple(plan.units[name] for name in plan.inputs),
+        targets=plan.targets,
+        conditions=conditions,
+        priors=priors,
+        auxiliary=None if plan.auxiliary is None else plan.inputs.index(plan.auxiliary),
+    )
+
+
+def recordings_of(groups: Mapping[str, Sequence[RunSummary]], inputs: int) -> list[Recording]:
+    return [
+        Recording(
+            condition,
+            piece[:inputs].astype(np.float64),
+            piece[inputs:].astype(np.float64),
+            summary.means[:inputs],
+            summary.means[inputs:],
+        )
+        for condition, group in enumerate(groups.values())
+        for summary in group
+        for piece in summary.pieces
+    ]
+
+
+def _without_constants(summaries: Sequence[RunSummary], plan: Plan) -> tuple[Plan, list[Finding]]:
+    """Refuse a channel that is constant in every run, or leave it out if it was only proposed."""
+    where = listing([summary.label for summary in summaries], most=3)
+    findings = []
+    for name in plan.channels:
+        if any(s.digest.varies[s.plan.channels.index(name)] for s in summaries):
+            continue
+        if name in plan.targets:
+            raise WheelforceError(
+                f'The target "{name}" is constant in {where}; choose a load that was measured.'
+            )
+        if not plan.inputs_proposed or name == plan.auxiliary or len(plan.inputs) == 1:
+            raise WheelforceError(
+                f'The input "{name}" is constant in {where}; leave it out and use other channels.'
+            )
+        findings.append(
+            Finding("constant", f'"{name}" is constant and is not used as an input.', "note", name)
+        )
+        plan = replace(
+            plan,
+            inputs=tuple(other for other in plan.inputs if other != name),
+            units={other: unit for other, unit in plan.units.items() if other != name},
+        )
+    return plan, findings
+
+
+def _check_condition(group: Sequence[RunSummary], digest: Digest, plan: Plan) -> list[Finding]:
+    where = listing([summary.label for summary in group], most=3)
+    rows, inputs = digest.sums.rows, len(plan.inputs)
+    parameters = inputs * (plan.order + 1)
+    if rows <= parameters:
+        samples = rows + plan.order * len(group)
+        highest = (samples - inputs - 1) // (inputs + len(group))
+        remedy = f"lower the order to {highest} or less, or add" if highest >= 0 else "add"
+        raise WheelforceError(
+            f"{where}: {samples} samples are too few for order {plan.order} with "
+            f"{count(inputs, 'input')}; {remedy} longer runs."
+        )
+    findings = []
+    if rows < _COMFORTABLE_ROWS * parameters:
+        message = (
+            f"{where}: {rows} samples are few for {parameters} parameters; "
+            "lower the order or add longer runs."
+        )
+        findings.append(Finding("few samples", message))
+    for summary in group:
+        for name, varies in zip(plan.channels, summary.digest.varies, strict=True):
+            if not varies and name == plan.auxiliary:
+                raise WheelforceError(
+                    f'The auxiliary channel "{name}" is constant in {summary.label}; '
+                    "choose another, or leave that run out."
+                )
+            if not varies:
+                message = f'"{name}" is constant in {summary.label}; if it failed, omit that run.'
+                findings.append(Finding("constant", message, "warning", name))
+    return findings
+
+
+def _run_findings(summaries: Sequence[RunSummary], plan: Plan) -> list[Finding]:
+    findings = [
+        replace(finding, message=f"{summary.label}: {finding.message}")
+        for summary in summaries
+        for finding in summary.findings
+        if finding.channel is None or finding.channel in plan.channels
+    ]
+    if len(plan.inputs) == 1 and len(by_condition(summaries)) > 1 and plan.method == "paper":
+        message = "With one input the conditions are told apart by its level alone."
+        findings.append(Finding("one input", message, "note"))
+    kept = sum(piece.shape[1] for summary in summaries for piece in summary.pieces)
+    share = kept / sum(summary.digest.sums.rows for summary in summaries)
+    if plan.method == "adaptive" and share < 1:
+        message = (
+            f"The runs are long: the fit uses {percent(share)} of their samples, "
+            "in evenly spread pieces and at the largest loads."
+        )
+        findings.append(Finding("excerpt", message, "note"))
+    return findings
+
+
+def _priors(plan: Plan, conditions: Sequence[str]) -> Floats:
+    for name in plan.priors:
+        if name not in conditions:
+            raise WheelforceError(
+                f'There is a prior for "{name}", which is no offline condition; '
+                f"the conditions are {listing(conditions, most=8)}."
+            )
+    weights = np.array([plan.priors.get(name, 1.0) for name in conditions], np.float64)
+    if not weights.any():
+        raise WheelforceError("Every prior is 0; give at least one condition a prior above 0.")
+    return np.asarray(weights / weights.sum())

@@ -1,0 +1,293 @@
+"""A fitted model, and how it is put to a run."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import WheelforceError
+from ..progress import Progress, silent
+from ..signals.arrays import Floats, allocate, release, spans
+from ..signals.band import describe_band
+from ..signals.findings import Finding
+from ..signals.lining_up import line_up
+from ..signals.preparation import Preparation
+from ..signals.run import Run, name_key
+from ..wording import listing, percent, rate_text
+from .adaptive import Adaptive
+from .diagnostics import AuxiliaryRank, Diagnostics, diagnose
+from .digest import Digest
+from .estimate import Estimate
+from .filter_bank import Spectra
+from .inputs import Inputs
+from .paper import PaperFamily
+from .plan import Plan
+from .recording import Loads
+from .storage import write_record
+from .stream import Stream
+from .summary import Source
+from .trust import Monitor, judge
+
+_RESPONSE_SAMPLES = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """static: target → its mean over the offline runs. offline: one digest for each condition.
+
+    paper: every model holds the paper's, to compare with; `paper_auxiliary` is their channel.
+    known_diagnostics: None until a fit or a model file has needed them.
+    """
+
+    plan: Plan
+    conditions: tuple[str, ...]
+    static: Mapping[str, float]
+    sources: tuple[Source, ...]
+    findings: tuple[Finding, ...]
+    offline: tuple[Digest, ...]
+    paper_auxiliary: str
+    paper: PaperFamily
+    adaptive: Adaptive | None
+    known_diagnostics: Diagnostics | None
+
+    @property
+    def method(self) -> str:
+        return self.plan.method
+
+    @property
+    def order(self) -> int:
+        return self.plan.order
+
+    @property
+    def rate(self) -> float:
+        return self.plan.rate
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return self.plan.inputs
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        return self.plan.targets
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        return self.plan.units
+
+    @property
+    def preparation(self) -> Preparation:
+        return self.plan.preparation
+
+    @property
+    def auxiliary(self) -> str | None:
+        """None where every input is evidence."""
+        return self.paper_auxiliary if self.adaptive is None else self.plan.auxiliary
+
+    @property
+    def priors(self) -> dict[str, float]:
+        return dict(zip(self.conditions, self.paper.priors.tolist(), strict=True))
+
+    @property
+    def estimator(self) -> PaperFamily | Adaptive:
+        return self.adaptive or self.paper
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        return self.known_diagnostics or diagnose(self.plan, self.conditions, self.offline)
+
+    @cached_property
+    def monitor(self) -> Monitor:
+        return Monitor.of(self.plan, self.conditions, self.offline)
+
+    @property
+    def ranking(self) -> tuple[AuxiliaryRank, ...]:
+        return self.diagnostics.ranking
+
+    @property
+    def held_out_fit(self) -> dict[str, dict[str, float]]:
+        """Condition → target → FIT of the `paper` model of its first half on its second half."""
+        return {
+            condition: dict(zip(self.targets, fits.tolist(), strict=True))
+            for condition, fits in zip(self.conditions, self.diagnostics.held_out_fit, strict=True)
+        }
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """Label → text: what it takes to fit this model again, and what the fit chose."""
+        steps = self.preparation
+        priors = ", ".join(f"{name} {percent(p)}" for name, p in self.priors.items())
+        settings = {
+            "Method": self.method,
+            "Order": str(self.order),
+            "Rate": rate_text(self.rate),
+            "Auxiliary channel": self.auxiliary or "every input",
+            "Priors": priors if len(set(self.priors.values())) > 1 else "equal",
+            "Condition limit": "" if self.adaptive else f"{self.plan.condition_limit:g}",
+            "Aliases": ", ".join(f"{old} → {new}" for old, new in steps.aliases.items()),
+            "Units given": ", ".join(f"{name} in {unit}" for name, unit in steps.units.items()),
+            "Scales": ", ".join(f"{name} × {scale:g}" for name, scale in steps.scales.items()),
+            "Band limit": describe_band(steps.band) if any(steps.band) else "",
+            **(self.adaptive.settings if self.adaptive else {}),
+        }
+        return {label: text for label, text in settings.items() if text}
+
+    def as_paper(self) -> "Model":
+        """The `paper` model of the same runs and settings."""
+        return replace(self, plan=replace(self.plan, method="paper"), adaptive=None)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        write_record(Path(path), "model", replace(self, known_diagnostics=self.diagnostics))
+
+    def estimate(
+        self,
+        run: Run,
+        window: float = 1.0,
+        *,
+        static: Mapping[str, float] | None = None,
+        offsets: Mapping[str, float] | None = None,
+        preparation: Preparation | None = None,
+        progress: Progress = silent,
+    ) -> Estimate:
+        """The loads of a run, which need not have the targets.
+
+        window: seconds for which a condition is chosen; 0 makes the run one window.
+        static: target → static load, in place of the offline mean.
+        offsets: input → the reading that counts as zero, in place of its mean over the run.
+        preparation: steps for this run, on top of those stored with the model.
+        """
+        loads_at_rest = self._completed(static, self.static, "target")
+        lined_up, inputs = self.lined_up(run, preparation)
+        fitted_on = any(source.matches(inputs) for source in self.sources)
+        if offsets:
+            means = dict(zip(self.inputs, inputs.offsets, strict=True))
+            given = self._completed(offsets, means, "input")
+            inputs = replace(inputs, offsets=np.array(list(given.values())))
+        size = self.window_samples(window) if window else inputs.samples
+        loads = self.estimator.estimate(inputs, size, progress)
+        values, low, high = self.finished(loads, inputs, loads_at_rest)
+        return Estimate(
+            name=run.name,
+            rate=self.rate,
+            order=self.order,
+            window=size,
+            conditions=self.conditions,
+            posterior=loads.posterior,
+            values=values,
+            low=low,
+            high=high,
+            measured={c.name: c.values for c in lined_up.channels if c.name in self.targets},
+            units={name: self.units[name] for name in self.targets},
+            static=loads_at_rest,
+            fitted_on=fitted_on,
+            judge=lambda: judge(self.monitor, run, lined_up, inputs, preparation or Preparation()),
+        )
+
+    def single_estimates(
+        self,
+        run: Run,
+        conditions: Sequence[str] | None = None,
+        preparation: Preparation | None = None,
+    ) -> dict[str, dict[str, Floats]]:
+        """Condition → target → (samples,): each condition's model alone, with the static load."""
+        _, inputs = self.lined_up(run, preparation)
+        singles = {}
+        for condition in self.conditions if conditions is None else conditions:
+            if condition not in self.conditions:
+                raise WheelforceError(
+                    f'The model has no condition "{condition}"; it has {listing(self.conditions)}.'
+                )
+            values = self.estimator.single(inputs, self.conditions.index(condition))
+            singles[condition] = self.finished(Loads(values, None, values), inputs, self.static)[0]
+        return singles
+
+    def stream(
+        self,
+        offsets: Mapping[str, float] | None = None,
+        *,
+        tare: float = 1.0,
+        window: float = 1.0,
+        static: Mapping[str, float] | None = None,
+    ) -> Stream:
+        """An estimator for live data; see `Stream`.
+
+        offsets: as for `estimate`. Inputs without one are tared over the first `tare` seconds.
+        """
+        given = self._completed(offsets, dict.fromkeys(self.inputs, math.nan), "input")
+        at_rest = self._completed(static, self.static, "target")
+        return Stream(self, np.array(list(given.values())), tare, window, at_rest)
+
+    def frequency_response(self, target: str) -> tuple[Floats, Spectra]:
+        """Frequencies in Hz, and the linear part's response: (conditions, inputs, frequencies)."""
+        index = self.targets.index(target)
+        size = max(_RESPONSE_SAMPLES, 4 * (self.order + 1))
+        response = np.fft.rfft(self.estimator.linear_taps()[:, index], size)
+        return np.fft.rfftfreq(size, 1 / self.rate), response
+
+    def lined_up(self, run: Run, preparation: Preparation | None = None) -> tuple[Run, Inputs]:
+        """The run in the model's channels, units and rate, and its inputs less their means."""
+        steps = self.preparation.then(preparation) if preparation else self.preparation
+        lined_up = line_up(run, self.units, self.rate, steps, optional=self.targets)
+        inputs = Inputs.of([lined_up[name].values for name in self.inputs])
+        if not inputs.stretches(longer_than=self.order):
+            raise WheelforceError(
+                f"{run.label} has no more than {self.order} samples in a row, too few for a model "
+                f"of order {self.order}; use a longer run."
+            )
+        return lined_up, inputs
+
+    def window_samples(self, window: float) -> int:
+        if not 0 < window < math.inf:
+            raise WheelforceError(f"The window must be a time in seconds, not {window:g}.")
+        return max(round(window * self.rate), 1)
+
+    def finished(
+        self, loads: Loads, inputs: Inputs, static: Mapping[str, float]
+    ) -> tuple[dict[str, Floats], ...]:
+        """Values, low and high by target, with the static load and without what a gap reaches.
+
+        It reuses the arrays of `loads`.
+        """
+        values, high = loads.values, loads.half_width
+        for start, stop in inputs.gaps:
+            values[:, max(start - self.lead, 0) : stop + self.order] = np.nan
+        at_rest = np.array([[static[name]] for name in self.targets])
+        low = None if high is None else allocate(values.shape)
+        for start, stop in spans(inputs.samples):
+            block = values[:, start:stop]
+            block += at_rest
+            if high is not None and low is not None:
+                np.subtract(block, high[:, start:stop], out=low[:, start:stop])
+                high[:, start:stop] += block
+                release(low)
+                release(high)
+            release(values)
+        return tuple(
+            {} if rows is None else dict(zip(self.targets, rows, strict=True))
+            for rows in (values, low, high)
+        )
+
+    @property
+    def lead(self) -> int:
+        """The most samples by which a primary model looks ahead."""
+        return 0 if self.adaptive is None else self.order
+
+    @staticmethod
+    def _completed(
+        given: Mapping[str, float] | None, defaults: Mapping[str, float], role: str
+    ) -> dict[str, float]:
+        names = {name_key(name): name for name in defaults} | {name: name for name in defaults}
+        completed = dict(defaults)
+        for name, value in (given or {}).items():
+            known = names.get(name) or names.get(name_key(name))
+            if known is None:
+                raise WheelforceError(
+                    f'The model has no {role} "{name}"; it has {listing(list(defaults), most=8)}.'
+                )
+            if not math.isfinite(value):
+                raise WheelforceError(f'The value for "{name}" must be a number, not {value}.')
+            completed[known] = float(value)
+        return completed

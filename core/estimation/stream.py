@@ -1,0 +1,132 @@
+"""Estimating while the samples arrive."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import WheelforceError
+from ..signals.arrays import Floats
+from .inputs import Inputs
+
+if TYPE_CHECKING:
+    from .model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    """The samples that one call made due, from sample `start` of the stream on.
+
+    values, low, high: target → (samples,), as in an `Estimate`.
+    posterior: (samples, conditions), each sample's row being that of its window.
+    """
+
+    start: int
+    values: Mapping[str, Floats]
+    low: Mapping[str, Floats]
+    high: Mapping[str, Floats]
+    posterior: Floats
+
+    @property
+    def samples(self) -> int:
+        return len(self.posterior)
+
+
+class Stream:
+    """Takes blocks of any size, and answers exactly `delay` samples late, in constant memory.
+
+    With the same `offsets` the answers equal those of `Model.estimate`. A missing (NaN) sample is
+    not bridged: the estimates that it reaches are NaN.
+    """
+
+    def __init__(
+        self,
+        model: "Model",
+        offsets: Floats,
+        tare: float,
+        window: float,
+        static: Mapping[str, float],
+    ) -> None:
+        """Use `Model.stream`. offsets: (inputs,), NaN for those to tare."""
+        if any(model.preparation.band):
+            raise WheelforceError(
+                "This model is band-limited by a filter that needs the whole run, so it cannot "
+                "stream; fit it again without the band limit."
+            )
+        if not 0 < tare < math.inf:
+            raise WheelforceError(f"The time to tare over must be above 0 s, not {tare:g}.")
+        self._model, self._static, self._offsets = model, static, offsets
+        self._window = model.window_samples(window)
+        self._before, self._after = model.estimator.reach(self._window)
+        self._tare = max(round(tare * model.rate), 1) if np.isnan(offsets).any() else 0
+        self.delay = max(self._window + self._after, self._tare) - 1
+        """In samples: after m samples have been pushed, m − delay have been answered."""
+        self._scales = np.array([[model.preparation.scale_of(name)] for name in model.inputs])
+        self._buffer: Floats = np.empty((len(model.inputs), 0))
+        self._bands = 1 if model.adaptive is None else 3
+        self._ready: Floats = np.empty(
+            (self._bands * len(model.targets) + len(model.conditions), 0)
+        )
+        self._received = self._estimated = self._answered = 0
+        self._finished = False
+
+    @property
+    def offsets(self) -> dict[str, float]:
+        """Input → the reading that counts as zero; NaN until it is tared."""
+        return dict(zip(self._model.inputs, self._offsets.tolist(), strict=True))
+
+    def push(self, block: ArrayLike) -> Output:
+        """block: (samples, inputs), in the order, units and rate of the model's inputs."""
+        if self._finished:
+            raise WheelforceError("This stream is finished; start a new one from the model.")
+        samples = np.atleast_2d(np.asarray(block, dtype=np.float64))
+        if samples.ndim != 2 or samples.shape[1] != len(self._buffer):
+            raise WheelforceError(
+                f"A block must be samples × {len(self._buffer)} inputs, not {samples.shape}."
+            )
+        self._buffer = np.concatenate([self._buffer, samples.T * self._scales], axis=1)
+        self._received += len(samples)
+        if self._received >= self._tare:
+            self._estimate((self._received - self._after) // self._window * self._window)
+        return self._answer(self._received - self.delay)
+
+    def finish(self) -> Output:
+        """The last `delay` samples."""
+        self._finished = True
+        self._estimate(self._received)
+        return self._answer(self._received)
+
+    def _estimate(self, stop: int) -> None:
+        """Estimate up to `stop`, from the buffer, which begins on a window border."""
+        if stop <= self._estimated:
+            return
+        if np.isnan(self._offsets).any():
+            self._offsets = np.where(np.isnan(self._offsets), self._tared(), self._offsets)
+        first = self._received - self._buffer.shape[1]
+        inputs = Inputs.of(self._buffer, self._offsets)
+        loads = self._model.estimator.estimate(inputs, self._window)
+        bands = self._model.finished(loads, inputs, self._static)
+        posterior = np.repeat(loads.posterior.T, self._window, axis=1)[:, : inputs.samples]
+        rows = np.vstack([*(row for band in bands for row in band.values()), posterior])
+        self._ready = np.hstack([self._ready, rows[:, self._estimated - first : stop - first]])
+        self._estimated = stop
+        self._buffer = self._buffer[:, max(stop - self._before - first, 0) :]
+
+    def _tared(self) -> Floats:
+        return Inputs.of(self._buffer[:, : self._tare]).offsets
+
+    def _answer(self, stop: int) -> Output:
+        start, due = self._answered, max(stop - self._answered, 0)
+        rows, self._ready = self._ready[:, :due], self._ready[:, due:]
+        self._answered += due
+        targets = self._model.targets
+        values, low, high = (
+            dict(zip(targets, rows[band * len(targets) :], strict=False))
+            if band < self._bands
+            else {}
+            for band in range(3)
+        )
+        return Output(start, values, low, high, rows[self._bands * len(targets) :].T)
