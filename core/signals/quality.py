@@ -1,0 +1,177 @@
+"""The checks that a run gets on import. They report; they never change a sample."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats, release, spans
+from .dropouts import dropout_findings, find_dropouts
+from .findings import Finding
+from .places import Places, clusters, covered, joined, lengths, true_places
+from .run import Channel, Run
+from .spikes import SPIKE_MARGIN, find_spikes
+from .units import is_blank, quantity
+
+_FEWEST_SAMPLES = 32
+_FEWEST_LEVELS = 12
+"""A channel with fewer distinct values is a switch, a gear or a trigger."""
+
+_DRIFT_PARTS = 16
+_SHORTEST_DRIFT = 8.0
+"""Seconds. In less, one manoeuvre looks like a trend."""
+
+_STEADY_QUANTITIES = ("acceleration", "force", "moment", "length", "voltage", "ratio")
+
+
+@dataclass(frozen=True, eq=False)
+class _Measured:
+    """A channel without its dropouts."""
+
+    channel: Channel
+    invalid: Places
+
+    def block(self, start: int, stop: int) -> Floats:
+        block = self.channel.values[start:stop].astype(np.float64)
+        if len(self.invalid):
+            block[covered(self.invalid, start, start + len(block))] = np.nan
+        release(self.channel.values)
+        return block
+
+    def blocks(self) -> Iterator[tuple[int, Floats]]:
+        for start, stop in spans(len(self.channel.values)):
+            yield start, self.block(start, stop)
+
+
+@dataclass(frozen=True)
+class _Extent:
+    low: float
+    high: float
+    deviation: float
+    levels: int
+
+
+def check_run(run: Run) -> tuple[Finding, ...]:
+    """What is wrong with the run's channels, beyond the findings that it has already."""
+    channels = [channel for channel in run.channels if len(channel.values)]
+    findings: list[Finding] = []
+    drifts: list[Finding] = []
+    for channel, dropouts in zip(channels, find_dropouts(channels), strict=True):
+        findings += dropout_findings(channel, dropouts, run.findings)
+        measured = _Measured(channel, dropouts.places)
+        if len(channel.values) - lengths(measured.invalid).sum() < _FEWEST_SAMPLES:
+            continue
+        extent = _extent(measured)
+        if extent.low == extent.high:
+            value = _amount(extent.low, channel)
+            message = f'"{channel.name}" is constant at {value}; its sensor may be dead.'
+            findings.append(Finding("dead", message, "warning", channel.name, *_whole(channel)))
+        elif extent.levels >= _FEWEST_LEVELS:
+            findings += _clipping(measured, extent)
+            findings += _spikes(measured, extent)
+            drifts += _drift(measured)
+    # Where many channels move together, the vehicle or the rig did.
+    if len(drifts) < max(3, len(channels) / 3):
+        findings += drifts
+    return tuple(finding for finding in findings if finding not in run.findings)
+
+
+def _amount(value: float, channel: Channel) -> str:
+    return f"{value:z.4g} {channel.unit}".rstrip()
+
+
+def _whole(channel: Channel) -> tuple[float, float]:
+    return channel.start, channel.start + channel.duration
+
+
+def _extent(measured: _Measured) -> _Extent:
+    lows, highs, squares, count = [], [], 0.0, 0
+    levels: set[float] = set()
+    for _, block in measured.blocks():
+        valid = block[np.isfinite(block)] if len(measured.invalid) else block
+        if len(valid):
+            lows.append(float(valid.min()))
+            highs.append(float(valid.max()))
+            squares, count = squares + float(valid.var()) * len(valid), count + len(valid)
+        for sample in (valid[:256], valid):
+            if len(levels) < _FEWEST_LEVELS:
+                levels.update(np.unique(sample)[:_FEWEST_LEVELS].tolist())
+    return _Extent(min(lows), max(highs), (squares / count) ** 0.5, len(levels))
+
+
+def _clipping(measured: _Measured, extent: _Extent) -> Iterator[Finding]:
+    """Samples pile up on the extreme value: far more of them than on the values next to it."""
+    channel, span = measured.channel, extent.high - extent.low
+    for limit, side in ((extent.high, "upper"), (extent.low, "lower")):
+        # A lifted wheel, a standstill and a floored pedal are limits of the vehicle's own.
+        if abs(limit) <= 1e-4 * span or channel.unit.strip() == "%":
+            continue
+        at_limit = [true_places(block == limit, start) for start, block in measured.blocks()]
+        places = joined(at_limit)
+        places = places[(places[:, 0] > 0) & (places[:, 1] < len(channel.values))]
+        count = int(lengths(places).sum())
+        plateaus = len(places) < 5 and count > 0.25 * channel.rate * len(places)
+        if count < 3 or plateaus or count <= 3 * _crowding(measured, limit, span):
+            continue
+        for group in clusters(
+            joined([places], round(0.1 * channel.rate)), channel.rate, channel.start
+        ):
+            message = (
+                f'"{channel.name}" is clipped at its {side} limit of {_amount(limit, channel)} '
+                f"{group.where}; its peaks are lost there."
+            )
+            yield Finding("clipping", message, "warning", channel.name, group.start, group.stop)
+
+
+def _crowding(measured: _Measured, limit: float, span: float) -> float:
+    """How many samples share one value just inside the limit, at most; infinite if none is near."""
+    counts: dict[float, int] = {}
+    for _, block in measured.blocks():
+        distances = np.abs(block - limit)
+        near = np.rint(distances[distances < 0.25 * span] * (1e7 / span))
+        levels, numbers = np.unique(near[near > 0], return_counts=True)
+        for level, number in zip(levels[:6].tolist(), numbers[:6].tolist(), strict=True):
+            counts[level] = counts.get(level, 0) + number
+    nearest = [counts[level] for level in sorted(counts)[:6]]
+    return max(nearest, default=np.inf) - 0.1
+
+
+def _spikes(measured: _Measured, extent: _Extent) -> Iterator[Finding]:
+    channel, found = measured.channel, []
+    for start, stop in spans(len(channel.values)):
+        first = max(start - SPIKE_MARGIN, 0)
+        places = find_spikes(measured.block(first, stop + SPIKE_MARGIN), extent.deviation) + first
+        found.append(places[(places[:, 0] >= start) & (places[:, 0] < stop)])
+    for group in clusters(joined(found), channel.rate, channel.start):
+        what = "a spike" if group.stretches == 1 else "spikes"
+        message = f'"{channel.name}" has {what} {group.where}, too brief to be a motion or a load.'
+        yield Finding("spike", message, "warning", channel.name, group.start, group.stop)
+
+
+def _drift(measured: _Measured) -> Iterator[Finding]:
+    """The level moves one way throughout, by more than the signal swings about it."""
+    channel = measured.channel
+    steady = is_blank(channel.unit) or quantity(channel.unit) in _STEADY_QUANTITIES
+    size = len(channel.values) // _DRIFT_PARTS
+    if not steady or channel.duration < _SHORTEST_DRIFT or size < 8:
+        return
+    parts = []
+    for part in range(_DRIFT_PARTS):
+        blocks = (measured.block(part * size + a, part * size + b) for a, b in spans(size))
+        thinned = np.concatenate([block[:: -(-size // 8192)] for block in blocks])
+        if len(valid := thinned[np.isfinite(thinned)]) > len(thinned) / 2:
+            steps = np.diff(valid)
+            swings = min(np.mean(steps > 0), np.mean(steps < 0))
+            parts.append((part / _DRIFT_PARTS, valid.mean(), valid.var(), swings))
+    if len(parts) < _DRIFT_PARTS / 2:
+        return
+    when, levels, variances, swings = np.array(parts).T
+    line = np.polyfit(when, levels, 1)
+    change, scatter = abs(line[0]), np.std(levels - np.polyval(line, when))
+    # A distance or a counter rises without swinging at all.
+    if change > max(1.5 * variances.mean() ** 0.5, 9 * scatter) and swings.mean() > 0.1:
+        message = (
+            f'"{channel.name}" drifts by {_amount(float(f"{line[0]:.2g}"), channel)} over the run; '
+            "check its sensor, or give the model a band with a lower edge."
+        )
+        yield Finding("drift", message, "warning", channel.name, *_whole(channel))
