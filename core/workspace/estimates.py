@@ -1,0 +1,138 @@
+"""Stored estimates: one for each model and run."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import WheelforceError
+from ..estimation.estimate import Estimate
+from ..export import write_estimate
+from ..formats.writing import writer_for
+from ..progress import Progress, silent
+from ..signals.arrays import Floats
+from ..signals.findings import Finding
+from ..wording import count
+from .records import AppliedCorrection, EstimateRecord, Job
+from .samples import open_samples
+from .shelf import Shelf
+from .steps import as_file_steps
+
+PARTS = ("values", "low", "high", "measured")
+
+
+class Estimates(Shelf[EstimateRecord]):
+    kind = EstimateRecord
+
+    def all(self, campaign: str | None = None, model: str | None = None) -> list[EstimateRecord]:
+        # One that comes back from the bin gives way to one that was made in the meantime.
+        newest = {(record.model, record.run): record for record in super().all(campaign)}
+        return [record for record in newest.values() if model in (None, record.model)]
+
+    def of(self, model_id: str, run_id: str) -> EstimateRecord | None:
+        return next((record for record in self.all(model=model_id) if record.run == run_id), None)
+
+    def start(
+        self,
+        model_id: str,
+        run_ids: Sequence[str],
+        *,
+        window: float = 1.0,
+        static: Mapping[str, float] | None = None,
+    ) -> Job:
+        """Estimates that are up to date are kept. static: in place of the offline means."""
+        model = self._workspace.models.get(model_id)
+        runs = [self._workspace.runs.get(run) for run in dict.fromkeys(run_ids)]
+        if not runs or any(run.campaign != model.campaign for run in runs):
+            raise WheelforceError("An estimate needs runs of the model's campaign; choose one.")
+        if not 0 <= window < math.inf:
+            raise WheelforceError(f"The window must be 0 or more seconds, not {window:g}.")
+        name = f"Estimate {runs[0].name if len(runs) == 1 else count(len(runs), 'run')}"
+        parameters = {
+            "model": model.id,
+            "runs": [run.id for run in runs],
+            "window": window,
+            "static": dict(static or {}),
+        }
+        return self._workspace.jobs.submit("estimate", model.campaign, name, parameters)
+
+    def load(self, estimate_id: str) -> Estimate:
+        """By memory map. It needs neither its run nor its model."""
+        record = self.get(estimate_id)
+        run = self._workspace.runs.find(record.run)
+        places = [(part, target) for part in PARTS for target in record.arrays[part]]
+        slots = [record.posterior, *(record.arrays[part][target] for part, target in places)]
+        posterior, *arrays = open_samples(self._catalogue.folder(record), slots, record.name)
+        parts: dict[str, dict[str, Floats]] = {part: {} for part in PARTS}
+        for (part, target), values in zip(places, arrays, strict=True):
+            parts[part][target] = values
+        return Estimate(
+            name=(run or record).name,
+            rate=record.rate,
+            order=record.order,
+            window=record.window_samples,
+            conditions=record.conditions,
+            posterior=posterior.reshape(-1, len(record.conditions)),
+            units=record.units,
+            static=record.static,
+            fitted_on=record.fitted_on,
+            judge=lambda: record.verdict,
+            **parts,
+        )
+
+    def correct(self, estimate_id: str) -> Job:
+        """Put the correction that the verdict offers on the run's record, and estimate again."""
+        with self._catalogue.lock:
+            record = self.get(estimate_id)
+            correction = record.verdict.correction
+            # A second click finds the estimate out of date, and so cannot undo a flip.
+            if correction is None or self.outdated(estimate_id):
+                raise WheelforceError(
+                    f'There is no current correction for "{record.name}"; estimate it again.'
+                )
+            source = self._workspace.runs.source(record.run, record.model)
+            usual = self._workspace.models.get(record.model).preparation
+            steps = as_file_steps(source.record, source.preparation, usual, correction.preparation)
+            applied = AppliedCorrection(correction.description, time.time(), steps)
+            run = replace(source.record, corrections=(*source.record.corrections, applied))
+            self._catalogue.save(run)
+        return self.start(record.model, [run.id], window=record.window, static=record.static)
+
+    def write(
+        self,
+        estimate_id: str,
+        folder: Path,
+        format: str,
+        *,
+        stem: str = "",
+        beside: bool = False,
+        progress: Progress = silent,
+    ) -> tuple[list[Path], list[Finding]]:
+        """The files of the loads and the posterior, and what the format could not hold."""
+        record, estimate = self.get(estimate_id), self.load(estimate_id)
+        if beside and (reason := self.outdated(estimate_id)):
+            raise WheelforceError(
+                f"{reason} Estimate again, or export the loads without the run's own channels."
+            )
+        run = self._workspace.runs.load(record.run) if beside else None
+        findings: list[Finding] = []
+        paths = write_estimate(
+            estimate,
+            folder,
+            stem or estimate.name,
+            format,
+            run,
+            progress=progress,
+            notify=findings.append,
+        )
+        return paths, findings
+
+    def export(self, ids: Sequence[str], format: str, *, beside: bool = False) -> Job:
+        """A job whose result is one zip of all these estimates."""
+        records = [self.get(estimate_id) for estimate_id in dict.fromkeys(ids)]
+        if not records:
+            raise WheelforceError("There is no estimate to export; estimate a run first.")
+        name = f"Export {count(len(records), 'run')} as {writer_for(format).name}"
+        parameters = {"estimates": [r.id for r in records], "format": format, "beside": beside}
+        return self._workspace.jobs.submit("export", records[0].campaign, name, parameters)

@@ -1,0 +1,145 @@
+"""Turning files into stored runs, or into questions where a file is ambiguous."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import AmbiguousFile
+from ..files import file_hash
+from ..formats import ReadOptions, read_run
+from ..progress import Progress, part
+from ..signals.quality import check_run
+from ..signals.statistics import summarise
+from .disk import adopt, flush
+from .names import LONGEST_LABEL, file_name, printable, unused
+from .records import ChannelSummary, Question, RunRecord
+from .runs import ORIGINALS
+from .samples import open_samples, write_samples
+
+if TYPE_CHECKING:
+    from .workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """The files of one run, which must never change. A blank condition is the run's name."""
+
+    campaign: str
+    files: Sequence[Path]
+    name: str
+    condition: str = ""
+    category: str = ""
+    answers: Mapping[str, Any] = field(default_factory=dict)
+
+
+def take_in(
+    workspace: "Workspace", arrival: Arrival, progress: Progress, answered: str | None = None
+) -> tuple[RunRecord | Question, bool]:
+    """The run or question for these files, and whether it is new.
+
+    answered: the question that these files were waiting in, which this replaces.
+    """
+    catalogue = workspace.catalogue
+    progress(0.0, f"Reading {arrival.name}")
+    sha256 = _content_hash(arrival.files)
+    if earlier := _already_here(workspace, arrival.campaign, sha256, answered):
+        return earlier, False
+    with catalogue.new_folder() as folder:
+        common: dict[str, Any] = {
+            "campaign": arrival.campaign,
+            "name": printable(arrival.name)[:LONGEST_LABEL] or "run",
+            "folder": folder.name,
+            "files": tuple(file_name(path.name) for path in arrival.files),
+            "sha256": sha256,
+        }
+        record: RunRecord | Question
+        try:
+            record = _store(arrival, folder, common, progress)
+        except AmbiguousFile as error:
+            record = Question(
+                message=printable(str(error)),
+                option=error.option,
+                choices=error.choices,
+                preview=error.preview,
+                answers=arrival.answers,
+                **common,
+            )
+        for path, name in zip(arrival.files, record.files, strict=True):
+            adopt(path, folder / ORIGINALS / name)
+        flush(folder)
+        with catalogue.lock:
+            if earlier := _already_here(workspace, arrival.campaign, sha256, answered):
+                return earlier, False
+            if isinstance(record, RunRecord):
+                # Runs of one name would become one condition, unasked.
+                runs = workspace.runs.all(arrival.campaign)
+                name = unused(record.name, {run.name for run in runs})
+                record = replace(record, name=name, condition=arrival.condition or name)
+            catalogue.save(record, remove=[answered] if answered else [])
+    return record, True
+
+
+def _store(
+    arrival: Arrival, folder: Path, common: Mapping[str, Any], progress: Progress
+) -> RunRecord:
+    run = read_run(
+        arrival.files, ReadOptions(**arrival.answers), progress=part(progress, 0.05, 0.5)
+    )
+    arrays = [channel.values for channel in run.channels]
+    slots = write_samples(folder, arrays, arrival.name, part(progress, 0.5, 0.7))
+    # From here on the stored copy serves: its channels are contiguous, and the reader's can go.
+    arrays = open_samples(folder, slots, arrival.name)
+    run = replace(
+        run, channels=tuple(replace(c, values=v) for c, v in zip(run.channels, arrays, strict=True))
+    )
+    summaries = []
+    for channel, slot in zip(run.channels, slots, strict=True):
+        progress(0.7 + 0.1 * len(summaries) / len(slots), f"Checking {arrival.name}")
+        figures = summarise(channel)
+        summaries.append(
+            ChannelSummary(
+                channel.name,
+                channel.unit,
+                channel.rate,
+                channel.start,
+                figures.min,
+                figures.max,
+                figures.mean,
+                slot,
+            )
+        )
+    findings = (*run.findings, *check_run(run))
+    return RunRecord(
+        condition="",
+        category=arrival.category,
+        format=run.format,
+        duration=run.duration,
+        channels=tuple(summaries),
+        findings=findings,
+        file_findings=findings,
+        size=sum(path.stat().st_size for path in arrival.files),
+        **common,
+    )
+
+
+def _content_hash(files: Sequence[Path]) -> str:
+    """One file's SHA-256; for several, that of their sorted hashes."""
+    hashes = sorted(map(file_hash, files))
+    return hashes[0] if len(hashes) == 1 else hashlib.sha256("".join(hashes).encode()).hexdigest()
+
+
+def _already_here(
+    workspace: "Workspace", campaign: str, sha256: str, answered: str | None
+) -> RunRecord | Question | None:
+    here: list[RunRecord | Question] = [*workspace.runs.all(campaign)]
+    here += workspace.uploads.questions(campaign)
+    return next((r for r in here if r.sha256 == sha256 and r.id != answered), None)
+
+
+def outcome(name: str, record: RunRecord | Question, new: bool) -> str:
+    """What a job's note says about a file."""
+    if isinstance(record, Question):
+        return f"{name} waits for an answer on the Runs page."
+    return f"Imported {name}." if new else f'Already here: {name} is the run "{record.name}".'

@@ -1,0 +1,64 @@
+"""Which aliases, units and scales apply to a run: its own, its campaign's and a model's.
+
+Steps are worked out on a probe, a run with the same channels and the single sample 1.
+"""
+
+import numpy as np
+
+from ..signals.lining_up import apply_preparation
+from ..signals.preparation import Preparation
+from ..signals.run import Channel, Run, name_key
+from .records import Campaign, ModelRecord, RunRecord
+
+
+def prepared_probe(run: RunRecord, *steps: Preparation) -> Run:
+    """After the run's corrections and these steps: each channel's name, unit and factor."""
+    one = np.ones(1)
+    probe = Run(run.name, tuple(Channel(c.name, c.unit, c.rate, one) for c in run.channels))
+    for step in (*(correction.preparation for correction in run.corrections), *steps):
+        probe = apply_preparation(probe, step)
+    return probe
+
+
+def steps_before(model: ModelRecord, run: RunRecord, campaign: Campaign) -> Preparation:
+    """What the campaign adds to the steps that the model applies itself; none is applied twice.
+
+    A model that was fitted here keeps the scales and names that its offline runs had then.
+    """
+    uploaded = model.settings is None
+    used = {name_key(name) for name in (*model.inputs, *model.targets)}
+    renamed = {name_key(name) for name in model.preparation.aliases}
+    scaled = {name_key(name) for name in model.preparation.scales}
+    aliases, units, scales = {}, {}, {}
+    own, wanted = prepared_probe(run), prepared_probe(run, campaign.preparation)
+    for channel, prepared in zip(own.channels, wanted.channels, strict=True):
+        name, key = channel.name, name_key(channel.name)
+        if prepared.name != name and key not in renamed and (uploaded or key not in used):
+            name = aliases[name] = prepared.name
+        if prepared.unit != channel.unit:
+            units[name] = prepared.unit
+        factor = float(prepared.values[0] / channel.values[0])
+        if uploaded and factor != 1 and name_key(prepared.name) not in scaled:
+            scales[name] = factor
+    return Preparation(aliases, units, scales)
+
+
+def as_file_steps(
+    run: RunRecord, before: Preparation, usual: Preparation, correction: Preparation
+) -> Preparation:
+    """The swaps and factors on the file's own channels that act like a correction after `usual`."""
+    own = prepared_probe(run).names
+    now = prepared_probe(run, before, usual).channels
+    wanted = prepared_probe(run, before, usual, correction).channels
+    plain = prepared_probe(run).channels
+    place = {name_key(channel.name): i for i, channel in enumerate(now)}
+    aliases, scales = {}, {}
+    for i, channel in enumerate(wanted):
+        j = i if channel.name == now[i].name else place.get(name_key(channel.name), i)
+        if j != i:
+            aliases[own[i]] = own[j]
+        gain = now[j].values[0] / plain[j].values[0]
+        factor = float(channel.values[0] / plain[i].values[0] / gain)
+        if not np.isclose(factor, 1.0, rtol=1e-9):
+            scales[own[j]] = factor
+    return Preparation(aliases, scales=scales)

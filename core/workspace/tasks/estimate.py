@@ -1,0 +1,162 @@
+"""Estimate runs with one model. A run that fails is noted, and the others go on."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...errors import WheelforceError
+from ...estimation.model import Model
+from ...evaluation.scores import score
+from ...fleet.executor import run_each
+from ...progress import Progress, part
+from .. import stamps
+from ..disk import DiskError, disk_errors, flush
+from ..estimates import PARTS
+from ..records import EstimateRecord, Job, StoredScore
+from ..runs import RunSource
+from ..samples import write_samples
+
+if TYPE_CHECKING:
+    from ..workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Order:
+    """One run to estimate, and the data folder for its loads."""
+
+    source: RunSource
+    model: str
+    basis: Mapping[str, str]
+    folder: Path
+
+    def __str__(self) -> str:
+        return str(self.source)
+
+
+def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+    asked = job.parameters
+    return estimate_runs(
+        workspace, job, asked["model"], asked["runs"], progress, asked["window"], asked["static"]
+    )
+
+
+def estimate_runs(
+    workspace: "Workspace",
+    job: Job,
+    model_id: str,
+    run_ids: Sequence[str],
+    progress: Progress,
+    window: float = 1.0,
+    static: Mapping[str, float] | None = None,
+) -> list[str]:
+    """The ids of the runs' estimates, whether new or still up to date. job: takes the notes."""
+    catalogue, estimates = workspace.catalogue, workspace.estimates
+    model_basis = stamps.basis(catalogue, [model_id], EstimateRecord)
+    model = workspace.models.load(model_id)
+    static = {**model.static, **(static or {})}
+    _note_other_scales(workspace, job, model_id)
+    current = {
+        record.run: record.id
+        for record in estimates.all(model=model_id)
+        if (record.window, record.static) == (window, static) and _sound(workspace, record)
+    }
+    errors: list[WheelforceError] = []
+    with ExitStack() as stack:
+        with catalogue.lock:
+            orders = [
+                Order(
+                    workspace.runs.source(run, model_id),
+                    model_id,
+                    model_basis | stamps.basis(catalogue, [run], EstimateRecord),
+                    stack.enter_context(catalogue.new_folder()),
+                )
+                for run in run_ids
+                if run not in current and workspace.runs.find(run)
+            ]
+        outcomes = run_each(
+            partial(estimate_one, model=model, window=window, static=static),
+            orders,
+            scheduler=workspace.scheduler,
+            progress=lambda share, run: progress(share, f"Estimating {run}"),
+        )
+        for outcome in outcomes:
+            if outcome.error and not isinstance(outcome.error, DiskError):
+                errors.append(outcome.error)
+                if len(run_ids) > 1:
+                    workspace.jobs.note(job.id, str(outcome.error), "error")
+                continue
+            record = outcome.result()
+            with catalogue.lock:
+                earlier = estimates.of(model_id, record.run)
+                record = replace(record, id=(earlier or record).id)
+                catalogue.save(record)
+            current[record.run] = record.id
+    made = [current[run] for run in run_ids if run in current]
+    if not made:
+        raise errors[0] if errors else WheelforceError("The runs have been deleted; choose others.")
+    return made
+
+
+def estimate_one(
+    order: Order, model: Model, window: float, static: Mapping[str, float], progress: Progress
+) -> EstimateRecord:
+    """Write one run's loads into its folder, and return their record."""
+    run = order.source.record
+    with disk_errors():
+        estimate = model.estimate(
+            order.source.load(), window, static=static, progress=part(progress, 0.0, 0.7)
+        )
+        parts = [getattr(estimate, name) for name in PARTS]
+        arrays = [estimate.posterior.ravel(), *(a for loads in parts for a in loads.values())]
+        slots = iter(write_samples(order.folder, arrays, run.name, part(progress, 0.7, 0.8)))
+        flush(order.folder)
+        return EstimateRecord(
+            campaign=run.campaign,
+            name=run.name,
+            folder=order.folder.name,
+            basis=order.basis,
+            model=order.model,
+            run=run.id,
+            window=window,
+            window_samples=estimate.window,
+            rate=estimate.rate,
+            order=estimate.order,
+            conditions=estimate.conditions,
+            static=estimate.static,
+            units=estimate.units,
+            verdict=estimate.verdict,
+            scores={t: StoredScore(s.fit, s.damage_ratio) for t, s in score(estimate).items()},
+            fitted_on=estimate.fitted_on,
+            duration=estimate.samples / estimate.rate,
+            chosen=estimate.conditions[int(np.bincount(estimate.chosen).argmax())],
+            posterior=next(slots),
+            arrays={
+                name: {target: next(slots) for target in loads}
+                for name, loads in zip(PARTS, parts, strict=True)
+            },
+        )
+
+
+def _sound(workspace: "Workspace", record: EstimateRecord) -> bool:
+    try:
+        workspace.estimates.load(record.id)
+        return not workspace.estimates.outdated(record.id)
+    except WheelforceError:
+        return False
+
+
+def _note_other_scales(workspace: "Workspace", job: Job, model_id: str) -> None:
+    model = workspace.models.get(model_id)
+    scales = workspace.campaigns.get(model.campaign).scales
+    used = (*model.inputs, *model.targets)
+    if model.settings and any(scales.get(c) != model.preparation.scales.get(c) for c in used):
+        workspace.jobs.note(
+            job.id,
+            f'"{model.name}" keeps the channel scales that it was fitted with; '
+            "fit it again to use the campaign's present ones.",
+        )

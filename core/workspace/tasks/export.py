@@ -1,0 +1,57 @@
+"""Write estimates in one format, and pack them into a zip."""
+
+import zipfile
+from typing import TYPE_CHECKING
+
+from ...errors import WheelforceError
+from ...formats.names import distinct, safe_stem
+from ...progress import Progress, part
+from ..disk import DiskError, disk_errors
+from ..records import Job
+
+if TYPE_CHECKING:
+    from ..workspace import Workspace
+
+
+def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+    """Loads that are out of date are left out: in a zip nothing would mark them."""
+    estimates, asked = workspace.estimates, job.parameters
+    ids = [key for key in asked["estimates"] if estimates.find(key)]
+    stale = {key: reason for key in ids if (reason := estimates.outdated(key))}
+    for key, reason in stale.items():
+        text = f'"{estimates.get(key).name}" is out of date and is left out. {reason}'
+        workspace.jobs.note(job.id, text, "error")
+    ids = [key for key in ids if key not in stale]
+    stem = safe_stem(f"{workspace.campaigns.get(job.campaign).name} loads {asked['format']}")
+    taken: set[str] = set()
+    with (
+        workspace.results.create("export", job.campaign, asked["format"], ids, job.name) as draft,
+        workspace.catalogue.new_folder() as scratch,
+        zipfile.ZipFile(draft.folder / f"{stem}.zip", "w", zipfile.ZIP_DEFLATED, True, 1) as packed,
+    ):
+        for i, key in enumerate(ids):
+            record = estimates.get(key)
+            name = (workspace.runs.find(record.run) or record).name
+            try:
+                with disk_errors():
+                    paths, findings = estimates.write(
+                        key,
+                        scratch,
+                        asked["format"],
+                        stem=distinct(safe_stem(name), taken),
+                        beside=asked["beside"],
+                        progress=part(progress, i / len(ids), (i + 1) / len(ids)),
+                    )
+            except WheelforceError as error:
+                if isinstance(error, DiskError) or len(ids) == 1:
+                    raise
+                workspace.jobs.note(job.id, f"{name}: {error}", "error")
+                continue
+            for finding in findings:
+                workspace.jobs.note(job.id, f"{name}: {finding}")
+            for path in paths:
+                packed.write(path, path.name)
+                path.unlink()
+        if not packed.namelist():
+            raise WheelforceError("No estimate could be exported; estimate the runs again.")
+    return [draft.id]

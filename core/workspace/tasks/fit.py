@@ -1,0 +1,79 @@
+"""Fit a model. Each run's summary is kept, so that the next fit need not read its samples."""
+
+from contextlib import suppress
+from dataclasses import asdict, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from pydantic import TypeAdapter
+
+from ...errors import WheelforceError
+from ...estimation.fitting import fit_summaries
+from ...estimation.plan import Plan
+from ...estimation.summary import RunSummary, load_summary, summarise_run
+from ...fleet.executor import run_each
+from ...progress import Progress, part
+from ...signals.preparation import Preparation
+from .. import stamps
+from ..models import MODEL_FILE, SUMS
+from ..names import digest
+from ..records import FitSettings, Job, ModelRecord
+from ..runs import RunSource
+
+if TYPE_CHECKING:
+    from ..workspace import Workspace
+
+_SUMMARIES_KEPT = 8
+
+
+def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+    settings = TypeAdapter(FitSettings).validate_python(job.parameters["settings"])
+    name, replaces = job.parameters["name"], job.parameters["model"]
+    return [fit_model(workspace, job.campaign, settings, name, progress, replaces).id]
+
+
+def fit_model(
+    workspace: "Workspace",
+    campaign: str,
+    settings: FitSettings,
+    name: str,
+    progress: Progress,
+    replaces: str | None = None,
+) -> ModelRecord:
+    with workspace.catalogue.lock:
+        basis = stamps.basis(workspace.catalogue, settings.runs, ModelRecord)
+        plan = workspace.models.plan(campaign, settings)
+        # The plan holds the campaign's steps, so that they are stored with the model.
+        sources = [replace(workspace.runs.source(run), preparation=Preparation()) for run in basis]
+    outcomes = run_each(
+        partial(summary_of, plan=plan),
+        sources,
+        scheduler=workspace.scheduler,
+        progress=lambda share, run: progress(0.3 * share, f"Summing {run}"),
+    )
+    summaries = [outcome.result() for outcome in outcomes]
+    model = fit_summaries(summaries, plan, part(progress, 0.3, 0.95))
+    with workspace.catalogue.new_folder() as folder:
+        model.save(folder / MODEL_FILE)
+        progress(1.0, "Storing the model")
+        return workspace.models.store(
+            model, folder, replaces, campaign=campaign, name=name, settings=settings, basis=basis
+        )
+
+
+def summary_of(source: RunSource, plan: Plan, progress: Progress) -> RunSummary:
+    """A stored summary that serves the plan, or else a new one."""
+    run, folder = source.record, source.folder / SUMS
+    samples = digest(run.trim, [asdict(correction.preparation) for correction in run.corrections])
+    for path in folder.glob(f"{samples}-*"):
+        with suppress(WheelforceError, OSError):
+            stored = load_summary(path)
+            if stored.serves(plan):
+                return replace(stored.labelled(run.name, run.condition), label=run.name)
+    summary = summarise_run(source.load(), plan)
+    with suppress(WheelforceError, OSError):  # A fit does not fail for want of a short cut.
+        folder.mkdir(exist_ok=True)
+        summary.save(folder / f"{samples}-{digest(asdict(plan))}")
+        for old in sorted(folder.iterdir(), key=lambda p: -p.stat().st_mtime)[_SUMMARIES_KEPT:]:
+            old.unlink()
+    return summary

@@ -1,0 +1,114 @@
+"""Import a drop: runs, folders, zips, model files and campaign archives."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING, TypeVar
+
+from ...errors import WheelforceError
+from ...estimation.model_file import SUFFIX as MODEL_SUFFIX
+from ...formats import find_runs, run_name
+from ...formats.archives import is_archive
+from ...progress import Progress, part
+from ..archive import ARCHIVE_SUFFIX, import_archive
+from ..disk import DiskError, disk_errors
+from ..intake import Arrival, outcome, take_in
+from ..jobs import explain
+from ..records import Job, Question, Record
+
+if TYPE_CHECKING:
+    from ..workspace import Workspace
+
+Value = TypeVar("Value")
+
+
+def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+    """A bad file becomes a note, and the others go on."""
+    folder = workspace.catalogue.folder(job)
+    names = {folder / place: name for place, name in job.parameters["names"].items()}
+    dropped = sorted(folder.iterdir())
+    archives = [p for p in dropped if p.suffix.lower() == ARCHIVE_SUFFIX and p.is_file()]
+    models = [p for p in dropped if p.suffix.lower() == MODEL_SUFFIX and p.is_file()]
+    others = [p for p in dropped if p not in archives and p not in models]
+    errors: list[str] = []
+    outputs: list[str] = []
+
+    def attempt(name: str, step: Callable[[], Value]) -> Value | None:
+        try:
+            with disk_errors():
+                return step()
+        except DiskError:
+            raise
+        except Exception as error:
+            errors.append(explain(error, name).replace(f"{folder}", "").lstrip("/\\"))
+            workspace.jobs.note(job.id, errors[-1], "error")
+            return None
+
+    with workspace.catalogue.new_folder() as scratch:
+        progress(0.0, "Looking for runs")
+        containers = [[path] for path in others if path.is_dir() or is_archive(path)]
+        # Loose files are searched together, because DAC files join into runs.
+        loose = [path for path in others if [path] not in containers]
+        runs = [
+            files
+            for paths in (loose, *containers)
+            if paths
+            for files in attempt(paths[0].name, partial(find_runs, paths, scratch)) or []
+        ]
+        steps: list[tuple[str, Callable[[Progress], Record]]] = [
+            *((p.name, partial(_add_campaign, workspace, job, p)) for p in archives),
+            *((p.name, partial(_add_model, workspace, job, p, _stem(p, names))) for p in models),
+            *((f[0].name, partial(_add_run, workspace, job, f, names, folder)) for f in runs),
+        ]
+        for i, (name, step) in enumerate(steps):
+            share = part(progress, i / len(steps), (i + 1) / len(steps))
+            if record := attempt(name, partial(step, share)):
+                outputs.append(record.id)
+    if errors and not outputs:
+        raise WheelforceError(errors[0] if len(errors) == 1 else "None of the files could be read.")
+    return outputs
+
+
+def _stem(path: Path, names: Mapping[Path, str]) -> str:
+    """As the user has it, not as it is safe to store."""
+    return PurePosixPath(names[path].replace("\\", "/")).stem
+
+
+def _add_run(
+    workspace: "Workspace",
+    job: Job,
+    files: tuple[Path, ...],
+    names: Mapping[Path, str],
+    drop: Path,
+    progress: Progress,
+) -> Record:
+    single = len(files) == 1
+    name = _stem(files[0], names) if single and files[0] in names else run_name(files)
+    if not single and name == drop.name:
+        name = files[0].stem
+    record, new = take_in(workspace, Arrival(job.campaign, files, name), progress)
+    done = new and not isinstance(record, Question)
+    text = outcome(name + files[0].suffix * single, record, new)
+    workspace.jobs.note(job.id, text, "done" if done else "note")
+    return record
+
+
+def _add_model(
+    workspace: "Workspace", job: Job, path: Path, name: str, progress: Progress
+) -> Record:
+    progress(0.0, f"Reading {path.name}")
+    record, new = workspace.models.add_file(job.campaign, path, name)
+    if new:
+        workspace.jobs.note(job.id, f'Imported the model "{record.name}".', "done")
+    else:
+        workspace.jobs.note(job.id, f'Already here: {path.name} is the model "{record.name}".')
+    return record
+
+
+def _add_campaign(workspace: "Workspace", job: Job, path: Path, progress: Progress) -> Record:
+    # A campaign that was made only to hold this drop becomes the archive's.
+    alone = job.parameters["new_campaign"] and len(job.parameters["names"]) == 1
+    campaign = import_archive(workspace, path, job.campaign if alone else None, progress)
+    text = f'Imported the campaign "{campaign.name}"; choose it at the top of the page.'
+    workspace.jobs.note(job.id, text, "done")
+    return campaign

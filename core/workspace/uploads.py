@@ -1,0 +1,208 @@
+"""Files on their way in: sent in chunks that survive a break, then handed to an import job."""
+
+import json
+import os
+import re
+import shutil
+import threading
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+
+from ..errors import WheelforceError
+from ..files import whole_file
+from ..formats import LIMITS, ReadOptions
+from ..formats.limits import size_text
+from ..formats.names import distinct
+from ..wording import count
+from .catalogue import NotFound, require_editor
+from .disk import adopt, disk_errors, flush, require_space
+from .names import ID, digest, file_name, printable
+from .records import Job, Question
+
+if TYPE_CHECKING:
+    from .workspace import Workspace
+
+_KEPT_SECONDS = 7 * 24 * 3600
+_DEEPEST = 6
+
+
+@dataclass(frozen=True)
+class Upload:
+    """name: as the user has it, with the folders that were dropped. size, received: bytes."""
+
+    id: str
+    name: str
+    size: int
+    received: int
+
+
+class Uploads:
+    """An unfinished upload is two files in `uploads/`: its description, and its bytes so far."""
+
+    def __init__(self, workspace: "Workspace") -> None:
+        self._workspace = workspace
+        self._folder = workspace.root / "uploads"
+        self._folder.mkdir(exist_ok=True)
+        self._locks = [threading.Lock() for _ in range(64)]
+        self._forget_abandoned()
+
+    def begin(self, name: str, size: int, key: str) -> Upload:
+        """Start an upload, or go on with the one that has this name, size and key."""
+        require_editor()
+        name = printable(name)[-1000:]
+        if not 0 <= size <= LIMITS.file_bytes:
+            raise WheelforceError(
+                f"{name} has {size:,} bytes, over the limit of {size_text(LIMITS.file_bytes)} "
+                "for one file; export it in parts."
+            )
+        upload_id = digest(name, size, key)
+        with self._held(upload_id) as content:
+            received = content.stat().st_size if content.is_file() else 0
+            require_space(self._folder, size - received, name)
+            if not received or not content.with_suffix(".json").is_file():
+                content.unlink(missing_ok=True)
+                with whole_file(content.with_suffix(".json")) as description:
+                    description.write_text(json.dumps([name, size]), encoding="utf-8")
+                content.touch()
+            return self._state(content)
+
+    def receive(self, upload_id: str, offset: int, chunk: bytes) -> Upload:
+        """Append the chunk if it is the next one. The answer says where to go on in either case."""
+        require_editor()
+        with self._held(upload_id) as content:
+            upload = self._state(content)
+            if offset != upload.received:
+                return upload
+            if offset + len(chunk) > upload.size:
+                raise WheelforceError(f"{upload.name} grew during the upload; drop it again.")
+            require_space(self._folder, len(chunk), upload.name)
+            with content.open("ab") as file:
+                file.write(chunk)
+                file.flush()
+                os.fsync(file.fileno())
+            return self._state(content)
+
+    def finish(self, campaign: str, upload_ids: Sequence[str]) -> Job:
+        """Import whole uploads as one drop. Without a campaign, runs go to a new one."""
+        require_editor()
+        contents = [self._content(upload_id) for upload_id in dict.fromkeys(upload_ids)]
+        uploads = [self._state(content) for content in contents]
+        for upload in uploads:
+            if upload.received < upload.size:
+                raise WheelforceError(f"{upload.name} has not arrived whole; drop it again.")
+        files = [(upload.name, path) for upload, path in zip(uploads, contents, strict=True)]
+        job = self._drop(campaign, files, copy=False)
+        for content in contents:
+            # The description goes first: bytes without one are never appended to.
+            content.with_suffix(".json").unlink(missing_ok=True)
+            content.unlink(missing_ok=True)
+        self._forget_abandoned()
+        return job
+
+    def add_files(self, campaign: str, paths: Iterable[str | os.PathLike[str]]) -> Job:
+        """Import copies of files or folders on this machine as one drop."""
+        files = [
+            (file.relative_to(path.parent).as_posix(), file)
+            for path in map(Path, paths)
+            for file in (sorted(path.rglob("*")) if path.is_dir() else [path])
+            if not file.is_dir()
+        ]
+        return self._drop(campaign, files, copy=True)
+
+    def questions(self, campaign: str) -> list[Question]:
+        """The files that cannot be read until someone answers."""
+        return self._workspace.catalogue.all(Question, campaign)
+
+    def answer(self, question_id: str, value: str, *, all_alike: bool = False) -> Job:
+        """all_alike: give the same answer for every waiting file with the same question."""
+        question = self._workspace.catalogue.get(Question, question_id)
+        answer: str | float = str(value).strip()
+        if question.option == "rate":
+            try:
+                answer = float(str(answer).replace(",", "."))
+            except ValueError:
+                raise WheelforceError(f'The rate must be a number of Hz, not "{value}".') from None
+        elif not answer:
+            raise WheelforceError(f"{question.name} needs an answer; choose or type one.")
+        ReadOptions(**{question.option: answer})  # type: ignore[arg-type]
+        alike = [q for q in self.questions(question.campaign) if q.option == question.option]
+        ids = [q.id for q in alike] if all_alike else [question.id]
+        name = f"Import {question.name if len(ids) == 1 else count(len(ids), 'file')}"
+        parameters = {"questions": ids, "option": question.option, "value": answer}
+        return self._workspace.jobs.submit("answer", question.campaign, name, parameters)
+
+    def _drop(self, campaign: str, files: Sequence[tuple[str, Path]], *, copy: bool) -> Job:
+        if not files:
+            raise WheelforceError("There are no files in that; drop files, a folder or a zip.")
+        with self._workspace.catalogue.new_folder() as folder:
+            names: dict[str, str] = {}
+            taken: set[str] = set()
+            for name, source in files:
+                place = _place(name, taken)
+                names[place] = name
+                if copy:
+                    (folder / place).parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(source, folder / place)
+                else:
+                    adopt(source, folder / place)
+            flush(folder)
+            title = (
+                PurePosixPath(files[0][0]).name if len(files) == 1 else count(len(files), "file")
+            )
+            parameters = {"names": names, "new_campaign": not campaign}
+            campaign = campaign or self._workspace.campaigns.create("New campaign").id
+            jobs = self._workspace.jobs
+            return jobs.submit("import", campaign, f"Import {title}", parameters, folder.name)
+
+    def _content(self, upload_id: str) -> Path:
+        if not ID.fullmatch(upload_id):
+            raise NotFound("That upload is not known here; drop the file again.")
+        return self._folder / f"{upload_id}.part"
+
+    @contextmanager
+    def _held(self, upload_id: str) -> Iterator[Path]:
+        content = self._content(upload_id)
+        with self._locks[int(upload_id, 16) % len(self._locks)], disk_errors():
+            yield content
+
+    def _state(self, content: Path) -> Upload:
+        try:
+            name, size = json.loads(content.with_suffix(".json").read_bytes())
+            return Upload(content.stem, name, size, content.stat().st_size)
+        except (FileNotFoundError, ValueError):
+            raise NotFound("That upload is not known here; drop the file again.") from None
+
+    def _forget_abandoned(self) -> None:
+        for description in self._folder.glob("*.json"):
+            content = description.with_suffix(".part")
+            try:
+                if ID.fullmatch(content.stem) and time.time() - _changed(content) > _KEPT_SECONDS:
+                    content.unlink(missing_ok=True)
+                    description.unlink()
+            except FileNotFoundError:
+                continue  # Another thread has just finished that upload.
+
+
+def _changed(content: Path) -> float:
+    return (content if content.exists() else content.with_suffix(".json")).stat().st_mtime
+
+
+def _place(name: str, taken: set[str]) -> str:
+    """A relative path for a dropped file that stays in its folder and is no other file's."""
+    parts = [file_name(part) for part in re.split(r"[/\\]", name) if part.strip(". ")] or ["run"]
+    *folders, file = parts[-_DEEPEST:]
+    parent = PurePosixPath()
+    for folder in folders:
+        while str(parent / folder).casefold() in taken:
+            folder += "_"
+        parent /= folder
+        taken.add(f"{parent}/".casefold())
+    path = parent / file
+    stem = str(path.with_suffix(""))
+    while f"{(place := distinct(stem, taken, path.suffix)).casefold()}/" in taken:
+        continue
+    return place

@@ -1,0 +1,92 @@
+"""Opening a workspace folder."""
+
+import os
+import secrets
+from pathlib import Path
+from typing import Self
+
+from filelock import FileLock, Timeout
+
+from ..errors import WheelforceError
+from ..files import whole_file
+from .bin import Bin
+from .campaigns import Campaigns
+from .catalogue import Catalogue, refuse_newer
+from .disk import DiskError, disk_errors
+from .estimates import Estimates
+from .jobs import Jobs
+from .models import Models
+from .results import Results
+from .runs import Runs
+from .uploads import Uploads
+
+
+class Workspace:
+    """Everything that the dashboard stores. One process holds it; any thread may use it.
+
+    scheduler: the address of a Dask scheduler for the jobs' work on each run.
+    """
+
+    def __init__(self, folder: str | os.PathLike[str], scheduler: str | None = None) -> None:
+        self.root = Path(folder).expanduser().resolve()
+        self.scheduler = scheduler
+        # The system drops this lock with the process, so a crash leaves nothing to clear up.
+        self._lock = FileLock(self.root / "workspace.lock", thread_local=False)
+        try:
+            with disk_errors():
+                refuse_newer(self.root)
+                self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+                self._lock.acquire(timeout=0)
+                self._open()
+        except Timeout:
+            raise WheelforceError(
+                f"Another Wheelforce has the workspace {self.root} open; "
+                "use or stop that one, or choose another folder with --workspace."
+            ) from None
+        except BaseException as error:
+            self._lock.release()
+            if isinstance(error, DiskError):
+                raise DiskError(f"{self.root}: {error}") from error
+            if isinstance(error, OSError):
+                raise WheelforceError(
+                    f"{self.root} cannot be a workspace ({error.strerror}); choose another folder."
+                ) from error
+            raise
+
+    def _open(self) -> None:
+        self.catalogue = Catalogue(self.root)
+        self.campaigns = Campaigns(self)
+        self.uploads = Uploads(self)
+        self.runs = Runs(self)
+        self.models = Models(self)
+        self.estimates = Estimates(self)
+        self.results = Results(self)
+        self.bin = Bin(self)
+        self.jobs = Jobs(self)
+
+    @property
+    def revision(self) -> int:
+        """Rises with every change, a job's progress excepted."""
+        return self.catalogue.revision
+
+    def secret(self, name: str) -> str:
+        """A random key that is made on first use and kept, readable by its owner only."""
+        path = self.root / f"{name}.key"
+        with self.catalogue.lock, disk_errors():
+            if not path.is_file() or len(path.read_bytes().strip()) < 32:
+                with whole_file(path) as temporary:
+                    temporary.touch(mode=0o600)
+                    temporary.write_text(secrets.token_urlsafe(32), encoding="ascii")
+            return path.read_text(encoding="latin-1").strip()
+
+    def close(self) -> None:
+        """Stop the jobs, which can then be run again, and let another process open the folder."""
+        self.jobs.close()
+        self.catalogue.close()
+        self._lock.release()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
