@@ -31,6 +31,7 @@ class Chassis:
     hub, top_mount: 3 rows each, x, y and z of the front left wheel and of the body above it.
     hub_tilt, body_tilt: 3 rows each, the share of gravity that leaning puts on each sensor axis.
     inertia: 2 rows, the forces per unit of the vehicle's acceleration in x and y.
+    surge, sway: the body's x and y at the height of the hubs.
     """
 
     mass: Floats
@@ -55,8 +56,9 @@ def assemble(car: Vehicle) -> Chassis:
     corners = _HEAVE + ahead * _PITCH + left * _ROLL + twist * _TORSION
     travel = _WHEELS_Z - corners
     below = car.mass_height - car.radius
-    fore_aft = _WHEEL_X - _SURGE - below * _PITCH + car.recession * travel[0]
-    side = _WHEEL_Y - _SWAY - below * _ROLL - car.scrub * travel[0]
+    surge, sway = _SURGE + below * _PITCH, _SWAY + below * _ROLL
+    fore_aft = _WHEEL_X - surge + car.recession * travel[0]
+    side = _WHEEL_Y - sway - car.scrub * travel[0]
 
     body, wheel = car.body_mass, car.wheel_mass
     pitch, roll = body * car.pitch_radius**2, body * car.roll_radius**2
@@ -96,6 +98,6 @@ def assemble(car: Vehicle) -> Chassis:
         hub_tilt=GRAVITY * np.array([_PITCH, lean, 0 * lean]),
         body_tilt=GRAVITY * np.array([_PITCH, _ROLL, 0 * lean]),
         inertia=body * car.mass_height * np.array([_PITCH, _ROLL]),
-        surge=_SURGE,
-        sway=_SWAY,
+        surge=surge,
+        sway=sway,
     )
