@@ -222,7 +222,7 @@ class EstimateRecord(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Record):
-    """Anything derived: a comparison, a report, an export. key: JSON that tells it from its kind."""
+    """Anything derived, such as a report. key: JSON that tells it from others of its kind."""
 
     noun = "result"
 

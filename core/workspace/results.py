@@ -41,7 +41,7 @@ class Results(Shelf[Result]):
     def create(
         self, kind: str, campaign: str, key: object, depends_on: Iterable[str] = (), name: str = ""
     ) -> Iterator[Draft]:
-        """It shows, in place of the last one of that kind and key, when the block has ended well."""
+        """It replaces the last one of that kind and key, once the block has ended well."""
         basis = stamps.basis(self._catalogue, depends_on, Result)
         with self._catalogue.new_folder() as folder:
             draft = Draft(new_id(), folder / "files")

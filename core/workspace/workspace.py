@@ -11,8 +11,8 @@ from ..errors import WheelforceError
 from ..files import whole_file
 from .bin import Bin
 from .campaigns import Campaigns
-from .catalogue import Catalogue, refuse_newer
-from .disk import DiskError, disk_errors
+from .catalogue import FILE_NAME, Catalogue, refuse_newer
+from .disk import DiskError, disk_errors, require_space
 from .estimates import Estimates
 from .jobs import Jobs
 from .models import Models
@@ -68,6 +68,15 @@ class Workspace:
     def revision(self) -> int:
         """Rises with every change, a job's progress excepted."""
         return self.catalogue.revision
+
+    def trouble(self) -> str:
+        """What would stop the next upload, in a few words, or nothing."""
+        try:
+            with disk_errors():
+                require_space(self.root, 1, "anything")
+        except (DiskError, OSError):
+            return "disk full or gone"
+        return "" if os.access(self.root / FILE_NAME, os.W_OK) else "workspace not writable"
 
     def secret(self, name: str) -> str:
         """A random key that is made on first use and kept, readable by its owner only."""

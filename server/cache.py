@@ -1,0 +1,101 @@
+"""Derived views, kept in files or in Redis. Whatever goes wrong there is a miss and no more."""
+
+import hashlib
+import hmac
+import logging
+import pickle
+import time
+from collections.abc import Callable
+from typing import IO, Any, TypeVar
+
+from cachelib.serializers import FileSystemSerializer, RedisSerializer
+from flask import Flask
+from flask_caching import Cache
+from flask_caching.backends import FileSystemCache, RedisCache
+
+from core import __version__
+from core.workspace import Workspace
+
+_ENTRIES = 500
+_LARGEST_ENTRY = 4 << 20
+_KEPT_SECONDS = 7 * 24 * 3600
+_PAUSE_SECONDS = 30
+_SIGNATURE_BYTES = 32
+
+log = logging.getLogger("wheelforce.cache")
+
+Value = TypeVar("Value")
+
+
+class _PlainBytes(FileSystemSerializer, RedisSerializer):
+    """The backends would unpickle whatever they find. Only the file backend's count is a number."""
+
+    def dumps(self, value: Any, protocol: int = 0) -> bytes:
+        return b"#%d" % value if isinstance(value, int) else b"=" + bytes(value)
+
+    def loads(self, value: bytes | None) -> Any:
+        if value and value[:1] == b"#" and value[1:12].isdigit():
+            return int(value[1:12])
+        return value[1:] if value and value[:1] == b"=" else None
+
+    def dump(self, value: Any, f: IO[bytes], protocol: int = 0) -> None:
+        f.write(self.dumps(value))
+
+    def load(self, f: IO[bytes]) -> Any:
+        return self.loads(f.read(2 * _LARGEST_ENTRY))
+
+
+class Files(FileSystemCache):
+    serializer = _PlainBytes()
+
+
+class Redis(RedisCache):
+    serializer = _PlainBytes()
+
+
+class Views:
+    """An entry is signed with its key, and is unpickled only if this workspace wrote it."""
+
+    def __init__(self, server: Flask, workspace: Workspace, redis_url: str = "") -> None:
+        config: dict[str, Any] = {"CACHE_DEFAULT_TIMEOUT": _KEPT_SECONDS}
+        if redis_url:
+            from redis import from_url
+
+            client = from_url(redis_url, socket_timeout=1, socket_connect_timeout=1)
+            config |= {"CACHE_REDIS_HOST": client, "CACHE_KEY_PREFIX": "wheelforce:"}
+        else:
+            config |= {"CACHE_DIR": str(workspace.root / "view-cache"), "CACHE_THRESHOLD": _ENTRIES}
+        config["CACHE_TYPE"] = f"{__name__}.{'Redis' if redis_url else 'Files'}"
+        self._cache = Cache(server, config=config, with_jinja2_ext=False)
+        self._secret = workspace.secret("cache").encode()
+        self._paused_until = 0.0
+
+    def cached(self, key: tuple[Any, ...], compute: Callable[[], Value]) -> Value:
+        """key: plain values that say all that the result depends on."""
+        name = self._signature(repr((__version__, key)).encode()).hex()
+        entry = self._attempt(lambda: self._cache.get(name))
+        if isinstance(entry, bytes):
+            signature, packed = entry[:_SIGNATURE_BYTES], entry[_SIGNATURE_BYTES:]
+            if hmac.compare_digest(signature, self._signature(name.encode() + packed)):
+                stored: Value = pickle.loads(packed)
+                return stored
+        value = compute()
+        packed = pickle.dumps(value)
+        if len(packed) <= _LARGEST_ENTRY:
+            signature = self._signature(name.encode() + packed)
+            self._attempt(lambda: self._cache.set(name, signature + packed))
+        return value
+
+    def _signature(self, content: bytes) -> bytes:
+        return hmac.digest(self._secret, content, hashlib.sha256)
+
+    def _attempt(self, step: Callable[[], object]) -> object:
+        if time.monotonic() < self._paused_until:
+            return None
+        try:
+            return step()
+        except Exception as error:
+            # Without a pause every view would wait for a dead server's time-out.
+            self._paused_until = time.monotonic() + _PAUSE_SECONDS
+            log.warning("The cache cannot be used, so views are computed afresh: %r", error)
+            return None

@@ -1,0 +1,133 @@
+"""Files on their way out. An address holds an id, never a path."""
+
+import io
+import zipfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from flask import Flask, Response, request, send_file
+
+from core.estimation.model_file import SUFFIX
+from core.workspace import NotFound, Workspace
+from core.workspace.disk import disk_errors
+from core.workspace.names import file_name
+from server.access import for_viewers, log, user
+
+_SHOWN = {
+    ".html": "text/html",
+    ".pdf": "application/pdf",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+}
+# A result may have come in an archive, so its scripts get an origin of their own and no network.
+_SANDBOX = (
+    "sandbox allow-scripts allow-downloads; default-src 'none'; script-src 'unsafe-inline'; "
+    "style-src 'unsafe-inline'; img-src data: blob:; font-src data:; frame-ancestors 'self'"
+)
+
+
+def add_downloads(server: Flask, workspace: Workspace) -> None:
+    @server.get("/download/runs/<run_id>")
+    @for_viewers
+    def download_run(run_id: str) -> Response:
+        files = workspace.runs.originals(run_id)
+        if len(files) == 1:
+            return _attachment(files[0], files[0].name)
+        name = file_name(f"{workspace.runs.get(run_id).name}.zip")
+        return _made_for_sending(lambda folder: _pack(files, folder / name))
+
+    @server.get("/download/models/<model_id>")
+    @for_viewers
+    def download_model(model_id: str) -> Response:
+        workspace.models.load(model_id)  # A damaged file is refused here, not by its next reader.
+        name = file_name(workspace.models.get(model_id).name + SUFFIX)
+        return _attachment(workspace.models.path(model_id), name)
+
+    @server.get("/download/estimates/<estimate_id>")
+    @for_viewers
+    def download_estimate(estimate_id: str) -> Response:
+        return _made_for_sending(lambda folder: _estimate_file(workspace, estimate_id, folder))
+
+    @server.get("/download/results/<result_id>/<name>")
+    @for_viewers
+    def download_result(result_id: str, name: str) -> Response:
+        return _attachment(workspace.results.file(result_id, name), name)
+
+    @server.get("/view/results/<result_id>/<name>")
+    @for_viewers
+    def view_result(result_id: str, name: str) -> Response:
+        path = workspace.results.file(result_id, name)
+        if path.suffix not in _SHOWN:
+            return _attachment(path, name)
+        response = send_file(_present(path), _SHOWN[path.suffix])
+        # Browsers show no PDF in a sandbox, and run none of its scripts on this origin.
+        policy = "frame-ancestors 'self'" if path.suffix == ".pdf" else _SANDBOX
+        response.headers["Content-Security-Policy"] = policy
+        response.headers["Cache-Control"] = "private, no-cache"
+        return response
+
+
+def _estimate_file(workspace: Workspace, estimate_id: str, folder: Path) -> Path:
+    """Whatever a user has to know about the file goes with it: in its name, or in a note."""
+    stem = workspace.estimates.load(estimate_id).name
+    (loads, posterior), findings = workspace.estimates.write(
+        estimate_id,
+        folder,
+        request.args.get("format", "csv"),
+        stem=stem + " (out of date)" * bool(workspace.estimates.outdated(estimate_id)),
+        beside=request.args.get("beside", "0") != "0",
+    )
+    if request.args.get("part") == "posterior":
+        return posterior
+    if all(finding.severity == "note" for finding in findings):
+        return loads
+    notes = folder / "Read this first.txt"
+    notes.write_text("".join(f"{finding}\n" for finding in findings), encoding="utf-8")
+    return _pack([loads, notes], loads.with_suffix(".zip"))
+
+
+def _present(path: Path) -> Path:
+    if not path.is_file():
+        raise NotFound(f"{path.name} is missing from the workspace; restore it from a backup.")
+    return path
+
+
+def _attachment(source: Path | io.FileIO, name: str) -> Response:
+    content = _present(source) if isinstance(source, Path) else source
+    response = send_file(content, "application/octet-stream", True, name)
+    response.headers["Cache-Control"] = "no-store"
+    log.info("%r downloaded %r", user() or request.remote_addr, name)
+    return response
+
+
+def _pack(files: Sequence[Path], path: Path) -> Path:
+    with zipfile.ZipFile(path, "w", strict_timestamps=False) as archive:
+        for file in files:
+            archive.write(_present(file), file.name)
+    return path
+
+
+class _PassingFile(io.FileIO):
+    """A file whose temporary folder goes when the server has sent and closed it."""
+
+    folder: TemporaryDirectory[str]
+
+    def close(self) -> None:
+        super().close()
+        self.folder.cleanup()
+
+
+def _made_for_sending(make: Callable[[Path], Path]) -> Response:
+    with disk_errors():
+        folder = TemporaryDirectory(prefix="wheelforce-", ignore_cleanup_errors=True)
+        try:
+            path = make(Path(folder.name))
+        except BaseException:
+            folder.cleanup()
+            raise
+    file = _PassingFile(path)
+    file.folder = folder
+    response = _attachment(file, path.name)
+    response.content_length = path.stat().st_size
+    return response
