@@ -191,11 +191,7 @@ def _without_constants(summaries: Sequence[RunSummary], plan: Plan) -> tuple[Pla
         findings.append(
             Finding("constant", f'"{name}" is constant and is not used as an input.', "note", name)
         )
-        plan = replace(
-            plan,
-            inputs=tuple(other for other in plan.inputs if other != name),
-            units={other: unit for other, unit in plan.units.items() if other != name},
-        )
+        plan = plan.without(name)
     return plan, findings
 
 

@@ -159,7 +159,7 @@ class Model:
         offsets: input → the reading that counts as zero, in place of its mean over the run.
         preparation: steps for this run, on top of those stored with the model.
         """
-        loads_at_rest = self._completed(static, self.static, "target")
+        loads_at_rest = self.static_loads(static)
         lined_up, inputs = self.lined_up(run, preparation)
         fitted_on = any(source.matches(inputs) for source in self.sources)
         if offsets:
@@ -217,7 +217,7 @@ class Model:
         offsets: as for `estimate`. Inputs without one are tared over the first `tare` seconds.
         """
         given = self._completed(offsets, dict.fromkeys(self.inputs, math.nan), "input")
-        at_rest = self._completed(static, self.static, "target")
+        at_rest = self.static_loads(static)
         return Stream(self, np.array(list(given.values())), tare, window, at_rest)
 
     def frequency_response(self, target: str) -> tuple[Floats, Spectra]:
@@ -238,6 +238,10 @@ class Model:
                 f"of order {self.order}; use a longer run."
             )
         return lined_up, inputs
+
+    def static_loads(self, given: Mapping[str, float] | None) -> dict[str, float]:
+        """Every target's static load: the given one, or else the model's."""
+        return self._completed(given, self.static, "target")
 
     def window_samples(self, window: float) -> int:
         if not 0 < window < math.inf:

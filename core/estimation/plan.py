@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 from ..errors import WheelforceError
@@ -46,6 +46,16 @@ class Plan:
     @property
     def channels(self) -> tuple[str, ...]:
         return self.inputs + self.targets
+
+    def without(self, *names: str) -> "Plan":
+        """The plan without those inputs or targets."""
+        return replace(
+            self,
+            inputs=tuple(name for name in self.inputs if name not in names),
+            targets=tuple(name for name in self.targets if name not in names),
+            units={name: unit for name, unit in self.units.items() if name not in names},
+            auxiliary=None if self.auxiliary in names else self.auxiliary,
+        )
 
 
 def plan_fit(
@@ -102,7 +112,6 @@ def plan_fit(
             f"{len(used)} inputs of {run.label} at order {order} are more than the limit of "
             f"{MOST_PARAMETERS} parameters; name fewer inputs or lower the order."
         )
-    least, most = _EXCERPT_OF_ONE
     return Plan(
         method=method,
         order=int(order),
@@ -115,8 +124,14 @@ def plan_fit(
         condition_limit=float(condition_limit),
         preparation=preparation,
         inputs_proposed=not given,
-        excerpt=min(max(_EXCERPT_OF_ALL // max(runs, 1), least), most),
+        excerpt=excerpt_for(runs),
     )
+
+
+def excerpt_for(runs: int) -> int:
+    """The most samples to keep of each of that many offline runs."""
+    least, most = _EXCERPT_OF_ONE
+    return min(max(_EXCERPT_OF_ALL // max(runs, 1), least), most)
 
 
 def _spelled_as_in(run: Run, names: Sequence[str] | str) -> tuple[str, ...]:

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from core import Preparation, WheelforceError, fit
+from tests.core.estimation.plant import as_run, lap, offline
+
+OFFSETS = {"a": 1.1, "b": 0.05, "c": -20.0}
+
+
+@pytest.fixture(scope="module", params=["paper", "adaptive"])
+def model(request):
+    steps = Preparation(scales={"b": -2.0})
+    return fit(offline(), ["load"], method=request.param, order=6, preparation=steps)
+
+
+def streamed(stream, x, sizes):
+    outputs, pushed = [], 0
+    for block in np.split(x[:3].T, np.cumsum(sizes)):
+        outputs.append(stream.push(block))
+        pushed += len(block)
+        assert outputs[-1].start + outputs[-1].samples == max(pushed - stream.delay, 0)
+    return [*outputs, stream.finish()]
+
+
+def assert_equal(outputs, batch):
+    for part in "values", "low", "high":
+        for target, expected in getattr(batch, part).items():
+            values = np.concatenate([getattr(output, part)[target] for output in outputs])
+            np.testing.assert_allclose(values, expected, atol=1e-8)
+    expected = np.repeat(batch.posterior, batch.window, axis=0)[: batch.samples]
+    np.testing.assert_allclose(np.vstack([o.posterior for o in outputs]), expected, atol=1e-8)
+
+
+@settings(max_examples=12)
+@given(sizes=st.lists(st.integers(0, 200), max_size=25), window=st.sampled_from([0.04, 0.37, 1, 3]))
+def test_a_stream_equals_the_batch_at_a_fixed_delay(model, sizes, window):
+    x = lap(777)
+    outputs = streamed(model.stream(OFFSETS, window=window), x, sizes)
+    assert_equal(outputs, model.estimate(as_run(x), window, offsets=OFFSETS))
+
+
+@pytest.mark.parametrize("tare", [0.5, 8.0])
+def test_a_tared_stream_equals_the_batch_with_those_offsets(model, tare):
+    x = lap()
+    stream = model.stream({"c": -20.0}, tare=tare)
+    outputs = streamed(stream, x, [32] * 60)
+    assert stream.offsets["a"] == pytest.approx(x[0, : int(100 * tare)].mean())
+    assert stream.offsets["c"] == -20.0
+    assert_equal(outputs, model.estimate(as_run(x), offsets=stream.offsets))
+
+
+def test_a_stream_recovers_from_a_gap(model):
+    x = lap()
+    x[0, 500:700] = np.nan
+    outputs = streamed(model.stream(OFFSETS), x, [32] * 60)
+    assert_equal(outputs, model.estimate(as_run(x), offsets=OFFSETS))
+    assert np.isfinite(outputs[-1].values["load"]).all()
+
+
+def test_a_wrong_block_and_a_finished_stream_are_refused(model):
+    stream = model.stream()
+    with pytest.raises(WheelforceError, match="samples × 3 inputs"):
+        stream.push(np.zeros((3, 32)))
+    assert stream.finish().samples == 0
+    with pytest.raises(WheelforceError, match="finished"):
+        stream.push(np.zeros((32, 3)))
