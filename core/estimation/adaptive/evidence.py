@@ -1,0 +1,137 @@
+"""Which condition a window resembles, and how the models are blended over time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import softmax
+
+from ...progress import Progress, silent
+from ...signals.arrays import Floats, allocate, spans
+from ..autoregression import ORDER, fit_autoregression
+from ..filter_bank import SPAN, FilterBank, transform
+from ..inputs import Inputs
+from ..recording import Recording, Setup
+from ..sums import lagged_sums, total
+
+_TEMPER = 40.0
+_LEAST_SECONDS = 1.0
+_CROSSFADE_SECONDS = 0.5
+_ROWS_A_PARAMETER = 5
+FREE = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """whitening: (conditions, innovations, inputs, taps); log_gains, priors: (conditions,).
+
+    The likelihood leaves the noise level free, so that a rougher road of the same kind is still
+    of that kind. It counts as `temper` independent samples, for no model is exactly right.
+    least: a window shorter than this many samples is judged together with those before it.
+    crossfade: the samples over which one window's blend gives way to the next.
+    """
+
+    whitening: Floats
+    log_gains: Floats
+    priors: Floats
+    temper: float
+    least: int
+    crossfade: int
+
+    @property
+    def order(self) -> int:
+        return int(self.whitening.shape[3]) - 1
+
+    @cached_property
+    def _banks(self) -> list[FilterBank]:
+        return [FilterBank.of(taps) for taps in self.whitening]
+
+    def pooled(self, window: int) -> int:
+        """How many windows are judged together."""
+        return max(round(self.least / window), 1)
+
+    def posterior(self, inputs: Inputs, window: int, progress: Progress = silent) -> Floats:
+        """(windows, conditions). A window without a sound sample has the priors."""
+        conditions, pooled = len(self.priors), self.pooled(window)
+        table = allocate((-(-inputs.samples // window), conditions + 1))
+        if conditions == 1:
+            table[:] = 1
+            return table[:, :1]
+
+        def energies(start: int, stop: int) -> tuple[int, Floats]:
+            block = transform(inputs.block(start - self.order, stop), self.order)
+            rows = np.ones((conditions + 1, stop - start))
+            for row, bank in zip(rows, self._banks, strict=False):
+                innovations = bank.apply(block)
+                np.einsum("it,it->t", innovations, innovations, out=row)
+            rows *= inputs.valid(start, stop, self.order)
+            borders = np.maximum(np.arange(start // window * window, stop, window) - start, 0)
+            return start // window, np.add.reduceat(rows, borders, axis=1).T
+
+        for first, sums in inputs.scan(energies, SPAN, progress, step="Recognising conditions"):
+            table[first : first + len(sums)] += sums
+        # From the end, so that the sums of earlier windows are still there when they are needed.
+        for start, stop in reversed(list(spans(len(table), SPAN))):
+            totals = np.cumsum(table[max(start - pooled + 1, 0) : stop], axis=0)
+            totals[pooled:] = totals[pooled:] - totals[:-pooled]
+            table[start:stop, :-1] = self._bayes(totals[start - stop :])
+        return table[:, :-1]
+
+    def blend(self, posterior: Floats, window: int, start: int, stop: int) -> Floats:
+        """(conditions, stop − start): each model's share of each sample."""
+        fade = min(self.crossfade, window)
+        past_border = np.arange(start, stop) + (fade + 1) / 2
+        later = (past_border // window).astype(np.intp)
+        share = np.minimum((past_border - later * window) / fade, 1)
+        share *= share * (3 - 2 * share)
+
+        def of(windows: NDArray[np.intp]) -> Floats:
+            return posterior[np.clip(windows, 0, len(posterior) - 1)].T
+
+        earlier = of(later - 1)
+        return np.asarray(earlier + share * (of(later) - earlier))
+
+    def _bayes(self, totals: Floats) -> Floats:
+        innovations = self.whitening.shape[1]
+        counts = totals[:, -1:]
+        noise = np.maximum(totals[:, :-1] / np.maximum(counts * innovations, 1), 1e-12)
+        likelihood = self.log_gains / innovations - (FREE * np.log(noise) + (1 - FREE) * noise) / 2
+        with np.errstate(divide="ignore"):
+            log_priors = np.log(self.priors)
+        weight = np.minimum(counts * innovations, self.temper)
+        return np.asarray(softmax(log_priors + weight * likelihood, axis=1))
+
+
+def fit_evidence(recordings: Sequence[Recording], setup: Setup, input_rms: Floats) -> Evidence:
+    """With an auxiliary channel, only what the other inputs and the past leave of it counts."""
+    channels = list(range(len(input_rms)))
+    if setup.auxiliary is not None:
+        channels.append(channels.pop(setup.auxiliary))
+    by_condition = [
+        [each.inputs[channels] for each in recordings if each.condition == condition]
+        for condition in range(len(setup.conditions))
+    ]
+    fewest = min(sum(piece.shape[1] for piece in pieces) for pieces in by_condition)
+    order = max(min(ORDER, setup.order, fewest // (_ROWS_A_PARAMETER * len(channels))), 0)
+    offsets = np.zeros(len(channels))
+    whitening = np.array(
+        [
+            fit_autoregression(
+                total([lagged_sums(Inputs.of(piece, offsets), order) for piece in pieces]),
+                input_rms[channels] ** 2,
+            ).whitening
+            for pieces in by_condition
+        ]
+    )
+    kept = slice(None) if setup.auxiliary is None else slice(-1, None)
+    gains = np.diagonal(whitening[:, :, :, 0], axis1=1, axis2=2)[:, kept]
+    return Evidence(
+        whitening=whitening[:, kept][:, :, np.argsort(channels)],
+        log_gains=np.log(gains).sum(axis=1),
+        priors=np.asarray(setup.priors, float),
+        temper=_TEMPER,
+        least=max(round(_LEAST_SECONDS * setup.rate), 1),
+        crossfade=max(round(_CROSSFADE_SECONDS * setup.rate), 1),
+    )
