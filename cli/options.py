@@ -11,6 +11,7 @@ import typer
 from core.errors import WheelforceError
 
 if TYPE_CHECKING:
+    from core.fleet.sources import Source
     from core.formats.options import ReadOptions
     from core.signals.preparation import Preparation
 
@@ -99,14 +100,41 @@ class Sensors:
     ] = None
     flips: Annotated[list[str] | None, flag("--flip", "CH", "Invert a channel's sign.")] = None
 
-    def preparation(self) -> "Preparation | None":
+    def preparation(self, channels: Sequence[str] | None = None) -> "Preparation | None":
+        """channels: the model's. A step for any other would silently do nothing."""
+        from core.fleet.steps import check_steps
         from core.signals.preparation import Preparation
 
         scales = numbers(self.scales, "--scale")
         for channel in dict.fromkeys(self.flips or ()):
             scales[channel] = -scales.get(channel, 1.0)
         steps = Preparation(pairs(self.aliases, "--alias"), pairs(self.units, "--unit"), scales)
+        if channels is not None:
+            check_steps(steps, channels)
         return None if steps == Preparation() else steps
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Which runs were driven in one condition."""
+
+    labels: Annotated[
+        list[str] | None,
+        flag(
+            "--condition",
+            "PATTERN=LABEL",
+            "The condition of the runs or folders that match, as in 'belgian*=belgian'. "
+            "Default: each file's stem.",
+        ),
+    ] = None
+    by_folder: Annotated[
+        bool, typer.Option("--by-folder", help="Take each run's folder as its condition.")
+    ] = False
+
+    def label(self, sources: Sequence["Source"]) -> list["Source"]:
+        from core.fleet.sources import labelled
+
+        return labelled(sources, pairs(self.labels, "--condition"), self.by_folder)
 
 
 def pairs(values: Sequence[str] | None, name: str) -> dict[str, str]:

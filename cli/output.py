@@ -47,12 +47,14 @@ def print_json(result: object) -> None:
     print(json.dumps(_plain(result), indent=2, allow_nan=False), flush=True)
 
 
-def list_failures(outcomes: Iterable["Outcome[Any, Any]"]) -> None:
-    """Give the sentence of each run that failed, and end with status 1 if there was one."""
-    errors = [outcome.error for outcome in outcomes if outcome.error]
-    for error in errors:
-        warn(str(error))
-    if errors:
+def list_failures(outcomes: Iterable["Outcome[Any, Any]"], then: str = "") -> None:
+    """If a run failed: give each such run's sentence, `then` a last one, and end with status 1."""
+    failures = [(str(outcome.item), str(outcome.error)) for outcome in outcomes if outcome.error]
+    for name, sentence in failures:
+        warn(sentence if name in sentence else f"{name}: {sentence}")
+    if failures and then:
+        warn(then)
+    if failures:
         raise typer.Exit(1)
 
 

@@ -1,18 +1,18 @@
 """The runs behind a command's paths: where each lies, and a name that no other has."""
 
-import hashlib
 import os
 import tempfile
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from itertools import count
 from pathlib import Path
 
 from ..errors import WheelforceError
-from ..export import safe_stem
-from ..files import file_hash
-from ..formats import find_runs, read_run
+from ..formats import find_runs, read_run, run_name
+from ..formats.names import distinct, safe_stem
 from ..formats.options import ReadOptions
 from ..progress import Progress, silent
 from ..signals.run import Run
@@ -24,74 +24,90 @@ class Source:
     """A run that is not read yet, small enough to send to a worker.
 
     name: unique among a command's runs, whatever the letter case, and fit for a file.
+    stem: the name that its files give it, which other runs may share.
     paths: absolute; several where a format keeps each channel in a file of its own.
+    origin: its first file as a user knows it; for a file in a zip, from the zip's name on.
     """
 
     name: str
+    stem: str
     paths: tuple[Path, ...]
+    origin: Path
     options: ReadOptions | None = None
     condition: str = ""
 
     def __str__(self) -> str:
         return self.name
 
-    @property
-    def stem(self) -> str:
-        return _stem(self.paths)
-
     def read(self, progress: Progress = silent) -> Run:
         run = read_run(self.paths, self.options, progress=progress)
         return replace(run, name=self.name, condition=self.condition or self.stem)
 
-    def content_hash(self) -> str:
-        hashes = "".join(file_hash(path) for path in self.paths)
-        return hashlib.sha256(hashes.encode()).hexdigest()
-
 
 @contextmanager
 def open_sources(
-    paths: Sequence[Path], options: ReadOptions | None = None, *, shared: bool = False
+    paths: Sequence[Path],
+    options: ReadOptions | None = None,
+    *,
+    shared: bool = False,
+    ignore: Collection[Path] = (),
 ) -> Iterator[list[Source]]:
     """The runs in files, folders and zips, in the order given. Zips stay unpacked until the end.
 
-    shared: unpack beside the first path, on the storage that a cluster's workers see too.
+    shared: unpack beside the first zip, on the storage that a cluster's workers see too.
+    ignore: files to pass over in a folder, such as a command's own earlier output.
     """
-    paths = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100 (links keep their names)
-    beside = paths[0].parent if shared and any(map(_holds_zip, paths)) else None
+    paths = [absolute(path) for path in paths]
+    zipped = next(_zips(paths), None) if shared else None
     with tempfile.TemporaryDirectory(
-        prefix=".wheelforce-", dir=beside, ignore_cleanup_errors=True
-    ) as scratch:
-        groups = list(dict.fromkeys(find_runs(paths, Path(scratch))))
-        if not groups:
+        prefix=".wheelforce-", dir=zipped and zipped.parent, ignore_cleanup_errors=True
+    ) as temporary:
+        scratch = Path(temporary)
+        unwanted = set(ignore) - set(paths)
+        sources = []
+        for files in find_runs(paths, scratch, keep_going=True):
+            origin = files[0]
+            if origin.is_relative_to(scratch):
+                origin = Path(*origin.relative_to(scratch).parts[1:])
+            if origin not in unwanted:
+                stem = run_name(files)
+                sources.append(Source(safe_stem(stem), stem, files, origin, options))
+        if not sources:
             raise WheelforceError(
                 f"There are no runs in {listing([str(path) for path in paths])}; "
-                "give files, or a folder or zip that holds some."
+                "choose a folder with data files such as RPC III, MDF or CSV."
             )
-        yield name_sources(groups, options)
+        yield _named_apart(sources)
 
 
-def name_sources(groups: Sequence[tuple[Path, ...]], options: ReadOptions | None) -> list[Source]:
-    """Each run is named by its stem; runs that share one get what tells them apart as well."""
-    names = [safe_stem(_stem(group)) for group in groups]
-    alike = defaultdict(list)
-    for index, name in enumerate(names):
-        alike[name.casefold()].append(index)
-    taken = {key for key, indices in alike.items() if len(indices) == 1}
-    for indices in (indices for indices in alike.values() if len(indices) > 1):
-        files = [groups[index][0] for index in indices]
-        for index, longer in zip(indices, _longer_names(files), strict=True):
-            names[index] = unused_name(safe_stem(longer), taken)
-            taken.add(names[index].casefold())
-    return [Source(name, group, options) for name, group in zip(names, groups, strict=True)]
+def absolute(path: Path) -> Path:
+    """Without `..`, and with links and mapped drives under the names that the user knows."""
+    return Path(os.path.normpath(path.absolute()))
 
 
-def unused_name(name: str, taken: set[str]) -> str:
-    """`name`, with a number if `taken` (in folded case) has it already."""
-    candidate, number = name, 1
-    while candidate.casefold() in taken:
-        number += 1
-        candidate = f"{name}_{number}"
-    return candidate
+def labelled(sources: Sequence[Source], labels: Mapping[str, str], by_folder: bool) -> list[Source]:
+    """The sources with their conditions. The first pattern that matches a run decides.
+
+    labels: a pattern for a run's name, its file's name or its folder's → the condition.
+    by_folder: a run that matches no pattern takes its folder's name, instead of its stem.
+    """
+
+    def matches(source: Source, pattern: str) -> bool:
+        names = (source.name, source.stem, source.origin.name, source.origin.parent.name)
+        return any(n == pattern or fnmatchcase(n.casefold(), pattern.casefold()) for n in names)
+
+    for pattern in labels:
+        if not any(matches(source, pattern) for source in sources):
+            raise WheelforceError(
+                f'No run or folder matches "{pattern}"; '
+                f"the runs are {listing([source.name for source in sources])}."
+            )
+    result = []
+    for source in sources:
+        default = source.origin.parent.name if by_folder else source.stem
+        label = next((label for p, label in labels.items() if matches(source, p)), default)
+        result.append(replace(source, condition=label))
+    return result
 
 
 def protect_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -111,19 +127,33 @@ def _identity(path: Path) -> object:
     return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
 
 
-def _stem(paths: Sequence[Path]) -> str:
-    return paths[0].stem
+def _zips(paths: Sequence[Path]) -> Iterator[Path]:
+    for path in paths:
+        files = path.rglob("*") if path.is_dir() else [path]
+        yield from (file for file in files if file.suffix.lower() == ".zip")
 
 
-def _holds_zip(path: Path) -> bool:
-    return path.suffix.lower() == ".zip" or (path.is_dir() and any(path.rglob("*.[zZ][iI][pP]")))
+def _named_apart(sources: Sequence[Source]) -> list[Source]:
+    alike = defaultdict(list)
+    for source in sources:
+        alike[source.name.casefold()].append(source)
+    taken = {key for key, group in alike.items() if len(group) == 1}
+    names = {
+        source.paths: distinct(safe_stem(name), taken)
+        for group in alike.values()
+        if len(group) > 1
+        for source, name in zip(group, _longer_names(group), strict=True)
+    }
+    return [replace(source, name=names.get(source.paths, source.name)) for source in sources]
 
 
-def _longer_names(files: Sequence[Path]) -> list[str]:
-    """Stems with the folders before them, and the suffix after them, that differ."""
-    folders = [file.parent.parts for file in files]
-    common = len(os.path.commonprefix(folders))
-    stems = ["_".join([*parts[common:], f.stem]) for parts, f in zip(folders, files, strict=True)]
-    if len({stem.casefold() for stem in stems}) == len(stems):
-        return stems
-    return [f"{stem}_{file.suffix[1:]}" for stem, file in zip(stems, files, strict=True)]
+def _longer_names(group: Sequence[Source]) -> list[str]:
+    """Stems after as few folders as tell them apart; within one folder, before their suffix."""
+    folders = [source.origin.parent.parts for source in group]
+    depth = next(n for n in count() if len({f[::-1][:n] for f in folders}) == len(set(folders)))
+    crowded = {folder for folder, runs in Counter(folders).items() if runs > 1}
+    return [
+        "_".join([*folder[::-1][:depth][::-1], source.stem])
+        + (source.origin.suffix.replace(".", "_") if folder in crowded else "")
+        for source, folder in zip(group, folders, strict=True)
+    ]

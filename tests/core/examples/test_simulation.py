@@ -12,7 +12,8 @@ from core.examples.roads import SPACING, road_piece
 from core.examples.simulation import INPUTS, TARGETS, record, simulate
 from core.examples.vehicle import GRAVITY, Vehicle
 
-CAR = replace(Vehicle(), imbalance=0.0)
+# Only the instrumented corner has these kinematics, which would twist the body a little.
+CAR = replace(Vehicle(), imbalance=0.0, recession=0.0, scrub=0.0)
 STEPS = 5 * STEP_RATE
 TIME = np.arange(STEPS) / STEP_RATE
 
@@ -57,8 +58,9 @@ def test_at_rest_the_hub_carries_its_share_of_the_weight(responses):
 def test_braking_moves_load_to_the_front_by_the_lever_rule(responses):
     transfer = CAR.body_mass * 3.0 * CAR.mass_height / CAR.wheelbase / 2
     assert settled(responses, "braking", "WFT_Fz") == pytest.approx(transfer, rel=0.02)
+    rim = CAR.rim_share * CAR.wheel_mass
     force = -3.0 * (CAR.body_mass + 4 * CAR.wheel_mass) * CAR.front_braking / 2
-    assert settled(responses, "braking", "WFT_Fx") == pytest.approx(force, rel=0.03)
+    assert settled(responses, "braking", "WFT_Fx") == pytest.approx(force + 3.0 * rim, rel=0.01)
     assert settled(responses, "braking", "WFT_My") == pytest.approx(-force * 0.3, rel=0.03)
     assert settled(responses, "braking", "Susp_Defl") > 0
     assert settled(responses, "braking", "Acc_A_X") == pytest.approx(-3.0, rel=0.08)

@@ -1,0 +1,151 @@
+"""`wheelforce estimate`: runs in, load files out."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from cli.options import (
+    AsJson,
+    ModelFile,
+    Reading,
+    RunPaths,
+    Scheduler,
+    Sensors,
+    Static,
+    Window,
+    numbers,
+)
+from cli.output import list_failures, print_json, print_table, progress_bar, warn
+from core.wording import MISSING, count, fit_text, number, ratio_text
+
+if TYPE_CHECKING:
+    from core.fleet.estimating import Estimated, EstimatedRun
+
+
+def estimate(
+    model_file: ModelFile,
+    runs: RunPaths,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
+    ],
+    sensors: Sensors,
+    reading: Reading,
+    format: Annotated[
+        Literal["csv", "rsp", "rsp-float", "mf4", "mat", "parquet"],
+        typer.Option(
+            metavar="FORMAT",
+            case_sensitive=False,
+            help="csv, rsp (RPC III), rsp-float, mf4, mat or parquet.",
+        ),
+    ] = "csv",
+    window: Window = 1.0,
+    as_json: AsJson = False,
+    static: Static = None,
+    beside: Annotated[
+        bool, typer.Option("--beside", help="Write the run's own channels after the loads.")
+    ] = False,
+    correct: Annotated[
+        bool,
+        typer.Option(
+            "--apply-correction",
+            help="Undo an inverted, swapped or wrongly scaled sensor where that explains a run.",
+        ),
+    ] = False,
+    slope: Annotated[
+        float, typer.Option(metavar="K", help="The slope of the pseudo-damage.")
+    ] = 5.0,
+    scheduler: Scheduler = None,
+) -> None:
+    """Estimate the loads of runs, and write them to files.
+
+    Each run gives DIR/<stem>.csv with the loads and DIR/<stem>.posterior.csv. A run needs no
+    transducer channels; where it has them, the estimate is scored against them.
+
+    A bad file is listed and the rest go on. Runs that are finished already are skipped.
+    """
+    from core.estimation.model_file import load_model
+    from core.evaluation.limits import Limits
+    from core.files import file_hash
+    from core.fleet import estimating
+    from core.fleet.sources import absolute, open_sources
+
+    model, folder = load_model(model_file), absolute(output)
+    if window:
+        model.window_samples(window)  # A bad window is refused once, not once for each run.
+    settings = estimating.EstimateSettings(
+        file_hash(model_file),
+        format,
+        window,
+        model.static_loads(numbers(static, "--static")),
+        sensors.preparation(model.plan.channels),
+        beside,
+        correct,
+        Limits(slope=slope).slope,
+    )
+    earlier = estimating.own_files(folder)
+    with (
+        open_sources(runs, reading.options(), shared=bool(scheduler), ignore=earlier) as sources,
+        progress_bar() as progress,
+    ):
+        outcomes = estimating.estimate_files(
+            model, sources, folder, settings, scheduler=scheduler, progress=progress
+        )
+    done = [outcome.value for outcome in outcomes if outcome.value]
+    if done or len(outcomes) > 1:
+        estimating.write_summary(outcomes, model, folder, slope)
+    if done:
+        (_print_json if as_json else _print_table)(outcomes)
+        _tell(done, len(outcomes), output)
+    list_failures(outcomes)
+
+
+def _print_json(outcomes: Sequence["Estimated"]) -> None:
+    result: dict[str, object] = {
+        "runs": [
+            {
+                "name": run.figures.name,
+                "status": run.figures.status,
+                "findings": run.findings,
+                "scores": {
+                    target: {"fit": load.score.fit, "damage_ratio": load.score.damage_ratio}
+                    for target, load in run.figures.loads.items()
+                    if load.score
+                },
+            }
+            for outcome in outcomes
+            if (run := outcome.value)
+        ]
+    }
+    if failed := [{"name": o.item.name, "error": str(o.error)} for o in outcomes if o.error]:
+        result["failed"] = failed
+    print_json(result)
+
+
+def _print_table(outcomes: Sequence["Estimated"]) -> None:
+    rows = []
+    for outcome in outcomes:
+        if outcome.value is None:
+            rows.append([outcome.item.name, "failed", *[MISSING] * 4])
+            continue
+        run = outcome.value.figures
+        for target, load in run.loads.items():
+            fit, ratio = (load.score.fit, load.score.damage_ratio) if load.score else (None, None)
+            figures = fit_text(fit), ratio_text(ratio), number(load.estimated.damage)
+            rows.append([run.name, run.status, target, *figures])
+    print_table(("Run", "Status", "Target", "FIT", "Damage ratio", "Damage"), rows)
+
+
+def _tell(done: Sequence["EstimatedRun"], total: int, output: Path) -> None:
+    for run in done:
+        for finding in run.findings:
+            warn(f"{run.figures.name}: {finding}")
+    if correctable := sum(run.correctable for run in done):
+        warn(f"A sensor correction explains {count(correctable, 'run')}: see --apply-correction.")
+    statuses = Counter[str](run.figures.status for run in done) + Counter(failed=total - len(done))
+    tally = ", ".join(f"{runs} {status}" for status, runs in statuses.most_common())
+    skipped = sum(run.skipped for run in done)
+    again = f" Skipped {skipped} finished earlier." if skipped else ""
+    warn(f"{count(total, 'run')}: {tally}.{again} The results are in {output}.")
