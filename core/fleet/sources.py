@@ -65,7 +65,7 @@ def open_sources(
         scratch = Path(temporary)
         unwanted = set(ignore) - set(paths)
         sources = []
-        for files in find_runs(paths, scratch, keep_going=True):
+        for files in find_runs(paths, scratch):
             origin = files[0]
             if origin.is_relative_to(scratch):
                 origin = Path(*origin.relative_to(scratch).parts[1:])
