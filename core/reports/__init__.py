@@ -1,0 +1,1 @@
+"""Reports: one description of the evidence, and one renderer per format."""

@@ -1,0 +1,46 @@
+"""A report's brief from a model file and run files, as the command line has them."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from ..errors import WheelforceError
+from ..estimation.model import Model
+from ..evaluation.schedule import check_repeats
+from ..files import file_hash
+from ..fleet.sources import Source
+from ..signals.preparation import Preparation
+from ..wording import listing
+from .study import Entry
+
+
+def file_entries(
+    model: Model,
+    sources: Sequence[Source],
+    window: float,
+    static: Mapping[str, float],
+    preparation: Preparation | None,
+    repeats: Mapping[str, float],
+) -> list[Entry]:
+    """repeats: a run's name → how often the test schedule drives it, where that is not once."""
+    names = [source.name for source in sources]
+    for name, times in repeats.items():
+        if name not in names:
+            raise WheelforceError(
+                f'There is no run "{name}" to repeat; the runs are {listing(names)}.'
+            )
+        check_repeats(times, name)
+    estimate = partial(model.estimate, window=window, static=static, preparation=preparation)
+    return [
+        Entry(
+            name=source.name,
+            run=source.read,
+            estimate=estimate,
+            files=partial(_hashes, source),
+            repeats=repeats.get(source.name, 1.0),
+        )
+        for source in sources
+    ]
+
+
+def _hashes(source: Source) -> dict[str, str]:
+    return {path.name: file_hash(path) for path in source.paths}

@@ -1,0 +1,199 @@
+"""Charts as images, by Matplotlib."""
+
+import io
+import math
+import textwrap
+import threading
+from typing import Any, Literal
+
+import matplotlib
+import numpy as np
+from matplotlib import ticker
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, LogNorm
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from matplotlib.lines import Line2D
+
+from .. import charts
+from ..charts import Area, Axis, Chart, Counts, Layer, Line, Panel, Points, Zone
+from ..document import INK, MUTED, RULE, rewritten
+from .fonts import Typefaces, open_face
+from .measures import em_width
+
+# Matplotlib's settings belong to the process, and reports are made in threads.
+_SETTINGS_LOCK = threading.Lock()
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "text.color": INK,
+    "axes.edgecolor": "#adb5bd",
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.titlesize": "medium",
+    "axes.titlelocation": "left",
+    "axes.titlepad": 4,
+    "axes.titley": 1.0,
+    "axes.grid": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": RULE,
+    "grid.linewidth": 0.4,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "xtick.major.size": 2,
+    "ytick.major.size": 2,
+    "path.simplify_threshold": 0.2,
+    "svg.fonttype": "path",
+}
+
+
+def draw(
+    chart: Chart,
+    typefaces: Typefaces,
+    size: tuple[float, float],
+    font_size: float,
+    format: Literal["svg", "png"],
+) -> bytes:
+    """size: width and height in inches. font_size: in points."""
+    chart = rewritten(chart, typefaces.spelled_out)
+    image = io.BytesIO()
+    with _SETTINGS_LOCK, matplotlib.rc_context(_STYLE):
+        matplotlib.rcParams.update({"font.family": _families(typefaces), "font.size": font_size})
+        figure = Figure(size, layout="constrained")
+        _fill(figure, chart, 72 / font_size)
+        figure.savefig(image, format=format, dpi=170, facecolor="white")
+    return image.getvalue()
+
+
+def _families(typefaces: Typefaces) -> list[str]:
+    """Matplotlib lists the system's fonts once, so it may not know those found now."""
+    known = {entry.name for entry in fontManager.ttflist}
+    families = []
+    for face in typefaces.faces:
+        font = open_face(face)
+        if font.scalable:
+            families.append(font.family_name)
+            if font.family_name not in known:
+                fontManager.addfont(str(face.path))
+    return families
+
+
+def _fill(figure: Figure, chart: Chart, ems_per_inch: float) -> None:
+    columns = len(chart.widths)
+    cells = figure.add_gridspec(
+        len(chart.heights), columns, width_ratios=chart.widths, height_ratios=chart.heights
+    )
+    width, height = figure.get_size_inches() * ems_per_inch
+    legend: dict[str, Artist] = {}
+    placed: list[Axes] = []
+    for index, panel in enumerate(chart.panels):
+        row, column = divmod(index, columns)
+        above = placed[column] if chart.stacked and row else None
+        axes = figure.add_subplot(cells[row, column], sharex=above)
+        placed.append(axes)
+        for layer in panel.layers:
+            handle = _layer(axes, layer)
+            if handle is not None and layer.name:
+                legend.setdefault(layer.name, handle)
+        room = (
+            width * chart.widths[column] / sum(chart.widths) - 5,
+            (height - 6) * chart.heights[row] / sum(chart.heights) - (1 if chart.stacked else 3),
+        )
+        _frame(axes, panel, room, chart.shows_x_axis(index))
+    if chart.stacked:
+        figure.align_ylabels()
+    if legend:
+        labels = [_wrapped(name, width / 3 - 4) for name in legend]
+        figure.legend(
+            list(legend.values()),
+            labels,
+            loc="outside upper left",
+            ncols=_legend_columns(labels, width),
+            frameon=False,
+            handlelength=1.4,
+            handletextpad=0.5,
+            columnspacing=1.3,
+            borderaxespad=0.1,
+        )
+
+
+def _legend_columns(labels: list[str], room: float) -> int:
+    """As many columns as fit in `room` ems. Matplotlib fills them one after the other."""
+    widths = [max(map(em_width, label.split("\n"))) + 3.3 for label in labels]
+    for columns in range(len(labels), 1, -1):
+        if sum(part.max() for part in np.array_split(widths, columns)) <= room:
+            return columns
+    return 1
+
+
+def _wrapped(text: str, room: float) -> str:
+    """The text in lines of about `room` ems."""
+    if em_width(text) <= room:
+        return text
+    return textwrap.fill(text, max(int(len(text) * room / em_width(text)), 8))
+
+
+def _layer(axes: Axes, layer: Layer) -> Artist | None:
+    """Draw it, and return what stands for it in the legend."""
+    match layer:
+        case Line(x, y, colour, _, thin):
+            axes.plot(x, y, color=colour, linewidth=0.5 if thin else 1.1)
+            return Line2D([], [], color=colour, linewidth=1.6)
+        case Points(x, y, colour, _, _, cross):
+            return axes.plot(x, y, "x" if cross else "o", color=colour, markersize=3.5)[0]
+        case Area(x, low, high, colour, _, opacity):
+            return axes.fill_between(x, low, high, color=colour, alpha=opacity, linewidth=0)
+        case Zone(axis, start, stop, colour, _):
+            span = axes.axvspan if axis == "x" else axes.axhspan
+            return span(start, stop, color=colour, alpha=charts.ZONE_OPACITY, linewidth=0)
+        case Counts(x, y, counts, most, name):
+            mesh = axes.pcolormesh(
+                x,
+                y,
+                np.ma.masked_less_equal(counts, 0),  # type: ignore[no-untyped-call]
+                cmap=LinearSegmentedColormap.from_list("counts", charts.COUNT_COLOURS),
+                norm=LogNorm(charts.FEWEST_COUNTS, max(most, 1.0)),
+                rasterized=True,
+            )
+            bar = axes.figure.colorbar(mesh, ax=axes, label=name, aspect=28)
+            _log_ticks(bar.ax.yaxis, (charts.FEWEST_COUNTS, max(most, 1.0)))
+            return None
+
+
+def _frame(axes: Axes, panel: Panel, room: tuple[float, float], shows_x_axis: bool) -> None:
+    axes.set_title(_wrapped(panel.title, room[0]))
+    axes.set_ylabel(_wrapped(panel.y.title, room[1]))
+    if shows_x_axis:
+        axes.set_xlabel(_wrapped(panel.x.title, room[0]))
+    else:
+        axes.tick_params(labelbottom=False)
+    _scale(axes, "x", panel.x, int(room[0] / 4.5))
+    _scale(axes, "y", panel.y, int(room[1] / 2.2))
+
+
+def _scale(axes: Axes, side: str, axis: Axis, most_ticks: int) -> None:
+    if axis.log:
+        axes.set(**{f"{side}scale": "log"})
+    if axis.limits:
+        axes.set(**{f"{side}lim": axis.limits})
+    ruler = axes.xaxis if side == "x" else axes.yaxis
+    if axis.log:
+        _log_ticks(ruler, tuple(ruler.get_view_interval()))
+    else:
+        bins = min(max(most_ticks, 2), 9)
+        ruler.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10]))
+        ruler.set_major_formatter(lambda value, _: f"{round(value, 12):z.8g}".replace("-", "−"))
+
+
+def _log_ticks(ruler: Any, limits: tuple[float, ...]) -> None:
+    """Plain numbers: Matplotlib's own labels are formulas, which are switched off."""
+    decades = math.log10(limits[1] / limits[0])
+    ruler.set_major_locator(
+        ticker.LogLocator(subs=(1, 2, 5) if decades < 2 else (1,), numticks=6 + 3 * (decades < 2))
+    )
+    ruler.set_major_formatter(lambda value, _: f"{value:g}".replace("e-0", "e-").replace("-", "−"))
+    ruler.set_minor_locator(ticker.NullLocator())

@@ -1,0 +1,71 @@
+"""How much room text takes, near enough to share out columns and to break pages."""
+
+import math
+import unicodedata
+
+from ..document import Table
+
+CELL_PADDING = 1.1
+"""Ems beside a cell's text, both sides together."""
+
+LONGEST_WHOLE_WORD = 24
+"""Characters. A longer word may be broken anywhere."""
+
+
+def em_width(text: str) -> float:
+    """The width of one line in a sans-serif font, in ems. It errs on the wide side."""
+    return sum(map(_character_width, text))
+
+
+def _character_width(character: str) -> float:
+    if unicodedata.east_asian_width(character) in "WF" or character in "mwMW%@":
+        return 1.0 if ord(character) > 127 else 0.9
+    if character in " .,:;!'|ijl()[]":
+        return 0.3
+    if character in "ftr-/":
+        return 0.39
+    return 0.69 if character.isupper() else 0.58
+
+
+def line_count(text: str, room: float) -> int:
+    """How many lines the text takes when it is wrapped at `room` ems."""
+    lines = 0
+    for paragraph in text.split("\n"):
+        lines += 1
+        used = 0.0
+        for width in map(em_width, paragraph.split(" ")):
+            if used and used + width > room:
+                lines, used = lines + 1, 0.0
+            broken = max(math.ceil(width / room) - 1, 0)
+            lines, used = lines + broken, used + width - broken * room + em_width(" ")
+    return lines
+
+
+def column_widths(table: Table, room: float) -> list[float]:
+    """Widths in ems that fill `room`. Where it is tight, headers wrap first, then long cells."""
+    least, roomy, full = [], [], []
+    for index, title in enumerate(table.header):
+        cells = [row[index].text for row in table.rows]
+        words = [word[:LONGEST_WHOLE_WORD] for text in (title, *cells) for word in text.split()]
+        word = max(map(em_width, words), default=0.0) * 1.08
+        cell = max(map(em_width, cells), default=0.0) * 1.04
+        least.append(max(word, min(cell, 7.0)) + CELL_PADDING)
+        roomy.append(max(word, cell) + CELL_PADDING)
+        full.append(max(word, cell, em_width(title) * 1.08) + CELL_PADDING)
+    if sum(full) <= room and not any(table.header):
+        return [full[0] + 1, room - full[0] - 1]
+    for narrow, wide in ((least, roomy), (roomy, full)):
+        if sum(narrow) <= room < sum(wide):
+            return _filled(narrow, wide, room)
+    widths = least if sum(least) > room else full
+    return [width * room / sum(widths) for width in widths]
+
+
+def _filled(narrow: list[float], wide: list[float], room: float) -> list[float]:
+    """Share out the spare room equally, giving no column more than it can use."""
+    widths = list(narrow)
+    by_need = sorted(range(len(wide)), key=lambda index: wide[index] - narrow[index])
+    for served, index in enumerate(by_need):
+        share = (room - sum(widths)) / (len(wide) - served)
+        widths[index] = min(wide[index], narrow[index] + share)
+    return widths

@@ -1,0 +1,79 @@
+"""A report as A4 pages, set by Typst. Text reaches it as data, so it is never read as markup."""
+
+import json
+import tempfile
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import typst
+
+from ...progress import Progress
+from ..charts import Chart
+from ..document import COLOURS, Report, Table, Topic, rewritten
+from .drawing import draw
+from .fonts import installed, typefaces_for
+from .measures import LONGEST_WHOLE_WORD, column_widths
+
+_TEXT_WIDTH = 174 / 25.4
+_ROW_HEIGHT = 1.75
+_TABLE_POINTS = 8.0
+_CHART_POINTS = 7.5
+
+
+def render(report: Report, path: Path, progress: Progress) -> list[str]:
+    charts = tuple(report.charts())
+    chart_faces = typefaces_for(charts, outlines_only=True)
+    faces = typefaces_for(report, outlines_only=False)
+    warnings = list(dict.fromkeys(faces.warnings + chart_faces.warnings))
+    images = [f"chart-{number}.svg" for number in range(len(charts))]
+    data = _data(rewritten(report, faces.spelled_out), iter(images))
+    data |= {"warnings": warnings, "fonts": [face.family for face in faces.faces]}
+    with tempfile.TemporaryDirectory() as root:
+        if report.logo:
+            Path(root, "logo.png").write_bytes(report.logo)
+        for number, (chart, image) in enumerate(zip(charts, images, strict=True)):
+            progress(number / (len(charts) + 1), "Drawing the PDF's figures")
+            size = (_TEXT_WIDTH, 0.6 + _ROW_HEIGHT * sum(chart.heights))
+            Path(root, image).write_bytes(draw(chart, chart_faces, size, _CHART_POINTS, "svg"))
+        progress(len(charts) / (len(charts) + 1), "Setting the PDF")
+        template = Path(__file__).with_name("report.typ").read_bytes()
+        inputs = {"report": json.dumps(data)}
+        path.write_bytes(
+            typst.compile(template, root=root, font_paths=installed(), sys_inputs=inputs)  # type: ignore[type-var]
+        )
+    return warnings
+
+
+def _data(report: Report, images: Iterator[str]) -> dict[str, Any]:
+    """images: the file of each chart, in the order of the pages."""
+    summary = asdict(report.summary) | {
+        "topics": [_topic(t, images) for t in report.summary.topics]
+    }
+    return {
+        "title": report.title,
+        "author": report.author,
+        "byline": report.byline,
+        "stamp": report.stamp,
+        "logo": bool(report.logo),
+        "notes": report.notes,
+        "summary": summary,
+        "sections": [
+            {"title": section.title, "topics": [_topic(t, images) for t in section.topics]}
+            for section in report.sections
+        ],
+        "colours": COLOURS,
+        "table-points": _TABLE_POINTS,
+        "longest-word": LONGEST_WHOLE_WORD,
+    }
+
+
+def _topic(topic: Topic, images: Iterator[str]) -> dict[str, Any]:
+    words, body = {"title": topic.title, "lead": topic.lead}, topic.body
+    if isinstance(body, Chart):
+        return words | {"chart": next(images)}
+    if isinstance(body, Table):
+        widths = column_widths(body, _TEXT_WIDTH * 72 / _TABLE_POINTS)
+        return words | {"table": asdict(body) | {"widths": widths}}
+    return words | {"statements": body.items}

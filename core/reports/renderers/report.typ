@@ -1,0 +1,134 @@
+// The layout of the PDF. All its text is in `report`, as strings, which Typst never reads as markup.
+#let report = json(bytes(sys.inputs.report))
+#let colour(name) = rgb(report.colours.at(name))
+#let muted = text.with(fill: colour("muted"))
+#let stamp = if report.stamp != "" { text(fill: colour("warn"), weight: "bold", report.stamp) }
+
+#set document(title: report.title, author: if report.author == "" { () } else { report.author })
+#set text(font: report.fonts, size: 9.5pt, fill: colour("ink"), ligatures: false, hyphenate: false)
+#set par(leading: 0.6em, spacing: 0.9em)
+#set list(spacing: 0.8em, marker: muted("•"))
+#set page(
+  paper: "a4",
+  margin: (x: 18mm, top: 18mm, bottom: 22mm),
+  footer: context {
+    set text(size: 7.5pt)
+    grid(
+      columns: (1fr, auto, auto),
+      gutter: 12pt,
+      muted(report.title),
+      stamp,
+      muted(counter(page).display("1 / 1", both: true)),
+    )
+  },
+)
+
+// A long name or hash may break anywhere. Scripts that join their letters are left whole.
+#show regex("[\\p{Latin}\\p{Greek}\\p{Cyrillic}!-~]{" + str(report.longest-word + 1) + ",}"): word => {
+  word.text.clusters().join(box())
+}
+
+#show heading.where(level: 1): it => block(
+  above: 24pt,
+  below: 10pt,
+  width: 100%,
+  inset: (bottom: 6pt),
+  stroke: (bottom: 0.8pt + colour("neutral")),
+  sticky: true,
+  text(size: 14pt, fill: colour("neutral"), it),
+)
+#show heading.where(level: 2): set text(size: 10.5pt)
+#show heading.where(level: 2): set block(above: 0pt, below: 8pt)
+#set heading(numbering: (..numbers) => if numbers.pos().len() == 1 { numbering("1 ", ..numbers) })
+
+#let data-table(data) = {
+  set text(size: report.table-points * 1pt)
+  set par(leading: 0.5em)
+  let headed = data.header.any(title => title != "")
+  let cell((column, it)) = if it.tone != none {
+    text(fill: colour(it.tone), weight: "bold", it.text)
+  } else if not headed and column == 0 { muted(it.text) } else { it.text }
+  set table.cell(breakable: false)
+  table(
+    columns: data.widths.map(width => width * 1fr),
+    inset: (x: 0.5em, y: 0.52em),
+    align: (x, y) => (if x in data.figures { right } else { left })
+      + (if headed and y == 0 { bottom } else { top }),
+    stroke: (_, _) => (bottom: 0.4pt + colour("rule")),
+    fill: (_, y) => if headed and y == 0 { colour("shade") },
+    ..if headed { (table.header(..data.header.map(strong)),) },
+    ..data.rows.map(row => row.enumerate().map(cell)).flatten(),
+  )
+}
+
+#let topic(it) = block(
+  above: 16pt,
+  width: 100%,
+  breakable: "statements" in it or ("table" in it and it.table.rows.len() > 8),
+  {
+    heading(level: 2, numbering: none, it.title)
+    if it.lead != "" { block(sticky: true, it.lead) }
+    if "chart" in it { image(it.chart, width: 100%, alt: it.title) }
+    if "table" in it { data-table(it.table) }
+    if "statements" in it { list(..it.statements) }
+  },
+)
+
+#grid(
+  columns: (1fr, auto),
+  column-gutter: if report.logo { 16pt } else { 0pt },
+  {
+    set par(leading: 0.45em)
+    text(size: if report.title.clusters().len() > 70 { 16pt } else { 22pt }, strong(report.title))
+    block(above: 12pt, muted(report.byline))
+    if stamp != none { block(above: 8pt, stamp) }
+  },
+  if report.logo {
+    context {
+      let size = measure(image("logo.png"))
+      image("logo.png", width: calc.min(45mm, 18mm * (size.width / size.height)), alt: "Logo")
+    }
+  },
+)
+
+#let summary = report.summary
+#block(
+  above: 20pt,
+  width: 100%,
+  inset: 13pt,
+  fill: colour(summary.tone).lighten(93%),
+  stroke: (left: 3.5pt + colour(summary.tone)),
+  {
+    block(below: 12pt, text(size: 14pt, strong(summary.headline)))
+    list(..summary.reasons)
+  },
+)
+#block(above: 12pt, grid(
+  columns: summary.figures.map(_ => 1fr),
+  column-gutter: 7pt,
+  inset: 9pt,
+  fill: colour("shade"),
+  ..summary.figures.map(it => stack(
+    spacing: 7pt,
+    muted(size: 8pt, it.label),
+    text(size: 17pt, strong(it.value)),
+    muted(size: 7.5pt, it.note),
+  )),
+))
+#summary.topics.map(topic).join()
+#if report.notes != "" {
+  block(above: 16pt, heading(level: 2, numbering: none, "Notes") + report.notes)
+}
+#for warning in report.warnings { block(above: 12pt, text(fill: colour("warn"), warning)) }
+
+#if report.sections.len() > 0 {
+  block(above: 16pt, breakable: false, {
+    heading(level: 2, numbering: none, "Contents")
+    outline(title: none, depth: 1)
+  })
+  pagebreak()
+}
+#for section in report.sections {
+  heading(level: 1, section.title)
+  section.topics.map(topic).join()
+}

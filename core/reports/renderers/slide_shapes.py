@@ -1,0 +1,171 @@
+"""The blank deck, and the text boxes and tables that go on its slides. Lengths are in inches."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+from lxml import etree
+from pptx import Presentation
+from pptx.dml.color import RGBColor
+from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
+from pptx.opc.constants import RELATIONSHIP_TYPE
+from pptx.oxml.ns import qn
+from pptx.util import Inches, Pt
+
+from ...palette import ACCENT
+from ..document import INK, MUTED, RULE, SHADE, TONE_COLOURS, Cell, Table
+from .measures import CELL_PADDING, column_widths, line_count
+
+WIDTH, HEIGHT = 13.333, 7.5
+MARGIN = 0.6
+TEXT_WIDTH = WIDTH - 2 * MARGIN
+TABLE_POINTS = 11
+
+_LINE_SPACING = 1.2
+_CELL_MARGIN = 0.05
+_PARAGRAPH_GAP = 0.5
+_BULLET_INDENT = 0.25
+_PLAIN_TABLE_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
+
+
+@dataclass(frozen=True)
+class Box:
+    left: float
+    top: float
+    width: float
+    height: float
+
+    @property
+    def emu(self) -> tuple[int, ...]:
+        return tuple(Inches(v) for v in (self.left, self.top, self.width, self.height))
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    points: float
+    colour: str = INK
+    bold: bool = False
+    bullet: bool = False
+
+    def height(self, width: float) -> float:
+        """With the gap that follows it."""
+        ems = (width - self.bullet * _BULLET_INDENT) * 72 / self.points / (1.06 if self.bold else 1)
+        return (line_count(self.text, ems) * _LINE_SPACING + _PARAGRAPH_GAP) * self.points / 72
+
+
+def blank_deck() -> Any:
+    """A 16:9 deck whose theme has our font and accent, so that added slides match."""
+    deck: Any = Presentation()
+    stretch = Inches(WIDTH) / deck.slide_width
+    deck.slide_width, deck.slide_height = Inches(WIDTH), Inches(HEIGHT)
+    for layout in (deck.slide_master, *deck.slide_layouts):
+        for frame in layout.element.xpath(".//p:sp/p:spPr/a:xfrm"):
+            frame.x, frame.cx = round(frame.x * stretch), round(frame.cx * stretch)
+    title = deck.slide_master.element.xpath(".//p:titleStyle/a:lvl1pPr")[0]
+    title.set("algn", "l")
+    title.find(qn("a:defRPr")).attrib.update({"sz": "2400", "b": "1"})
+    theme = deck.slide_master.part.part_related_by(RELATIONSHIP_TYPE.THEME)
+    theme.blob = theme.blob.replace(b'"Calibri"', b'"Arial"').replace(
+        b"4F81BD", ACCENT[1:].encode()
+    )
+    return deck
+
+
+def write(shape: Any, box: Box, paragraphs: list[Paragraph], inset: float = 0.0) -> None:
+    """Place a shape and set its text."""
+    shape.left, shape.top, shape.width, shape.height = box.emu
+    frame = shape.text_frame
+    frame.word_wrap = True
+    frame.vertical_anchor = MSO_ANCHOR.TOP
+    frame.margin_left = frame.margin_right = frame.margin_top = Inches(inset)
+    frame.margin_bottom = 0
+    for index, paragraph in enumerate(paragraphs):
+        written = frame.add_paragraph() if index else frame.paragraphs[0]
+        written.space_after = Pt(paragraph.points * _PARAGRAPH_GAP)
+        _set_text(written, paragraph)
+
+
+def add_text(
+    slide: Any, box: Box, paragraphs: list[Paragraph], fill: str = "", inset: float = 0.0
+) -> Any:
+    shape = slide.shapes.add_textbox(*box.emu)
+    write(shape, box, paragraphs, inset)
+    if fill:
+        _paint(shape, fill)
+    return shape
+
+
+def _paint(shape: Any, colour: str) -> None:
+    shape.fill.solid()
+    shape.fill.fore_color.rgb = RGBColor.from_string(colour[1:])  # type: ignore[no-untyped-call]
+
+
+def _set_text(written: Any, paragraph: Paragraph) -> None:
+    for number, line in enumerate(paragraph.text.split("\n")):
+        if number:
+            written.add_line_break()
+        # PowerPoint reads "_x0041_" as an escape, unless it is split between two runs.
+        for piece in re.split(r"(?<=_)(?=x[0-9A-Fa-f]{4}_)", line):
+            run = written.add_run()
+            run.text = piece
+            run.font.size, run.font.bold = Pt(paragraph.points), paragraph.bold
+            _paint(run.font, paragraph.colour)
+    written.font.size = Pt(paragraph.points)
+    if paragraph.bullet:
+        properties = written._p.get_or_add_pPr()
+        indent = Inches(_BULLET_INDENT)
+        properties.attrib.update({"marL": str(indent), "indent": str(-indent)})
+        bullet = etree.Element(qn("a:buChar"), char="•")
+        properties.find(qn("a:defRPr")).addprevious(bullet)
+
+
+def table_widths(table: Table) -> list[float]:
+    """In ems."""
+    return column_widths(table, TEXT_WIDTH * 72 / TABLE_POINTS)
+
+
+def row_height(texts: list[str], widths: list[float]) -> float:
+    lines = max(line_count(t, w - CELL_PADDING) for t, w in zip(texts, widths, strict=True))
+    return lines * _LINE_SPACING * TABLE_POINTS / 72 + 2 * _CELL_MARGIN
+
+
+def add_table(slide: Any, top: float, table: Table, widths: list[float]) -> None:
+    headed = any(table.header)
+    rows = [tuple(map(Cell, table.header)), *table.rows] if headed else list(table.rows)
+    box = Box(MARGIN, top, TEXT_WIDTH, 1.0)
+    grid = slide.shapes.add_table(len(rows), len(widths), *box.emu).table
+    grid.first_row, grid.horz_banding = headed, False
+    grid._tbl.tblPr.find(qn("a:tableStyleId")).text = _PLAIN_TABLE_STYLE
+    for column, width in zip(grid.columns, widths, strict=True):
+        column.width = Pt(width * TABLE_POINTS)
+    for number, (row, cells) in enumerate(zip(grid.rows, rows, strict=True)):
+        row.height = Inches(row_height([cell.text for cell in cells], widths))
+        is_header = headed and number == 0
+        for index, (placed, cell) in enumerate(zip(row.cells, cells, strict=True)):
+            text = Paragraph(cell.text, TABLE_POINTS, INK if headed or index else MUTED, is_header)
+            if cell.tone:
+                text = replace(text, colour=TONE_COLOURS[cell.tone], bold=True)
+            _fill_cell(placed, text, index in table.figures, is_header)
+
+
+def _fill_cell(cell: Any, text: Paragraph, is_figure: bool, is_header: bool) -> None:
+    cell.margin_left = cell.margin_right = Pt(TABLE_POINTS * 0.5)
+    cell.margin_top = cell.margin_bottom = Inches(_CELL_MARGIN)
+    paragraph = cell.text_frame.paragraphs[0]
+    paragraph.alignment = PP_ALIGN.RIGHT if is_figure else PP_ALIGN.LEFT
+    _set_text(paragraph, text)
+    rule = etree.SubElement(cell._tc.get_or_add_tcPr(), qn("a:lnB"), w=str(Pt(0.5)))
+    etree.SubElement(etree.SubElement(rule, qn("a:solidFill")), qn("a:srgbClr"), val=RULE[1:])
+    if is_header:
+        cell.vertical_anchor = MSO_ANCHOR.BOTTOM
+        _paint(cell, SHADE)
+
+
+def add_slide_number(slide: Any, box: Box, number: int) -> None:
+    """A field, which keeps counting when slides are moved."""
+    paragraph = add_text(slide, box, [Paragraph(str(number), 9, MUTED)]).text_frame.paragraphs[0]
+    paragraph.alignment = PP_ALIGN.RIGHT
+    field = paragraph.runs[0]._r
+    field.tag = qn("a:fld")
+    field.attrib.update({"id": "{B6F15528-21DE-4FAA-801E-634DDDAF4B2B}", "type": "slidenum"})

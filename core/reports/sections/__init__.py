@@ -1,0 +1,1 @@
+"""One module per section of a report. Each turns a study into topics."""

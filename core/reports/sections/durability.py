@@ -1,0 +1,174 @@
+"""Whether the estimated loads do the damage of the measured ones, and the test schedule."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...evaluation.limits import Limits, error_text, grade, span_text
+from ...evaluation.schedule import total_schedule
+from ...palette import ACCENT, BAD
+from ...wording import MISSING, duration_text, number, percent, ratio_text
+from ..charts import Axis, Layer, Panel, Points, grid
+from ..document import Cell, Topic, table
+from ..study import Review, Study
+from . import cycles
+from .common import fitted_on_note, in_groups
+
+_LEAST_POINTS = 4
+_Rows = list[list[str | Cell]]
+
+
+def topics(study: Study) -> list[Topic]:
+    found = []
+    if len(study.judged) >= _LEAST_POINTS:
+        measured = [tally.target for tally in study.tallies if tally.judged]
+        found += [_tallies(study), *(_scatter(study, g) for g in in_groups(measured, 6))]
+    found += [cycles.curves(featured, study.brief.limits) for featured in study.featured]
+    if len(study.model.targets) > 1:
+        found += cycles.range_pairs(study.featured[0])
+    found.append(cycles.matrices(study.featured[0]))
+    if scored := [review for review in study.reviews if review.fit is not None]:
+        found.append(_grades(study, scored))
+    return found + _schedule(study)
+
+
+def _tallies(study: Study) -> Topic:
+    limits = study.brief.limits
+    rows: _Rows = [
+        [
+            t.target,
+            str(t.judged),
+            ratio_text(t.median_ratio),
+            *map(str, (t.good, t.acceptable)),
+            *(str(t.judged - t.failures[check]) for check in ("RMS error", "peak error")),
+            str(t.passed),
+        ]
+        for t in study.tallies
+        if t.judged
+    ]
+    header = [
+        "Load",
+        "Unseen runs",
+        "Median damage ratio",
+        f"Ratio within {span_text(limits.good)}",
+        f"Ratio within {span_text(limits.acceptable)}",
+        f"RMS error ≤\xa0{limits.rms_error:g}\xa0%",
+        f"Peak error ≤\xa0{limits.peak_error:g}\xa0%",
+        "Pass",
+    ]
+    lead = (
+        "The damage ratio is estimated over measured pseudo-damage: below 1, the estimate is too "
+        f"mild. A load passes with {limits}."
+    )
+    return Topic("Runs that keep each limit", lead, table(header, rows, range(1, 8)))
+
+
+def _scatter(study: Study, targets: Sequence[str]) -> Topic:
+    lead = "Each mark is an unseen run. Errors can cancel in a damage ratio, so read it with FIT."
+    panels = [_scatter_panel(study, target) for target in targets]
+    return Topic("Damage ratio against FIT", lead, grid(panels, 3, 1.3 if len(panels) < 3 else 1))
+
+
+def _scatter_panel(study: Study, target: str) -> Panel:
+    limits = study.brief.limits
+    marks = [
+        (verdict.passed, score.fit, score.damage_ratio, review.entry.name)
+        for review in study.judged
+        if (score := review.durability.loads[target].score) and (verdict := grade(score, limits))
+    ]
+    axis, zones = cycles.ratio_scale([ratio for _, _, ratio, _ in marks], limits)
+    layers: list[Layer] = list(zones)
+    for passed in (True, False):
+        if some := [mark[1:] for mark in marks if mark[0] == passed]:
+            fits, ratios, names = zip(*some, strict=True)
+            points = Points(np.array(fits), np.array(ratios), ACCENT, "Pass", names)
+            layers.append(
+                points if passed else replace(points, colour=BAD, name="Fail", cross=True)
+            )
+    return Panel(Axis("FIT"), axis, tuple(layers), target)
+
+
+def _grades(study: Study, reviews: list[Review]) -> Topic:
+    limits, targets = study.brief.limits, study.model.targets
+    lead = f"A load passes with {limits}."
+    if len(targets) > 1 and len(reviews) > 3:
+        rows: _Rows = [[r.label, *(_short_grade(r, t, limits) for t in targets)] for r in reviews]
+        lead += " Beside each damage ratio, a fail names its cause: D damage, R RMS error, P peak."
+        body = table(["Run", *targets], rows, range(1, len(targets) + 1))
+        return Topic("Pass or fail of every run", lead + fitted_on_note(study), body)
+    rows = [
+        [
+            review.label,
+            target,
+            ratio_text(score.damage_ratio),
+            error_text(score.rms_error),
+            error_text(score.highest_error, signed=True),
+            error_text(score.lowest_error, signed=True),
+            Cell(verdict.word, "good" if verdict.passed else "bad"),
+        ]
+        for review in reviews
+        for target in targets
+        if (score := review.durability.loads[target].score) and (verdict := grade(score, limits))
+    ]
+    header = ["Run", "Load", "Damage ratio", "RMS error", "Highest peak", "Lowest peak", "Result"]
+    body = table(header, rows, range(2, 7))
+    return Topic("Pass or fail of every run", lead + fitted_on_note(study), body)
+
+
+def _short_grade(review: Review, target: str, limits: Limits) -> Cell:
+    score = review.durability.loads[target].score
+    verdict = grade(score, limits)
+    if score is None or verdict is None:
+        return Cell(MISSING)
+    ratio = ratio_text(score.damage_ratio)
+    if verdict.passed:
+        return Cell(f"{ratio} pass")
+    return Cell(f"{ratio} {''.join(check[0].upper() for check in verdict.failures)}", "bad")
+
+
+def _schedule(study: Study) -> list[Topic]:
+    brief, targets = study.brief, study.model.targets
+    runs = [review.durability for review in study.reviews]
+    repeats = [review.entry.repeats for review in study.reviews]
+    totals = [total_schedule(runs, repeats, t, brief.limits.slope, brief.cycles) for t in targets]
+    rows: _Rows = [
+        [
+            target,
+            number(total.damage),
+            number(total.equivalent_range, total.unit),
+            number(total.measured_equivalent_range, total.unit),
+            ratio_text(total.damage_ratio),
+        ]
+        for target, total in zip(targets, totals, strict=True)
+    ]
+    header = [
+        "Load",
+        "Estimated pseudo-damage",
+        "Equivalent range",
+        "Measured range",
+        "Damage ratio",
+    ]
+    driven = "Each run once" if set(repeats) == {1} else "The runs with their repeats"
+    lead = (
+        f"{driven}: {duration_text(totals[0].duration)} of driving. The equivalent range does the "
+        f"same damage in {brief.cycles:,.0f} cycles at slope {brief.limits.slope:g}. Pseudo-damage "
+        "is in the load's unit to the power of that slope."
+    )
+    if totals[0].fitted_on:
+        lead += " Runs that trained the model are in the schedule, and flatter its damage ratio."
+    found = [Topic("Test schedule", lead, table(header, rows, range(1, 5)))]
+    if len(runs) > 1:
+        shares: _Rows = [
+            [
+                review.label,
+                f"{review.entry.repeats:.12g}",
+                *(percent(total.runs[index].share, 1) for total in totals),
+            ]
+            for index, review in sorted(
+                enumerate(study.reviews), key=lambda r: -sum(t.runs[r[0]].share for t in totals)
+            )
+        ]
+        body = table(["Run", "Repeats", *targets], shares, range(1, len(targets) + 2))
+        found.append(Topic("Each run's share of the estimated damage", "", body))
+    return found

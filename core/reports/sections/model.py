@@ -1,0 +1,69 @@
+"""The model: its channels and settings, its training conditions, and its auxiliary channel."""
+
+from ...estimation.diagnostics import SUFFICIENT_SNR_DB
+from ...estimation.model import Model
+from ...wording import count, duration_text, fit_text, fixed, percent, with_unit
+from ..document import Cell, Topic, facts, table
+from ..study import Study
+
+_METHODS = {
+    "paper": "Each training condition has a linear filter (FIR model) from the sensors to each "
+    "load. In each window of a run, the condition that best explains the auxiliary channel "
+    "supplies the estimate. This is the method of Zheng, Cai, Xiao, Qiu, Zhang and Li.",
+    "adaptive": "Each training condition has a filter (FIR model) from the sensors, and from "
+    "nonlinear terms of them where those help, to each load. The estimate blends these models by "
+    "how probable each condition is at the time. It builds on the method of Zheng, Cai, Xiao, Qiu, "
+    "Zhang and Li.",
+}
+
+
+def topics(study: Study) -> list[Topic]:
+    model = study.model
+    channels = {
+        role: ", ".join(with_unit(name, model.units[name]) for name in names)
+        for role, names in (("Inputs", model.inputs), ("Targets", model.targets))
+    }
+    remarks = {"Findings of the fit": "\n".join(map(str, model.findings))} if model.findings else {}
+    settings = facts(channels | model.settings | remarks)
+    found = [Topic("Method and settings", _METHODS[model.method], settings), _conditions(model)]
+    if len(model.conditions) > 1 and model.ranking:
+        found.append(_ranking(model))
+    return found
+
+
+def _conditions(model: Model) -> Topic:
+    rows: list[list[str | Cell]] = []
+    for condition, fits in model.held_out_fit.items():
+        samples = [source.samples for source in model.sources if source.condition == condition]
+        extent = [str(len(samples)), duration_text(sum(samples) / model.rate)]
+        rows.append([condition, *extent, *map(fit_text, fits.values())])
+    header = ["Condition", "Runs", "Length", *(f"FIT {target}" for target in model.targets)]
+    lead = (
+        f"The model was fitted on {count(len(model.sources), 'offline run')} with the transducer. "
+        "Each FIT here is of a plain linear model, fitted on the first half of a run and scored "
+        "on the second."
+    )
+    return Topic("Training conditions", lead, table(header, rows, range(1, len(header))))
+
+
+def _ranking(model: Model) -> Topic:
+    rows: list[list[str | Cell]] = [
+        [
+            Cell(f"{rank.channel} (chosen)", "neutral")
+            if rank.channel == model.auxiliary
+            else rank.channel,
+            rank.worst_condition,
+            f"{fixed(rank.snr_db, 1)} dB",
+            percent(rank.accuracy),
+            fixed(rank.margin, 2),
+        ]
+        for rank in model.ranking
+    ]
+    lead = (
+        f"A good auxiliary channel stands {SUFFICIENT_SNR_DB:g} dB or more over its noise floor in "
+        "every condition, and assigns held-out windows to the right condition by a wide margin."
+    )
+    if model.auxiliary is None:
+        lead += " This model uses every input at once."
+    header = ["Input, best first", "Weakest in", "Over the noise floor", "Windows right", "Margin"]
+    return Topic("Which input tells the conditions apart", lead, table(header, rows, (2, 3, 4)))

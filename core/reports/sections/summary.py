@@ -1,0 +1,223 @@
+"""The first page: the verdict in plain words, and the key figures."""
+
+import statistics
+from collections import Counter
+
+from ...evaluation.limits import CHECKS, span_text
+from ...evaluation.schedule import total_schedule
+from ...wording import count, duration_text, fit_text, listing, number, percent, ratio_text
+from ..document import Cell, KeyFigure, Summary, Tone, Topic, table
+from ..study import Study
+
+_LONGEST_NAME = 60
+
+
+def summarise(study: Study, simulated: bool) -> Summary:
+    if study.judged:
+        tone, headline = _agreement(study)
+        reasons, figures = _scores(study), _score_figures(study)
+        topics = [_by_load(study)] if len(study.model.targets) > 1 else []
+    else:
+        tone, headline, reason = _without_scores(study)
+        reasons, figures, topics = [reason], _run_figures(study), [_estimated_loads(study)]
+    reasons += [_trust(study), _not_counted(study), _left_out(study)]
+    if simulated:
+        reasons.append("The data is simulated: these figures do not describe a real vehicle.")
+    doubts = study.left_out or _statuses(study)["unreliable"]
+    tone = "warn" if tone == "good" and doubts else tone
+    return Summary(tone, headline, tuple(filter(None, reasons)), figures, tuple(topics))
+
+
+def _statuses(study: Study) -> Counter[str]:
+    return Counter(review.durability.status for review in study.reviews)
+
+
+def _share(some: int, total: int, noun: str) -> str:
+    """As in "all 5 runs", "none of 5 runs" and "3 of 5 runs"."""
+    if some == total:
+        return f"the one {noun}" if total == 1 else f"all {count(total, noun)}"
+    return f"{some or 'none'} of {count(total, noun)}"
+
+
+def _agreement(study: Study) -> tuple[Tone, str]:
+    tallies = [tally for tally in study.tallies if tally.judged]
+    passed, judged = sum(t.passed for t in tallies), sum(t.judged for t in tallies)
+    tone: Tone = "good" if passed == judged else "warn" if 2 * passed >= judged else "bad"
+    word = {"good": "Good", "warn": "Partial", "bad": "Poor"}[tone]
+    verb, some = ("meet", passed) if passed else ("miss", judged)
+    if len(tallies) > 1:
+        outcome = (
+            f"the estimates {verb} the limits in {_share(some, judged, 'case')} "
+            f"({len(tallies)} loads, {count(len(study.judged), 'unseen run')})"
+        )
+    else:
+        outcome = (
+            f"the estimate of {tallies[0].target} {'meets' if passed else 'misses'} the limits in "
+            + _share(some, judged, "unseen run")
+        )
+    return tone, f"{word} agreement with the transducer: {outcome}."
+
+
+def _mean_fit(study: Study) -> float:
+    return statistics.fmean(t.mean_fit for t in study.tallies if t.mean_fit is not None)
+
+
+def _scores(study: Study) -> list[str]:
+    tallies = sorted((t for t in study.tallies if t.judged), key=lambda t: t.mean_fit or 0.0)
+    worst, best, limits = study.judged[0], study.judged[-1], study.brief.limits
+    shape = f"FIT is {fit_text(_mean_fit(study))}"
+    if len(tallies) > 1:
+        shape += (
+            f" on average, from {fit_text(tallies[0].mean_fit)} for {tallies[0].target} "
+            f"to {fit_text(tallies[-1].mean_fit)} for {tallies[-1].target}"
+        )
+    elif worst is not best:
+        shape += f" on average, from {fit_text(worst.fit)} to {fit_text(best.fit)}"
+    judged, noun = sum(t.judged for t in tallies), "case" if len(tallies) > 1 else "run"
+    acceptable = sum(t.acceptable for t in tallies)
+    damage = f"The estimate does {span_text(limits.acceptable)} times the measured damage in "
+    damage += _share(acceptable, judged, noun)
+    if len(tallies) == 1:
+        ratio = ratio_text(tallies[0].median_ratio)
+        damage += f"; the median is {ratio} times"
+        damage = damage if judged > 1 else f"The estimate does {ratio} times the measured damage"
+    bounds = {
+        "damage ratio": f"outside {span_text(limits.acceptable)}",
+        "RMS error": f"over {limits.rms_error:g} %",
+        "peak error": f"over {limits.peak_error:g} %",
+    }
+    failures = [
+        f"{check} {bounds[check]}" + (f" in {count(failed, noun)}" if judged > 1 else "")
+        for check in CHECKS
+        if (failed := sum(t.failures[check] for t in tallies))
+    ]
+    return [
+        f"{shape}; 100 would be a perfect match to the measured load.",
+        f"{damage}.",
+        f"Beyond the limits: {listing(failures)}." if failures else "",
+    ]
+
+
+def _score_figures(study: Study) -> tuple[KeyFigure, ...]:
+    tallies = [tally for tally in study.tallies if tally.judged]
+    judged, limits = sum(t.judged for t in tallies), study.brief.limits
+    worst = study.judged[0]
+    over = count(len(study.judged), "unseen run")
+    passed = KeyFigure(
+        "Within all limits",
+        f"{sum(t.passed for t in tallies)} of {judged}",
+        "damage, RMS error and peaks",
+    )
+    if judged == 1:
+        return (
+            KeyFigure("FIT", fit_text(worst.fit), "100 is a perfect match"),
+            KeyFigure("Damage ratio", ratio_text(tallies[0].median_ratio), "estimated / measured"),
+            passed,
+        )
+    name = worst.entry.name
+    name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+    mean = f"{len(tallies)} loads, {over}" if len(tallies) > 1 else over
+    return (
+        KeyFigure("Mean FIT", fit_text(_mean_fit(study)), mean),
+        *([KeyFigure("Worst run's FIT", fit_text(worst.fit), name)] * (len(study.judged) > 1)),
+        KeyFigure(
+            f"Damage ratio {span_text(limits.acceptable)}",
+            f"{sum(t.acceptable for t in tallies)} of {judged}",
+            f"{sum(t.good for t in tallies)} within {span_text(limits.good)}",
+        ),
+        passed,
+    )
+
+
+def _by_load(study: Study) -> Topic:
+    rows: list[list[str | Cell]] = []
+    for tally in study.tallies:
+        fits = [fit for run in study.judged if (fit := run.fit_of(tally.target)) is not None]
+        passed = f"{tally.passed} of {tally.judged}" if tally.judged else "not measured"
+        figures = [fit_text(tally.mean_fit), fit_text(min(fits, default=None))]
+        rows.append([tally.target, *figures, ratio_text(tally.median_ratio), passed])
+    header = ["Load", "Mean FIT", "Worst FIT", "Median damage ratio", "Runs within all limits"]
+    return Topic("Each load, on the unseen runs", "", table(header, rows, range(1, 5)))
+
+
+def _without_scores(study: Study) -> tuple[Tone, str, str]:
+    if all(review.durability.fitted_on for review in study.reviews):
+        return (
+            "warn",
+            "Not validated: the model was fitted on every run in this report.",
+            "Scores on such runs flatter, so none is given here. Add a run with a transducer that "
+            "the model has not seen.",
+        )
+    unseen = Counter(r.durability.status for r in study.reviews if not r.durability.fitted_on)
+    tone: Tone = "bad" if unseen["unreliable"] else "warn" if unseen["check"] else "neutral"
+    if unseen["unreliable"]:
+        outcome = f"are unreliable in {_share(unseen['unreliable'], unseen.total(), 'unseen run')}"
+    elif unseen["check"]:
+        outcome = f"need a check in {_share(unseen['check'], unseen.total(), 'unseen run')}"
+    else:
+        outcome = f"raise no doubt in {_share(unseen['ok'], unseen.total(), 'unseen run')}"
+    return (
+        tone,
+        f"Loads without a transducer: the estimates {outcome}.",
+        "No unseen run has a measured load, so the estimates could not be scored. The verdict "
+        "rests on the sensors and on how much the runs resemble those that trained the model.",
+    )
+
+
+def _run_figures(study: Study) -> tuple[KeyFigure, ...]:
+    runs = study.reviews
+    duration = sum(review.durability.duration for review in runs)
+    unfamiliar = sum(review.unfamiliar * review.durability.duration for review in runs) / duration
+    return (
+        KeyFigure("Estimated", duration_text(duration), count(len(runs), "run")),
+        KeyFigure("Runs rated ok", f"{_statuses(study)['ok']} of {len(runs)}", "by self-check"),
+        KeyFigure("Unfamiliar to the model", percent(unfamiliar), "of the time"),
+    )
+
+
+def _estimated_loads(study: Study) -> Topic:
+    runs = [review.durability for review in study.reviews]
+    repeats = [review.entry.repeats for review in study.reviews]
+    rows: list[list[str | Cell]] = []
+    for target in study.model.targets:
+        unit, loads = study.model.units[target], [run.loads[target].estimated for run in runs]
+        total = total_schedule(runs, repeats, target, study.brief.limits.slope, study.brief.cycles)
+        peaks = (max(load.highest for load in loads), min(load.lowest for load in loads))
+        rows.append([target, *(number(v, unit) for v in (*peaks, total.equivalent_range))])
+    return Topic(
+        "The estimated loads",
+        "Peaks are counted from each run's mean. The equivalent range does the damage of the test "
+        f"schedule in {study.brief.cycles:,.0f} cycles, at slope {study.brief.limits.slope:g}.",
+        table(["Load", "Highest peak", "Lowest peak", "Equivalent range"], rows, range(1, 4)),
+    )
+
+
+def _trust(study: Study) -> str:
+    statuses, total = _statuses(study), len(study.reviews)
+    rated = [
+        f"{_share(statuses[status], total, 'run')} {word}"
+        for status, word in (("unreliable", "unreliable"), ("check", "in need of a check"))
+        if statuses[status]
+    ]
+    if not rated:
+        return "The self-check of sensors and driving conditions raises no doubt."
+    return f"The self-check of sensors and driving conditions finds {listing(rated)}."
+
+
+def _not_counted(study: Study) -> str:
+    fitted = sum(review.durability.fitted_on for review in study.reviews)
+    unmeasured = len(study.reviews) - fitted - len(study.judged)
+    parts = [
+        f"{count(runs, 'run')} {reason}"
+        for runs, reason in (
+            (fitted, "that trained the model"),
+            (unmeasured, "without a transducer"),
+        )
+        if runs
+    ]
+    return f"Not in these scores: {listing(parts)}." if parts and study.judged else ""
+
+
+def _left_out(study: Study) -> str:
+    names = [outcome.item.name for outcome in study.left_out]
+    return f"Left out, as no estimate could be made: {listing(names, 2)}." if names else ""

@@ -1,0 +1,135 @@
+"""Measured against estimated over time, with the posterior, and the FIT of every run."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...estimation.estimate import Estimate
+from ...palette import ACCENT, BAD, CAUTION, NEUTRAL, condition_colours
+from ...signals.arrays import Floats
+from ...signals.run import Channel
+from ...signals.zoom import envelope
+from ...wording import count, fit_text, listing, ratio_text, with_unit
+from ..charts import Area, Axis, Chart, Layer, Panel, Zone
+from ..document import Cell, Table, Topic, table
+from ..study import Featured, Review, Study
+from .common import fitted_on_note, in_groups, measured_and_estimated, status_cell
+
+_POINTS = 6000
+_CLOSE_UP_SAMPLES = 400
+_MOST_STEPS = 400
+_MOST_CONDITIONS = 7
+_EXTREMES = 5
+_STRETCHES = {
+    "unfamiliar": (CAUTION, "Unlike the training runs"),
+    "out of range": (BAD, "Beyond the fitted range"),
+}
+
+
+def topics(study: Study) -> list[Topic]:
+    scored = [review for review in study.reviews if review.fit is not None]
+    lead = "FIT is 100 for a perfect match, and 0 for an error as large as the load itself."
+    every = Topic("FIT of every run", lead + fitted_on_note(study), _fits(scored, study))
+    charts = [
+        _timeline(featured, group)
+        for featured in study.featured
+        for group in in_groups(study.model.targets, 3)
+    ]
+    if len(study.judged) <= 4 * _EXTREMES:
+        return [*charts, every] if len(scored) > 1 else charts
+    extremes = [*study.judged[:_EXTREMES], *study.judged[-_EXTREMES:]]
+    title = (
+        f"The {_EXTREMES} worst and {_EXTREMES} best of {count(len(study.judged), 'unseen run')}"
+    )
+    return [Topic(title, lead, _fits(extremes, study)), *charts, every]
+
+
+def _fits(reviews: Sequence[Review], study: Study) -> Table:
+    targets = study.model.targets
+    several = len(targets) > 1
+    rows: list[list[str | Cell]] = [
+        [
+            review.label,
+            status_cell(review),
+            *(fit_text(review.fit_of(target)) for target in targets),
+            *[fit_text(review.fit)] * several,
+        ]
+        for review in reviews
+    ]
+    header = ["Run", "Self-check", *(f"FIT {t}" for t in targets), *["Mean FIT"] * several]
+    return table(header, rows, range(2, len(header)))
+
+
+def _timeline(featured: Featured, targets: Sequence[str]) -> Topic:
+    estimate = featured.estimate
+    duration = estimate.samples / estimate.rate
+    events = featured.largest_load.events
+    reach = min(_CLOSE_UP_SAMPLES / estimate.rate, duration / 4) / 2
+    middle = min(max(events[0].time if events else 0.0, reach), duration - reach)
+    whole, close = (0.0, duration), (middle - reach, middle + reach)
+    panels = [_load(estimate, target, span) for target in targets for span in (whole, close)]
+    heights = [1.0 if len(targets) == 1 else 0.62] * len(targets)
+    if len(estimate.conditions) > 1:
+        panels += [_posterior(estimate, whole), _posterior(estimate, close)]
+        heights.append(0.4)
+
+    scores = [
+        f"{target}: FIT {fit_text(score.fit)}, damage ratio {ratio_text(score.damage_ratio)}."
+        for target in targets
+        if (score := featured.assessments[target].score)
+    ]
+    lead = [
+        *(scores or ["This run has no measured load."]),
+        f"Self-check: {estimate.status}.",
+        "On the right is the most damaging moment"
+        + (f" for {featured.largest_load.target}." if len(estimate.values) > 1 else "."),
+    ]
+    if len(estimate.conditions) > 1:
+        lead.append("The posterior is the probability of each training condition.")
+    chart = Chart(tuple(panels), (2.3, 1.0), tuple(heights), stacked=True)
+    return Topic(f"{listing(targets)} in {featured.title}", " ".join(lead), chart)
+
+
+def _load(estimate: Estimate, target: str, span: tuple[float, float]) -> Panel:
+    unit, rate = estimate.units[target], estimate.rate
+    is_whole = span[1] - span[0] >= estimate.samples / rate
+
+    def curve(values: Floats) -> tuple[Floats, Floats]:
+        return envelope(Channel(target, unit, rate, values), *span, _POINTS)
+
+    layers: list[Layer] = [
+        Zone(
+            "x", max(stretch.start, span[0]), min(stretch.stop, span[1]), *_STRETCHES[stretch.kind]
+        )
+        for stretch in estimate.verdict.stretches
+        if stretch.start < span[1] and stretch.stop > span[0]
+    ]
+    if target in estimate.low and not is_whole:
+        (time, low), (_, high) = curve(estimate.low[target]), curve(estimate.high[target])
+        layers.append(Area(time, low, high, ACCENT, "90 % band", 0.2))
+    measured = curve(estimate.measured[target]) if target in estimate.measured else None
+    layers += measured_and_estimated(measured, curve(estimate.values[target]), thin=is_whole)
+    return Panel(Axis("Time [s]", limits=span), Axis(with_unit(target, unit)), tuple(layers))
+
+
+def _posterior(estimate: Estimate, span: tuple[float, float]) -> Panel:
+    """The most probable conditions of the run, stacked. Many windows are averaged into steps."""
+    edges = np.append(estimate.window_starts, estimate.samples / estimate.rate)
+    first = max(int(np.searchsorted(edges, span[0], side="right")) - 1, 0)
+    last = min(int(np.searchsorted(edges, span[1])), len(edges) - 1)
+    borders = np.append(np.arange(first, last, -(-(last - first) // _MOST_STEPS)), last)
+    steps = np.add.reduceat(estimate.posterior[:last], borders[:-1]) / np.diff(borders)[:, None]
+
+    weights = np.nansum(estimate.posterior, axis=0)
+    shown = sorted(np.argsort(-weights, kind="stable")[:_MOST_CONDITIONS])
+    colours = condition_colours(estimate.conditions)
+    parts = [(estimate.conditions[q], colours[estimate.conditions[q]], steps[:, q]) for q in shown]
+    if len(shown) < len(weights):
+        parts.append(("Other conditions", NEUTRAL, np.delete(steps, shown, axis=1).sum(axis=1)))
+    time = np.repeat(edges[borders], 2)[1:-1]
+    layers, low = [], np.zeros(len(time))
+    for name, colour, share in parts:
+        high = low + np.repeat(share, 2)
+        layers.append(Area(time, low, high, colour, name))
+        low = high
+    return Panel(Axis("Time [s]", limits=span), Axis("Posterior", limits=(0, 1)), tuple(layers))
