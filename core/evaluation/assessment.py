@@ -20,8 +20,9 @@ _LEAST_SEGMENTS = 4
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
-    """frequency: in Hz. estimated, measured: PSDs, in unit²/Hz. coherence: from 0 to 1."""
+    """frequency: in Hz. estimated, measured: PSDs, in `unit`. coherence: from 0 to 1."""
 
+    unit: str
     frequency: Floats
     estimated: Floats
     measured: Floats | None
@@ -70,26 +71,27 @@ def assess(estimate: Estimate, target: str, slope: float = DEFAULT_SLOPE) -> Ass
         axes=axes,
         estimated=counts,
         measured=count_load(measured, axes, rate, slope) if measured else None,
-        spectra=_spectra(estimated, measured, rate),
+        spectra=_spectra(estimated, measured, rate, estimate.units[target]),
         bands=damage_spectrum(estimated, measured, rate, slope),
         events=worst_events(counts),
     )
 
 
-def _spectra(estimated: Scored, measured: Scored | None, rate: float) -> Spectra:
+def _spectra(estimated: Scored, measured: Scored | None, rate: float, unit: str) -> Spectra:
     segment = min(2 * _SPECTRAL_LINES, max(len(estimated.values) // _LEAST_SEGMENTS, 1))
     resolution = rate / segment
-    guess = _channel(estimated, rate)
+    guess = _channel(estimated, rate, unit)
     spectrum = psd(guess, resolution)
     if measured is None:
-        return Spectra(spectrum.frequency, spectrum.density, None, None)
-    actual = _channel(measured, rate)
+        return Spectra(spectrum.unit, spectrum.frequency, spectrum.density, None, None)
+    actual = _channel(measured, rate, unit)
     # The coherence needs more averages, so on a short run its lines are fewer.
     shared = np.interp(spectrum.frequency, *coherence(actual, guess, resolution))
-    return Spectra(spectrum.frequency, spectrum.density, psd(actual, resolution).density, shared)
+    density = psd(actual, resolution).density
+    return Spectra(spectrum.unit, spectrum.frequency, spectrum.density, density, shared)
 
 
-def _channel(load: Scored, rate: float) -> Channel:
+def _channel(load: Scored, rate: float, unit: str) -> Channel:
     """The load with a gap wherever it is not scored, so that both spectra see the same samples."""
     values = allocate(len(load.values))
     for start, stop in spans(len(values)):
@@ -98,4 +100,4 @@ def _channel(load: Scored, rate: float) -> Channel:
     for index, block in load.dynamic():
         values[index] = block
         release(values)
-    return Channel("The load", "", rate, values)
+    return Channel("The load", unit, rate, values)

@@ -40,6 +40,10 @@ class RunComparison:
     fits: dict[str, Fits]
     chosen: dict[str, int]
 
+    @property
+    def label(self) -> str:
+        return f"{self.name} (fitted on)" if self.fitted_on else self.name
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -53,3 +57,31 @@ class Comparison:
     runs: tuple[RunComparison, ...]
     offline_fits: dict[str, dict[str, float]]
     notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A switching run of the paper's quarter car.
+
+    measured, estimated: (samples,) at `rate` Hz, of `target` in `unit`.
+    truth, bayes, svm: for each window of `window` samples, an index into `conditions`.
+    posterior: (windows, conditions), of Bayes.
+    """
+
+    name: str
+    target: str
+    unit: str
+    rate: float
+    window: int
+    conditions: tuple[str, ...]
+    measured: tuple[float, ...]
+    estimated: tuple[float, ...]
+    fit: float | None
+    truth: tuple[int, ...]
+    bayes: tuple[int, ...]
+    svm: tuple[int, ...]
+    posterior: tuple[tuple[float, ...], ...]
+
+    def right(self, chosen: tuple[int, ...]) -> int:
+        """In how many windows a classifier names the true condition."""
+        return sum(a == b for a, b in zip(chosen, self.truth, strict=True))

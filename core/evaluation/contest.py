@@ -36,7 +36,7 @@ class Contest:
 
 
 def prepare_contest(model: Model, offline: Iterable[Run], progress: Progress = silent) -> Contest:
-    """offline: the runs that a `paper` model was fitted on, to fit its adaptive rival on."""
+    """offline: runs among which are those of a `paper` model, to fit its adaptive rival on."""
     adaptive, notes = model if model.adaptive else None, []
     if adaptive is None:
         try:
@@ -76,10 +76,15 @@ def _fit_adaptive(model: Model, offline: Iterable[Run], progress: Progress) -> M
     found: dict[int, RunSummary] = {}
     for run in offline:
         progress(0.2 * len(found) / len(model.sources), "Reading the offline runs")
-        _, inputs = model.lined_up(run)
+        try:
+            _, inputs = model.lined_up(run)
+        except WheelforceError:
+            continue
         for place, source in enumerate(model.sources):
             if place not in found and source.matches(inputs):
                 found[place] = summarise_run(run, plan).labelled(source.name, source.condition)
+        if len(found) == len(model.sources):
+            break
     if missing := [s.name or "a run" for p, s in enumerate(model.sources) if p not in found]:
         raise WheelforceError(
             f"It needs the offline runs as they were, and {listing(missing, most=3)} cannot be "

@@ -39,6 +39,7 @@ class Counts:
     matrix: (range classes, mean classes), in cycles.
     accumulated: the pseudo-damage done up to each of `Axes.times`.
     peak_times: in seconds, the most damaging turning point of each of those steps.
+    mean: what was taken off the load before counting.
     """
 
     range_pairs: Array
@@ -46,6 +47,7 @@ class Counts:
     matrix: Array
     accumulated: Array
     peak_times: Array
+    mean: float
 
 
 def make_axes(lowest: float, highest: float, samples: int, rate: float) -> Axes:
@@ -79,7 +81,7 @@ def count_load(load: Scored, axes: Axes, rate: float, slope: float) -> Counts:
         np.maximum.at(peaks, places, damage)
         largest = damage == peaks[places]
         peak_times[places[largest]] = times[largest]
-    return Counts(range_pairs, crossings, matrix, steps.cumsum(), peak_times)
+    return Counts(range_pairs, crossings, matrix, steps.cumsum(), peak_times, load.mean)
 
 
 def _at_least(values: Array, levels: Array) -> NDArray[np.intp]:

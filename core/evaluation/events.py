@@ -30,13 +30,15 @@ def worst_events(counts: Counts, most: int = 5) -> tuple[Event, ...]:
     return tuple(sorted(events, key=lambda event: -event.share))
 
 
-def nearby_peaks(counts: Counts) -> Array:
-    """For each step of the accumulated damage, the time of the worst peak close to it.
+def nearby_peaks(*loads: Counts) -> Array:
+    """For each step of the accumulated damage, the time of the worst peak close to it in any load.
 
     Close is 1 % of the run, about as well as a mouse points at a rise of the curve.
     """
-    steps = np.diff(counts.accumulated, prepend=0.0)
-    reach = len(steps) // 100
-    padded = np.pad(steps, reach, constant_values=-1.0)
+    steps = np.diff([load.accumulated for load in loads], prepend=0.0)
+    places = np.arange(steps.shape[1])
+    times = np.array([load.peak_times for load in loads])[steps.argmax(axis=0), places]
+    reach = len(places) // 100
+    padded = np.pad(steps.max(axis=0), reach, constant_values=-1.0)
     offsets = np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1).argmax(axis=1)
-    return np.asarray(counts.peak_times[np.arange(len(steps)) + offsets - reach])
+    return np.asarray(times[places + offsets - reach])

@@ -1,7 +1,5 @@
 """The paper's numerical study: how Bayes and the SVM follow a quarter car that switches."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..estimation.comparators import regressors_at
@@ -10,36 +8,10 @@ from ..estimation.model import Model
 from ..examples import quarter_car
 from ..examples.example_run import ExampleRun
 from ..signals.arrays import spans
+from .comparison import Scenario
 from .contest import train_svm
 from .scores import fit_score
 from .svm import Svm
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """measured, estimated: (samples,) at `rate` Hz, of `target` in `unit`.
-
-    truth, bayes, svm: for each window of `window` samples, an index into `conditions`.
-    posterior: (windows, conditions), of Bayes.
-    """
-
-    name: str
-    target: str
-    unit: str
-    rate: float
-    window: int
-    conditions: tuple[str, ...]
-    measured: tuple[float, ...]
-    estimated: tuple[float, ...]
-    fit: float | None
-    truth: tuple[int, ...]
-    bayes: tuple[int, ...]
-    svm: tuple[int, ...]
-    posterior: tuple[tuple[float, ...], ...]
-
-    def right(self, chosen: tuple[int, ...]) -> int:
-        """In how many windows a classifier names the true condition."""
-        return sum(a == b for a, b in zip(chosen, self.truth, strict=True))
 
 
 def study_quarter_car(seed: int = 0) -> tuple[Scenario, ...]:

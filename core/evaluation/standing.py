@@ -12,6 +12,7 @@ from .comparison import Comparison, Fits, RunComparison
 Kind = Literal["single", "average", "scheduled", "windowed", "ideal", "adaptive"]
 
 NO_CATEGORY = "No category"
+SPREAD_TITLES = ("Mean", "Std. dev.", "Minimum", "Median", "Maximum")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,12 @@ class Spread:
     minimum: float
     median: float
     maximum: float
+
+    @property
+    def texts(self) -> list[str]:
+        """In the order of `SPREAD_TITLES`."""
+        figures = (self.mean, self.deviation, self.minimum, self.median, self.maximum)
+        return [fit_text(figure) for figure in figures]
 
 
 @dataclass(frozen=True)

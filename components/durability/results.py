@@ -1,0 +1,153 @@
+"""Pass and fail over many runs, as a plot and as tables."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from dash.development.base_component import Component
+
+from components.actions import link
+from components.durability.curves import limit_bands, ratio_axis
+from components.figures import Figure, plain
+from components.tables import Cell, Column, grid, table
+from core.evaluation.durability import Tally
+from core.evaluation.limits import Limits, error_text, grade, span_text
+from core.palette import BAD, GOOD, NEUTRAL
+from core.wording import MISSING, fit_text, number, ratio_text, with_unit
+from core.workspace.evidence import AssessedRun
+
+RunLink = Callable[[str, str], str]
+"""The address of a run's id and a target."""
+
+_MARKERS = {
+    "Pass": {"color": GOOD, "symbol": "circle"},
+    "Fail": {"color": BAD, "symbol": "x"},
+    "Fitted on": {"color": NEUTRAL, "symbol": "circle-open"},
+}
+
+
+def damage_unit(unit: str, slope: float) -> str:
+    return f"{unit if unit.isalpha() else f'({unit})'}^{slope:g}" if unit else ""
+
+
+def ratio_figure(runs: Sequence[AssessedRun], target: str, limits: Limits, to: RunLink) -> Figure:
+    """Damage ratio against FIT: errors can cancel in the ratio, so it never stands alone."""
+    points = [
+        ("Fitted on" if run.figures.fitted_on else verdict.word, run, score.fit, score.damage_ratio)
+        for run in runs
+        if (score := run.figures.loads[target].score) and (verdict := grade(score, limits))
+    ]
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "x": [fit for _, _, fit, _ in own],
+            "y": [ratio for *_, ratio in own],
+            "marker": {**marker, "size": 8, "opacity": 0.85},
+            "hovertext": [plain(run.figures.name) for _, run, *_ in own],
+            "hovertemplate": "%{hovertext}<br>FIT %{x:.1f}, ratio %{y:.2f}<extra></extra>",
+            "customdata": [to(run.run, target) for _, run, *_ in own],
+        }
+        for name, marker in _MARKERS.items()
+        if (own := [point for point in points if point[0] == name])
+    ]
+    least = 100 - limits.rms_error
+    rms_limit = {"type": "line", "x0": least, "x1": least, "yref": "paper", "y0": 0, "y1": 1}
+    lowest = min([least, *(fit or 0.0 for _, _, fit, _ in points)])
+    layout = {
+        "showlegend": True,
+        "xaxis": {"title": {"text": "FIT [%]"}, "range": [lowest - 0.08 * (100 - lowest), 100]},
+        "yaxis": ratio_axis([ratio or 0.0 for *_, ratio in points], limits),
+        "shapes": [
+            *limit_bands(limits),
+            {**rms_limit, "line": {"color": NEUTRAL, "width": 1, "dash": "dot"}},
+        ],
+    }
+    return {"data": traces, "layout": layout}
+
+
+def load_table(tallies: Sequence[Tally], to: Callable[[str], str]) -> Component:
+    """to: the address of a target."""
+    rows: list[list[str | Component]] = [
+        [
+            link(result.target, to(result.target)),
+            f"{result.passed} of {result.judged}" if result.judged else MISSING,
+            str(result.acceptable) if result.judged else MISSING,
+            ratio_text(result.median_ratio),
+            fit_text(result.mean_fit),
+        ]
+        for result in tallies
+    ]
+    within = f"Ratio {span_text(tallies[0].limits.acceptable)}"
+    return table(["Load", "Pass", within, "Median ratio", "Mean FIT"], rows, range(1, 5))
+
+
+def run_grid(runs: Sequence[AssessedRun], target: str, limits: Limits, to: RunLink) -> Component:
+    """One load's figures. What needs a transducer is left out if no run has one."""
+    unit = runs[0].figures.loads[target].unit
+    own = {
+        "damage": with_unit("Damage", damage_unit(unit, limits.slope)),
+        "rms": with_unit("RMS", unit),
+        "highest": with_unit("Maximum", unit),
+        "lowest": with_unit("Minimum", unit),
+    }
+    rows = []
+    for run in runs:
+        load = run.figures.loads[target]
+        row: dict[str, Cell | str] = {"id": run.run, "name": run_cell(run, to(run.run, target))}
+        row |= {"result": _result(run, target, limits, to)}
+        row |= {f: Cell(value := getattr(load.estimated, f), number(value)) for f in own}
+        if score := load.score:
+            row |= {
+                "ratio": Cell(score.damage_ratio, ratio_text(score.damage_ratio)),
+                "fit": Cell(score.fit, fit_text(score.fit)),
+                "rms_error": Cell(score.rms_error, error_text(score.rms_error)),
+                "peak": Cell(score.peak_error, error_text(score.peak_error, signed=True)),
+            }
+        rows.append(row)
+    columns = [Column("name", "Run", width=240)]
+    titles = own
+    if any(run.figures.loads[target].score for run in runs):
+        columns.append(Column("result", "Result", width=165))
+        titles = {"ratio": "Damage ratio", "fit": "FIT [%]", "rms_error": "RMS error"}
+        titles |= {"peak": "Peak error", "damage": own["damage"]}
+    columns += [Column(field, title, numeric=True) for field, title in titles.items()]
+    return grid("durability-runs", columns, rows)
+
+
+def verdict_grid(
+    runs: Sequence[AssessedRun], targets: Sequence[str], limits: Limits, to: RunLink
+) -> Component:
+    """Runs × loads. A cell sorts by its damage ratio."""
+    rows = []
+    for run in runs:
+        row: dict[str, Cell | str] = {"id": run.run, "name": run_cell(run, to(run.run, targets[0]))}
+        for place, target in enumerate(targets):
+            cell, score = _result(run, target, limits, to), run.figures.loads[target].score
+            ratio = score and score.damage_ratio
+            text = MISSING if ratio is None else f"{cell.value} · {ratio_text(ratio)}"
+            row[f"load{place}"] = replace(cell, value=ratio, text=text)
+        rows.append(row)
+    loads = [Column(f"load{place}", target) for place, target in enumerate(targets)]
+    return grid("durability-verdicts", [Column("name", "Run", width=240), *loads], rows)
+
+
+def run_cell(run: AssessedRun, address: str) -> Cell:
+    figures = run.figures
+    marks = ["fitted on"] * figures.fitted_on + ["unreliable"] * (figures.status == "unreliable")
+    text = f"{figures.name} ({', '.join(marks)})" if marks else figures.name
+    return Cell(figures.name, text, link=address)
+
+
+def _result(run: AssessedRun, target: str, limits: Limits, to: RunLink) -> Cell:
+    verdict = grade(run.figures.loads[target].score, limits)
+    if verdict is None:
+        return Cell("Not measured", link=to(run.run, target), tone="neutral")
+    failed = ", ".join(check.split()[0] for check in verdict.failures)
+    return Cell(
+        verdict.word,
+        f"Fail: {failed}" if failed else "Pass, good" if verdict.good else "Pass",
+        link=to(run.run, target),
+        tone="neutral" if run.figures.fitted_on else "good" if verdict.passed else "bad",
+        tip="; ".join(verdict.failures.values()),
+    )

@@ -1,0 +1,201 @@
+"""Compare: every estimator and classifier over every run."""
+
+from collections.abc import Mapping, Sequence
+
+from dash import Dash
+from dash.development.base_component import Component
+
+from components.actions import action_button
+from components.comparison import estimators
+from components.comparison.heat_map import Row, heat_map
+from components.comparison.scenario import scenario_figure
+from components.controls import toolbar
+from components.figures import graph
+from components.panels import (
+    KeyNumber,
+    card,
+    columns,
+    empty_state,
+    folded,
+    hint,
+    note,
+    stack,
+    verdict,
+)
+from components.tables import table
+from core.evaluation.comparison import Scenario
+from core.evaluation.standing import NO_CATEGORY, SPREAD_TITLES, Kind, Standing, standing
+from core.wording import count, fit_text
+from core.workspace.evidence import StoredComparison, start_comparison, stored_comparison
+from core.workspace.records import ModelRecord
+from pages.context import Context, Form, Outcome, View
+from pages.selection import (
+    chosen_model,
+    chosen_target,
+    colours,
+    model_picker,
+    no_model,
+    running,
+    target_picker,
+)
+
+_MOST_ROWS = 200
+_KEY_NUMBERS: dict[Kind, str] = {
+    "adaptive": "Adaptive",
+    "scheduled": "Scheduled",
+    "average": "Average model",
+}
+
+
+def layout(view: View) -> list[Component]:
+    model = chosen_model(view)
+    if model is None:
+        return [no_model(view)]
+    stored = stored_comparison(view.workspace, model.id)
+    jobs = running(view, "comparison")
+    if stored is None:
+        invitation = empty_state(
+            "Not compared yet",
+            "Put each single model, the average model, the paper's scheduled estimator and the "
+            "adaptive one to every run with a measured load, and Bayes against an SVM.",
+            _button(view, model, "Compare all runs"),
+        )
+        return [toolbar(model_picker(view, model)), *jobs, invitation]
+    result = standing(stored.comparison, chosen_target(view, model))
+    again = _button(view, model, "Compare again")
+    return [
+        toolbar(model_picker(view, model), target_picker(view, model)),
+        *jobs,
+        stack(note(f"Out of date. {stored.outdated}", "warn", again) if stored.outdated else None),
+        _verdict(result, model),
+        stack(*(_scenario(scenario, colours(view)) for scenario in stored.scenarios)),
+        *_tables(view, model, stored, result),
+    ]
+
+
+def register(app: Dash, context: Context) -> None:
+    context.actions["compare"] = _start
+
+
+def _start(view: View, form: Form) -> Outcome:
+    return Outcome(job=start_comparison(view.workspace, form.text("model")))
+
+
+def _button(view: View, model: ModelRecord, label: str) -> Component:
+    return action_button(label, "compare", enabled=view.editor, primary=True, model=model.id)
+
+
+def _verdict(result: Standing, model: ModelRecord) -> Component:
+    """Good where the winner is the estimator that this model uses."""
+    own = ("adaptive",) if model.method == "adaptive" else ("scheduled", "windowed")
+    numbers = [
+        KeyNumber(label, fit_text(mean), "mean FIT")
+        for kind, label in _KEY_NUMBERS.items()
+        if (mean := result.mean(kind)) is not None
+    ]
+    if result.winner is None:
+        advice = "Add runs with the transducer, or split one on the Runs page."
+        return verdict("neutral", result.headline, f"{result.detail} {advice}")
+    tone = "good" if result.winner.kind in own else "neutral"
+    return verdict(tone, result.headline, result.detail, numbers)
+
+
+def _tables(
+    view: View, model: ModelRecord, stored: StoredComparison, result: Standing
+) -> list[Component]:
+    target, palette = result.target, colours(view)
+    links = [
+        view.link("estimate", model=model.id, run=run_id, target=target)
+        for run_id, run in zip(stored.run_ids, stored.comparison.runs, strict=True)
+        if target in run.fits
+    ]
+    palette = {name: palette.get(name, "") for name in stored.comparison.conditions}
+    cards = [
+        _estimators(result, links, palette) if result.unseen else None,
+        _categories(result) if len(result.categories) > 1 else None,
+        card(
+            "Classifiers",
+            estimators.classifier_table(result) if result.accuracies else None,
+            *map(hint, stored.comparison.notes),
+            hint="How often the condition chosen for a whole run has the best single model.",
+        ),
+        _per_condition(result, palette),
+        _runs(result, links) if result.runs else None,
+    ]
+    return [stack(part) for part in cards]
+
+
+def _estimators(result: Standing, links: Sequence[str], palette: Mapping[str, str]) -> Component:
+    height = 37 * len(estimators.leading(result)) + 56
+    figure = estimators.spread_figure(result, links, palette)
+    many = len(palette) > estimators.MOST_SINGLES
+    singles = estimators.single_grid(result, palette)
+    return card(
+        "Estimators",
+        columns(estimators.estimator_table(result), graph("spread", figure, height, links=True)),
+        hint(
+            "Scheduled chooses one single model for a whole run, as the paper does; Estimate "
+            "chooses each second. Ideal is each run's best single model in hindsight."
+        ),
+        folded("singles", f"All {len(palette)} single models", singles) if many else None,
+        hint=f"FIT in % over {count(result.unseen, 'unseen run')}. A dot opens its run.",
+    )
+
+
+def _categories(result: Standing) -> Component:
+    rows = [
+        Row(f"{category} ({runs})", [e.by_category.get(category) for e in result.estimators])
+        for category, runs in result.categories.items()
+    ]
+    return card(
+        "By category",
+        heat_map("categories", result.estimators, rows),
+        hint="Mean FIT of the unseen runs. Categories are set on the Runs page.",
+    )
+
+
+def _runs(result: Standing, links: Sequence[str]) -> Component:
+    runs = result.runs
+    worst = sorted(range(len(runs)), key=lambda place: runs[place].fits[result.target].scheduled)
+    places = sorted(
+        worst[:_MOST_ROWS],
+        key=lambda place: (runs[place].fitted_on, runs[place].category or NO_CATEGORY, place),
+    )
+    rows = [
+        Row(
+            runs[place].label,
+            [estimator.fits[place] for estimator in result.estimators],
+            runs[place].chosen.get("Bayes"),
+            links[place],
+        )
+        for place in places
+    ]
+    return card(
+        "Every run" if len(runs) <= _MOST_ROWS else f"The {_MOST_ROWS} worst of {len(runs):,} runs",
+        heat_map("runs", result.estimators, rows),
+        hint="Single models are on the left; a dot marks the one that Bayes chose. "
+        "Click a row to open its run.",
+    )
+
+
+def _per_condition(result: Standing, palette: Mapping[str, str]) -> Component | None:
+    spread = result.per_condition_spread
+    if spread is None:
+        return None
+    return card(
+        "Per-condition FIT",
+        table(["Conditions", *SPREAD_TITLES], [[str(spread.count), *spread.texts]], range(1, 6)),
+        graph("per-condition", estimators.per_condition_figure(result, palette), 340),
+        hint="How linear each condition is: an FIR model of a run's first half, scored on its "
+        "second. The offline conditions are in colour.",
+    )
+
+
+def _scenario(scenario: Scenario, palette: Mapping[str, str]) -> Component:
+    windows = len(scenario.truth)
+    return card(
+        f"The paper's quarter car, simulated: {scenario.name}",
+        graph(f"scenario-{scenario.name}", scenario_figure(scenario, palette), 420),
+        hint=f"Bayes names the true condition in {scenario.right(scenario.bayes)} of {windows} "
+        f"windows, and the SVM in {scenario.right(scenario.svm)}. FIT {fit_text(scenario.fit)}.",
+    )

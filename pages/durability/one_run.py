@@ -1,0 +1,155 @@
+"""One load of one run: its verdict, the events that did the damage, and every count."""
+
+from collections.abc import Sequence
+
+from dash.development.base_component import Component
+
+from components.actions import buttons, link_button
+from components.durability import curves
+from components.durability.results import damage_unit
+from components.figures import graph
+from components.panels import STATUS_TONES, KeyNumber, Tone, card, columns, hint, note, verdict
+from components.tables import table
+from core.evaluation.assessment import Assessment, assess
+from core.evaluation.limits import Limits, error_text, grade
+from core.signals.run import Channel
+from core.signals.zoom import envelope
+from core.wording import fit_text, number, percent, ratio_text, with_unit
+from core.workspace.evidence import AssessedRun, estimate_key
+from core.workspace.records import ModelRecord
+from pages.context import View
+
+_EVENT_SECONDS = 1.0
+_EVENT_SAMPLES = 30
+"""An event is shown with the longer of these on either side."""
+
+
+def chosen_run(view: View, runs: Sequence[AssessedRun], target: str) -> AssessedRun:
+    """The address's run, else the unseen one that does the most damage."""
+    by_id = {run.run: run for run in runs}
+    worst = max(
+        runs,
+        key=lambda run: (not run.figures.fitted_on, run.figures.loads[target].estimated.damage),
+    )
+    return by_id[view.choice("run", by_id, worst.run)]
+
+
+def sections(
+    view: View, model: ModelRecord, run: AssessedRun, target: str, limits: Limits
+) -> list[Component | None]:
+    result = view.cached(
+        ("assessment", estimate_key(view.workspace, run.estimate), target, limits.slope),
+        lambda: assess(view.workspace.estimates.load(run.estimate), target, limits.slope),
+    )
+    bands = card(
+        "Relative damage spectrum" if result.measured else "Damage spectrum",
+        graph("bands", curves.band_figure(result, limits), 380),
+        hint="Each band is filtered and counted alone. The bars show which bands matter.",
+    )
+    return [
+        _verdict(view, run, result, limits),
+        _events(view, model, run, result),
+        columns(
+            card("Range pairs", graph("range-pairs", curves.range_pair_figure(result))),
+            card("Level crossings", graph("crossings", curves.level_crossing_figure(result))),
+        ),
+        card("Rainflow matrices", graph("matrices", curves.matrix_figure(result), 340)),
+        columns(
+            card(
+                "PSD and coherence" if result.measured else "PSD",
+                graph("psd", curves.spectra_figure(result), 380),
+                hint="By Welch's method, with Hann windows.",
+            ),
+            bands if result.bands else None,
+        ),
+    ]
+
+
+def _verdict(view: View, run: AssessedRun, result: Assessment, limits: Limits) -> Component:
+    load, score = run.figures.loads[result.target], result.score
+    subject, unit = f"{result.target} of {run.figures.name}", result.unit
+    judged = grade(score, limits)
+    cautions = _cautions(view, run, result.target)
+    if score is None or judged is None:
+        figures = load.estimated
+        numbers = [
+            KeyNumber("Pseudo-damage", number(figures.damage), damage_unit(unit, limits.slope)),
+            KeyNumber("Range", number(figures.highest - figures.lowest), unit),
+            KeyNumber("RMS", number(figures.rms), unit),
+        ]
+        detail = "The run lacks that load, or it is constant, so there is no pass or fail."
+        return verdict("neutral", f"{subject} is estimated only.", detail, numbers, *cautions)
+    numbers = [
+        KeyNumber("Damage ratio", ratio_text(score.damage_ratio), f"slope {limits.slope:g}"),
+        KeyNumber("FIT", fit_text(score.fit), f"RMS error {error_text(score.rms_error)}"),
+        KeyNumber("Peak error", error_text(score.peak_error, signed=True), "the worse peak"),
+    ]
+    titles = {"rms": "RMS", "highest": "Maximum", "lowest": "Minimum", "damage": "Pseudo-damage"}
+    rows = [
+        [name, *(number(getattr(figures, field)) for field in titles)]
+        for name, figures in (("Measured", score.measured), ("Estimated", score.estimated))
+    ]
+    units = (unit, unit, unit, damage_unit(unit, limits.slope))
+    both = table(["About the mean", *map(with_unit, titles.values(), units)], rows, range(1, 5))
+    tone: Tone = "neutral" if run.figures.fitted_on else "good" if judged.passed else "bad"
+    if judged.passed:
+        detail = f"It is within every limit{', with a good damage ratio' * judged.good}."
+        return verdict(tone, f"{subject} passes.", detail, numbers, *cautions, both)
+    detail = f"Its {'; its '.join(judged.failures.values())}."
+    return verdict(tone, f"{subject} fails.", detail, numbers, *cautions, both)
+
+
+def _cautions(view: View, run: AssessedRun, target: str) -> list[Component]:
+    figures, cautions = run.figures, []
+    if figures.fitted_on:
+        cautions.append(note("The model was fitted on this run, so its scores flatter.", "warn"))
+    if figures.status != "ok":
+        text = f'The verdict on this estimate is "{figures.status}".'
+        why = link_button("See why", view.link("estimate", run=run.run))
+        cautions.append(note(text, STATUS_TONES[figures.status], why))
+    if missing := figures.loads[target].missing:
+        text = f"Gaps leave {percent(missing, 1)} of the run without an estimate or its damage."
+        cautions.append(note(text, "warn"))
+    return cautions
+
+
+def _events(view: View, model: ModelRecord, run: AssessedRun, result: Assessment) -> Component:
+    def to_event(time: float) -> str:
+        return view.link(run=run.run, at=round(time, 4))
+
+    estimate = view.workspace.estimates.load(run.estimate)
+    at = view.number("at")
+    if at is None or not 0 <= at <= run.figures.duration:
+        at = result.events[0].time if result.events else 0.0
+    reach = max(_EVENT_SECONDS, _EVENT_SAMPLES / estimate.rate)
+    start, stop = round(max(at - reach, 0), 4), round(min(at + reach, run.figures.duration), 4)
+    loads = [estimate.measured, estimate.values] if result.measured else [estimate.values]
+    histories = [
+        envelope(
+            Channel(result.target, result.unit, estimate.rate, load[result.target]), start, stop
+        )
+        for load in loads
+    ]
+    worst = [
+        link_button(f"{number(event.time, 's', 4)} · {percent(event.share)}", to_event(event.time))
+        for event in result.events
+        if event.share >= 0.005 or event == result.events[0]
+    ]
+    onward = view.link(
+        "estimate", model=model.id, run=run.run, target=result.target, start=start, stop=stop
+    )
+    return columns(
+        card(
+            "Damage over time",
+            graph("accumulated", curves.accumulation_figure(result, at, to_event), 280, links=True),
+            hint("The estimate's worst events, with their share of its damage:"),
+            buttons(*worst),
+            hint="Click a rise to see the event that did it.",
+        ),
+        card(
+            f"The event at {number(at, 's', 4)}",
+            graph("event", curves.event_figure(result, histories), 310),
+            buttons(link_button("Open on the Estimate page", onward)),
+            hint="The load around the dotted line.",
+        ),
+    )

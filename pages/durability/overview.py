@@ -1,0 +1,75 @@
+"""Pass or fail for every run and load."""
+
+from collections.abc import Sequence
+
+from dash.development.base_component import Component
+
+from components.actions import buttons, link_button
+from components.durability import results
+from components.figures import graph
+from components.panels import KeyNumber, Tone, card, columns, verdict
+from core.evaluation.durability import Tally, tally
+from core.evaluation.limits import Limits, span_text
+from core.wording import fit_text, ratio_text
+from core.workspace.evidence import AssessedRun
+from pages.context import View
+
+
+def sections(
+    view: View, runs: Sequence[AssessedRun], targets: Sequence[str], target: str, limits: Limits
+) -> list[Component | None]:
+    def to_run(run: str, load: str) -> str:
+        return view.link(part="run", run=run, target=load, at=None)
+
+    tallies = {name: tally([run.figures for run in runs], name, limits) for name in targets}
+    measured = [name for name in targets if any(run.figures.loads[name].score for run in runs)]
+    plot = loads = every_load = None
+    if target in measured:
+        plot = card(
+            "Damage ratio against FIT",
+            graph("ratios", results.ratio_figure(runs, target, limits, to_run), 330, links=True),
+            hint="Green bands and dotted line are the limits. A point opens its run.",
+        )
+    if measured and len(targets) > 1:
+        loads = card(
+            "Every load",
+            results.load_table(list(tallies.values()), lambda name: view.link(target=name)),
+            hint="Over the unseen runs that have the load measured.",
+        )
+        every_load = card(
+            "Every run and load",
+            results.verdict_grid(runs, targets, limits, to_run),
+            hint="The result and the damage ratio. A cell opens that run and load.",
+        )
+    return [
+        _verdict(view, tallies[target]),
+        columns(plot, loads) if plot or loads else None,
+        card(
+            f"{target}, run by run",
+            results.run_grid(runs, target, limits, to_run),
+            hint="Of the dynamic part. The damage is the estimate's pseudo-damage.",
+        ),
+        every_load,
+    ]
+
+
+def _verdict(view: View, result: Tally) -> Component:
+    if not result.judged:
+        detail = "Each run's cycle counts, spectra and damage need no measurement."
+        onward = buttons(
+            link_button("Look at one run", view.link(part="run")),
+            link_button("Plan a test schedule", view.link(part="schedule")),
+        )
+        return verdict("neutral", result.headline, f"{result.detail} {detail}", (), onward)
+    tone: Tone = "warn" if 2 * result.passed >= result.judged else "bad"
+    numbers = [
+        KeyNumber(
+            "Right damage",
+            f"{result.acceptable} of {result.judged}",
+            f"ratio {span_text(result.limits.acceptable)}",
+        ),
+        KeyNumber("Damage ratio", ratio_text(result.median_ratio), "median"),
+        KeyNumber("FIT", fit_text(result.mean_fit), "mean"),
+    ]
+    tone = "good" if result.passed == result.judged else tone
+    return verdict(tone, result.headline, result.detail, numbers)
