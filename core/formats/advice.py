@@ -26,7 +26,6 @@ _BY_START = {
     ),
     (b"TDSh",): "is only the index of a TDMS file; choose the .tdms file beside it",
     (b"\x89HDF",): f"is an HDF5 file, but not one of MATLAB's; {_EXPORT}",
-    (b"|imc3",): "is in the imc3 format; save it from FAMOS in the imc2 format, or as RPC III",
     (
         b"%PDF",
         b"\x89PNG",

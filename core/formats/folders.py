@@ -4,6 +4,7 @@ import os
 import re
 import tempfile
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import WheelforceError
@@ -21,57 +22,74 @@ _CLUTTER = re.compile(
 )
 
 
-def find_runs(paths: Iterable[str | os.PathLike[str]], scratch: Path) -> list[tuple[Path, ...]]:
+def find_runs(
+    paths: Iterable[str | os.PathLike[str]], scratch: Path, *, keep_going: bool = False
+) -> list[tuple[Path, ...]]:
     """The files of each run, for `read_run`: in the order given, and by name within a folder.
 
     A file that is named is always listed, so that reading it can say what is wrong with it.
     Notes, pictures and the like inside folders and zips are passed over.
     scratch: zips are unpacked below this folder, which the caller removes.
+    keep_going: a zip or folder that is refused is listed as a run, for `read_run` to refuse.
     """
     files: list[Path] = []
     for path in map(Path, paths):
+        files += _Search(scratch, keep_going).find(path, _NESTED_ARCHIVES, is_named=True)
+    return group_files(list(dict.fromkeys(files)))
+
+
+@dataclass
+class _Search:
+    """The walk through one folder or zip, whose nested zips share one limit."""
+
+    scratch: Path
+    keep_going: bool
+    unpacked: int = 0
+
+    def find(self, path: Path, depth: int, *, is_named: bool = False) -> list[Path]:
+        """depth: how many zips within each other may still be opened."""
         try:
-            found = list(_Search(scratch).expand(path, _NESTED_ARCHIVES))
-        except OSError as error:
+            found = list(self._expand(path, depth))
+            if is_named and not found:
+                raise WheelforceError(
+                    f"{path.name or path} holds no runs; choose a folder or zip with data files "
+                    "such as RPC III, MDF or CSV."
+                )
+        except (OSError, WheelforceError) as error:
+            if self.keep_going:
+                return [path]
+            if isinstance(error, WheelforceError):
+                raise
             raise WheelforceError(
                 f"{path} cannot be opened ({error.strerror or error}); check that you may read "
                 "it and that the disk has room."
             ) from error
-        if not found:
-            raise WheelforceError(
-                f"{path.name or path} holds no runs; choose a folder or zip with data files "
-                "such as RPC III, MDF or CSV."
-            )
-        files += found
-    return group_files(list(dict.fromkeys(files)))
+        return found
 
-
-class _Search:
-    """The walk through one folder or zip, whose nested zips share one limit."""
-
-    def __init__(self, scratch: Path) -> None:
-        self.scratch = scratch
-        self.unpacked = 0
-
-    def expand(self, path: Path, depth: int) -> Iterator[Path]:
+    def _expand(self, path: Path, depth: int) -> Iterator[Path]:
         if path.is_dir():
-            yield from self.walk(path, depth)
-        elif depth and path.is_file() and os.access(path, os.R_OK) and is_archive(path):
+            yield from self._walk(path, depth)
+        elif not (path.is_file() and os.access(path, os.R_OK) and is_archive(path)):
+            yield path
+        elif not depth:
+            raise WheelforceError(
+                f"{path.name} is a zip within {_NESTED_ARCHIVES} other zips, which is over the "
+                "limit; unpack the outer ones."
+            )
+        else:
             self.scratch.mkdir(parents=True, exist_ok=True)
             # Files of one run that share no stem are named after their folder.
             folder = Path(tempfile.mkdtemp(dir=self.scratch), safe_stem(path.stem))
             folder.mkdir()
             self.unpacked += unpack(path, folder, self.unpacked)
-            yield from self.walk(folder, depth - 1)
-        else:
-            yield path
+            yield from self._walk(folder, depth - 1)
 
-    def walk(self, folder: Path, depth: int) -> Iterator[Path]:
+    def _walk(self, folder: Path, depth: int) -> Iterator[Path]:
         for parent, folders, names in os.walk(folder):
             folders[:] = sorted(name for name in folders if not _CLUTTER.search(name))
             for path in (Path(parent, name) for name in sorted(names)):
                 if _may_hold_runs(path):
-                    yield from self.expand(path, depth)
+                    yield from self.find(path, depth)
 
 
 def _may_hold_runs(path: Path) -> bool:

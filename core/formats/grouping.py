@@ -21,6 +21,7 @@ def group_files(paths: Sequence[Path]) -> list[tuple[Path, ...]]:
     """Each run's files, in the order of the runs' first files."""
     runs: list[tuple[Path, ...]] = []
     dac_folders: dict[Path, dict[Path, dac.Header]] = {}
+    imc_trials: dict[tuple[Path, float], list[Path]] = {}
     for path in paths:
         try:
             head = first_bytes(path)
@@ -28,12 +29,23 @@ def group_files(paths: Sequence[Path]) -> list[tuple[Path, ...]]:
             head = b""
         if dac.byte_order(head) and recognise(head, path) is DAC:
             dac_folders.setdefault(path.parent, {})[path] = dac.parse_header(head)
+        elif trial := _imc_trial(head):
+            imc_trials.setdefault((path.parent, trial), []).append(path)
         else:
             runs.append((path,))
+    runs += map(tuple, imc_trials.values())
     for headers in dac_folders.values():
         runs += _dac_runs(headers)
     place = {path: i for i, path in enumerate(paths)}
     return sorted(runs, key=lambda run: place[run[0]])
+
+
+def _imc_trial(head: bytes) -> float | None:
+    """When the logger was triggered, if this is its file for one channel."""
+    keys = head.partition(b"|CS,")[0] if head.startswith(b"|CF,") else b""
+    # The buffer's key ends with the seconds from 1980 to the trigger.
+    triggers = re.findall(rb"\|Cb,(?:[^,]*,){12} *(\d\.\d+E\+0*9),", keys)
+    return float(triggers[0]) if triggers and keys.count(b"|CN,") == 1 else None
 
 
 def _dac_runs(headers: dict[Path, dac.Header]) -> list[tuple[Path, ...]]:

@@ -51,6 +51,8 @@ def read_run(
         ) from error
     channels = [channel for run in runs for channel in run.channels]
     check_counts(paths[0], len(channels))
+    if origin := min(channel.start for channel in channels):
+        channels = [replace(channel, start=channel.start - origin) for channel in channels]
     return replace(
         runs[0],
         name=run_name(paths),
@@ -65,7 +67,7 @@ def run_name(paths: Sequence[Path]) -> str:
     if len(paths) == 1:
         return paths[0].stem
     stems = [path.stem for path in paths]
-    shared = os.path.commonprefix(stems)
+    shared = os.path.commonprefix(stems)  # noqa: RUF071
     whole_words = shared[: max(map(shared.rfind, "_-. ")) + 1] or shared.rstrip("0123456789")
     name = whole_words.rstrip("_-. ")
     return name if len(name) > 1 else paths[0].resolve().parent.name or stems[0]
@@ -107,11 +109,11 @@ def _guarded_read(reader: Reader, path: Path, options: ReadOptions, progress: Pr
             cancellations.append(cancellation)
             raise
 
-    module = load(reader, path)
+    read = load(reader, path)
     try:
         # Damaged bytes make signalling NaNs and overflows; the checks on import report those.
         with np.errstate(all="ignore"):
-            run: Run = module.read(path, options, report)
+            run: Run = read(path, options, report)
     except Exception as error:
         if cancellations:
             raise cancellations[0] from None

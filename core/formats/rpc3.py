@@ -32,7 +32,7 @@ _BYTE_ORDERS = {"BINARY": "<", "BINARY_IEEE_LITTLE_END": "<", "BINARY_IEEE_BIG_E
 _DATA_TYPES = {"SHORT_INTEGER": "i2", "FLOATING_POINT": "f4", "DOUBLE_PRECISION": "f8"}
 _TIME_TYPES = {"DRIVE", "RESPONSE", "1", "2"}
 _RECORDS_PER_CHANNEL = 32
-_SHORTEST_FLAT_TAIL = 8
+_STEP_CONTEXT = 64
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
     )
     findings += _unapplied_keys(header, channels, is_integer)
     if "SAMPLES" not in header.records:
-        findings += _flat_tail(path, values, header.count("PTS_PER_FRAME"), rate)
+        findings += _zero_padding(path, values, header.count("PTS_PER_FRAME"), rate)
     return Run(path.stem, channels, findings=tuple(findings))
 
 
@@ -246,17 +246,22 @@ def _unapplied_keys(
     return [Finding("header", message)]
 
 
-def _flat_tail(path: Path, values: Floats, frame: int, rate: float) -> list[Finding]:
-    """The header has no true length, and writers fill the last frame with zeros or a held value."""
-    tail = values[:, -frame - 1 :]
-    changes = np.flatnonzero((tail != tail[:, -1:]).any(axis=0))
-    flat = tail.shape[1] - 1 - int(changes[-1]) if len(changes) else 0
+def _zero_padding(path: Path, values: Floats, frame: int, rate: float) -> list[Finding]:
+    """The header has no true length, and the last frame is filled up.
+
+    A held value does no harm, but zeros after a static load are a step, and a false load cycle.
+    """
+    tail = np.array(values[:, -2 * frame :])
     release(values)
-    if flat < _SHORTEST_FLAT_TAIL:
+    moving = np.flatnonzero(tail.any(axis=0))
+    zeros = tail.shape[1] - 1 - int(moving[-1]) if len(moving) else 0
+    before = tail[:, : tail.shape[1] - zeros][:, -_STEP_CONTEXT:]
+    pace = np.abs(np.diff(before)).sum(axis=1) / before.shape[1]
+    if zeros < 2 or not (np.abs(before[:, -1]) > 10 * pace).any():
         return []
     end = values.shape[1] / rate
     message = (
-        f"{path.name} ends with {flat} equal samples in every channel, "
-        "which only fill the last frame."
+        f"{path.name} ends with a step to {zeros:,} zeros in every channel, which only fill its "
+        f"last frame; trim it at {end - zeros / rate:.6g} s."
     )
-    return [Finding("padding", message, "note", None, end - flat / rate, end)]
+    return [Finding("padding", message, "warning", None, end - zeros / rate, end)]

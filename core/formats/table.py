@@ -5,8 +5,9 @@ import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
-from types import ModuleType
+from typing import Any
 
 from ..errors import WheelforceError
 from . import dac
@@ -19,12 +20,18 @@ Test = Callable[[bytes, Path], bool]
 
 @dataclass(frozen=True)
 class Reader:
-    """module: has `read(path, options, progress) -> Run`. suffixes: the usual ones, never needed."""
+    """module.function: `(path, options, progress) -> Run`.
+
+    suffixes: the usual ones; no file needs to have one.
+    extra: the package that it needs from the "formats" extra.
+    """
 
     name: str
     module: str
     suffixes: tuple[str, ...]
     recognises: Test
+    function: str = "read"
+    extra: str = ""
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,7 @@ class Writer:
     module: str
     one_rate: bool
     function: str = "write"
+    extra: str = ""
 
 
 def _starts(pattern: bytes) -> Test:
@@ -94,9 +102,16 @@ READERS = (
     Reader(
         "UFF", "uff", (".uff", ".unv"), _starts(rb"(\xef\xbb\xbf)?\s*    -1 *\r?\n +\d{1,4}[bB]?\s")
     ),
-    Reader("Parquet", "parquet", (".parquet",), _starts(rb"PAR1[^ -~]")),
-    Reader("imc FAMOS", "imc", (".raw",), _starts(rb"\|CF,")),
-    Reader("Dewesoft", "dewesoft", (".dxd", ".d7d", ".dxz", ".d7z"), _is_dewesoft),
+    Reader("Parquet", "parquet", (".parquet",), _starts(rb"PAR1[^ -~]"), extra="pyarrow"),
+    Reader("imc FAMOS", "native", (".raw",), _starts(rb"\|(CF|imc3),"), "read_imc", "imctermite3"),
+    Reader(
+        "Dewesoft",
+        "native",
+        (".dxd", ".d7d", ".dxz", ".d7z"),
+        _is_dewesoft,
+        "read_dewesoft",
+        "dwdatareader",
+    ),
     Reader("Excel", "excel", (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), _is_workbook),
     DAC,
     Reader("catman", "catman", (".bin",), _is_catman),
@@ -108,8 +123,8 @@ WRITERS = {
     "rsp": Writer("RPC III", ".rsp", "rpc3_writer", one_rate=True),
     "rsp-float": Writer("RPC III, floating point", ".rsp", "rpc3_writer", True, "write_float"),
     "mf4": Writer("MDF 4", ".mf4", "mdf_writer", one_rate=False),
-    "mat": Writer("MATLAB", ".mat", "matlab_writer", one_rate=False),
-    "parquet": Writer("Parquet", ".parquet", "parquet", one_rate=True),
+    "mat": Writer("MATLAB", ".mat", "matlab.writer", one_rate=False),
+    "parquet": Writer("Parquet", ".parquet", "parquet", one_rate=True, extra="pyarrow"),
 }
 
 
@@ -122,15 +137,14 @@ def recognise(head: bytes, path: Path) -> Reader | None:
     return next((reader for reader in READERS if reader.recognises(head, path)), None)
 
 
-def load(entry: Reader | Writer, path: Path) -> ModuleType:
-    """The format's module. Its libraries are heavy, and some come with an extra only."""
-    try:
-        return import_module(f".{entry.module}", __package__)
-    except ModuleNotFoundError as error:
-        package = (error.name or "").partition(".")[0]
-        if package not in ("pyarrow", "dwdatareader"):
-            raise
+def load(entry: Reader | Writer, path: Path) -> Callable[..., Any]:
+    """The format's function. Its libraries are heavy, and some come with an extra only."""
+    # imctermite3 is imported as imctermite.
+    if entry.extra and find_spec(entry.extra.removesuffix("3")) is None:
         raise WheelforceError(
-            f'{path.name} needs the "formats" extra for {entry.name}; run `pip install {package}`, '
-            'or `pip install ".[formats]"` in Wheelforce\'s folder.'
-        ) from error
+            f'{path.name} needs the "formats" extra, which brings {entry.name}; run '
+            f'`pip install {entry.extra}`, or `pip install ".[formats]"` in the Wheelforce folder.'
+        )
+    function: Callable[..., Any]
+    function = getattr(import_module(f".{entry.module}", __package__), entry.function)
+    return function

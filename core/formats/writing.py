@@ -26,7 +26,7 @@ def write_run(
     format: a key of `WRITERS`. Formats with one rate get every channel at the run's highest.
     """
     writer, path = writer_for(format), Path(path)
-    write = getattr(load(writer, path), writer.function)
+    write = load(writer, path)
     findings: list[Finding] = []
     if writer.one_rate:
         run, findings = at_one_rate(run, run.rate)

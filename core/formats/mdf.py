@@ -1,0 +1,209 @@
+"""ASAM MDF 3 and 4, through asammdf: each group of channels has a master, usually time."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from asammdf import MDF
+from numpy.typing import NDArray
+
+from ..errors import AmbiguousFile, WheelforceError
+from ..progress import Progress
+from ..signals.arrays import Floats, release, spans
+from ..signals.findings import Finding
+from ..signals.run import Run
+from ..signals.units import factor
+from .clocks import scale_in_place, with_clocks
+from .headings import time_heading
+from .limits import check_unpacked
+from .mdf_links import check_links
+from .options import TIME_UNITS, ReadOptions
+from .parsing import BLOCK_BYTES, cut_short, float_type, room_for
+from .series import Series, assemble, left_out
+
+# It logs to standard error what it also raises.
+logging.getLogger("asammdf").setLevel(logging.CRITICAL)
+
+_VARIABLE_LENGTH, _SYNCHRONISATION, _VIRTUAL = 1, 4, 6
+_OTHER_MASTERS = {2: "angle", 3: "distance"}
+_INDEX_MASTER = 4
+_LAST_NUMBER_TYPE_4, _TEXT_TYPES_3 = 5, (7, 8)
+_SLOWEST_STEP, _FASTEST_NANOSECOND_STEP = 900.0, 1e5
+
+
+@dataclass(frozen=True)
+class _Group:
+    """channels: index → the type that holds its values. master: None where it is not time."""
+
+    index: int
+    count: int
+    record_bytes: int
+    channels: dict[int, np.dtype[Any]]
+    master: int | None
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
+    findings: list[Finding] = []
+    with path.open("rb") as file:
+        check_links(path, file)
+        file.seek(60)
+        if any(file.read(2)):
+            message = f"{path.name} was not closed by its logger, so it may be cut short."
+            findings.append(Finding("cut short", message, "note"))
+        file.seek(0)
+        # Given a name, asammdf maps the whole file; but only so does it mend an unclosed one.
+        source = path if findings else file
+        with MDF(source, process_bus_logging=False, use_display_names=False) as mdf:
+            groups = list(_find_groups(path, mdf, findings))
+            series = _read_groups(path, mdf, groups, progress)
+    findings += _mend_time_unit(path, series, options)
+    if all(one.time is not None for one in series):
+        # A second clock, such as the time of day, is worth having, but after the signals.
+        series.sort(key=lambda one: time_heading(one.name, one.unit) is not None)
+        return assemble(path, series, findings)
+    return with_clocks(path, series, options, findings)
+
+
+def _find_groups(path: Path, mdf: Any, findings: list[Finding]) -> Iterator[_Group]:
+    not_numbers: list[str] = []
+    not_over_time: list[str] = []
+    unpacked = found = 0
+    for index, group in enumerate(mdf.groups):
+        layout = group.channel_group
+        record_bytes = layout.samples_byte_nr
+        if not getattr(group, "uses_ld", False):
+            record_bytes += getattr(layout, "invalidation_bytes_nr", 0)
+        if not (group.channels and layout.cycles_nr and record_bytes):
+            continue
+        held = sum(block.original_size for block in group.data_blocks)
+        if mdf.version < "4" and group.data_location == 0:
+            held = min(held, path.stat().st_size - group.data_group.data_block_addr)
+        check_unpacked(path, unpacked := unpacked + held)
+        count = min(layout.cycles_nr, held // record_bytes)
+        if count < layout.cycles_nr:
+            findings.append(
+                cut_short(path, count, layout.cycles_nr, f"records of group {index + 1}")
+            )
+        leader = mdf.virtual_groups_map[index]
+        master = mdf.masters_db.get(leader)
+        kind = 0 if master is None else getattr(mdf.groups[leader].channels[master], "sync_type", 1)
+        own = [i for i in range(len(group.channels)) if (index, i) != (leader, master)]
+        if kind in _OTHER_MASTERS:
+            not_over_time += [group.channels[i].name for i in own]
+            continue
+        plain = [i for i in own if _is_plain(mdf, group, i)]
+        first = zip(plain, _window(mdf, index, plain, 0, 1)[1], strict=True) if plain else ()
+        channels = {
+            i: float_type(np.float64 if group.channels[i].conversion else values.dtype)
+            for i, (values, _) in first
+            if values.ndim == 1 and values.dtype.kind in "fiub"
+        }
+        not_numbers += [group.channels[i].name for i in own if i not in channels]
+        if channels:
+            found += 1
+            master = None if kind == _INDEX_MASTER else master
+            yield _Group(index, count, record_bytes, channels, master)
+    if not_over_time and not found:
+        raise WheelforceError(
+            f"{path.name} is sampled over angle or distance, not time; export it on a time base."
+        )
+    findings += left_out(path, not_numbers, "only plain numbers are")
+    findings += left_out(
+        path, not_over_time, "they are sampled over angle or distance", matters=True
+    )
+
+
+def _is_plain(mdf: Any, group: Any, index: int) -> bool:
+    """Not text, bytes, an array, a structure or a bus frame's part."""
+    channel = group.channels[index]
+    if group.channel_dependencies[index]:
+        return False
+    if mdf.version < "4":
+        return channel.data_type not in _TEXT_TYPES_3
+    is_bus_frame = group.channel_group.flags & 0b100
+    is_number = channel.data_type <= _LAST_NUMBER_TYPE_4
+    has_values = channel.channel_type not in (_VARIABLE_LENGTH, _SYNCHRONISATION)
+    return is_number and has_values and not is_bus_frame
+
+
+def _window(
+    mdf: Any, group: int, indexes: list[int], start: int, stop: int
+) -> tuple[Floats, Iterator[tuple[NDArray[Any], NDArray[np.bool] | None]]]:
+    """Those records' stamps, and each channel's physical values and invalid places."""
+    signals = mdf.select(
+        [(None, group, index) for index in indexes],
+        record_offset=start,
+        record_count=stop - start,
+        raw=True,
+        copy_master=False,
+    )
+
+    def physical(index: int, signal: Any) -> tuple[NDArray[Any], NDArray[np.bool] | None]:
+        channel = mdf.groups[group].channels[index]
+        values = np.arange(start, stop) if channel.channel_type == _VIRTUAL else signal.samples
+        if channel.conversion:
+            wide = values.astype(np.float64) if values.dtype.kind == "f" else values
+            values = channel.conversion.convert(wide, ignore_value2text_conversions=True)
+        if mdf.version >= "4" and channel.flags & 1:
+            return values, np.ones(len(values), bool)
+        return values, signal.invalidation_bits
+
+    return signals[0].timestamps, map(physical, indexes, signals)
+
+
+def _read_groups(path: Path, mdf: Any, groups: list[_Group], progress: Progress) -> list[Series]:
+    lengths = [g.count for g in groups for _ in range(len(g.channels) + 1)]
+    types = [kind for g in groups for kind in (np.dtype(np.float64), *g.channels.values())]
+    rooms, series, done = iter(room_for(path, lengths, types)), [], 0
+    for group in groups:
+        time, columns = next(rooms), [next(rooms) for _ in group.channels]
+        for start, stop in spans(group.count, max(BLOCK_BYTES // max(group.record_bytes, 8), 1)):
+            progress(done / sum(lengths), f"Reading {path.name}")
+            time[start:stop], parts = _window(mdf, group.index, list(group.channels), start, stop)
+            for column, (values, invalid) in zip(columns, parts, strict=True):
+                column[start:stop] = values if values.dtype.kind in "fiub" else np.nan
+                if invalid is not None:
+                    column[start:stop][np.asarray(invalid, bool)] = np.nan
+            release(time)
+            done += (stop - start) * (len(columns) + 1)
+        stamps = None if group.master is None else time
+        if stamps is not None:
+            unit = mdf.get_channel_unit(
+                group=mdf.virtual_groups_map[group.index], index=group.master
+            )
+            scale_in_place(stamps, factor(unit, "s") or 1.0)
+        for index, values in zip(group.channels, columns, strict=True):
+            name = mdf.groups[group.index].channels[index].name
+            unit = mdf.get_channel_unit(group=group.index, index=index)
+            series.append(
+                Series(name, unit.strip(), values, time=stamps, group=(str(group.index),))
+            )
+    return series
+
+
+def _mend_time_unit(path: Path, series: list[Series], options: ReadOptions) -> list[Finding]:
+    """By the standard a master is in seconds, but some loggers count nanoseconds in it."""
+    clocks = list({id(s.time): s.time for s in series if s.time is not None}.values())
+    steps = [float(np.median(np.diff(time[:1000]))) for time in clocks if len(time) > 1]
+    step = min((step for step in steps if step > 0), default=0.0)
+    if step < _SLOWEST_STEP:
+        return []
+    if options.time_unit is None and step < _FASTEST_NANOSECOND_STEP:
+        raise AmbiguousFile(
+            f"{path.name} has time steps of {step:g}, labelled as seconds; "
+            "give their real unit with --time-unit.",
+            "time_unit",
+            TIME_UNITS,
+        )
+    for time in clocks:
+        scale_in_place(time, factor(options.time_unit or "ns", "s") or 1.0)
+    if options.time_unit:
+        return []
+    message = (
+        f"{path.name} has time steps of {step:,.0f}, labelled as seconds; they are taken as "
+        "nanoseconds, unless --time-unit says otherwise."
+    )
+    return [Finding("time unit", message)]

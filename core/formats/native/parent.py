@@ -1,0 +1,169 @@
+"""Starting the child that reads an imc or Dewesoft file, and making a run of what it sends."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from ...errors import WheelforceError
+from ...progress import Progress
+from ...signals.arrays import Floats, release, spans
+from ...signals.findings import Finding
+from ...signals.run import Run
+from ...signals.units import factor
+from ..limits import check_counts, check_unpacked
+from ..options import ReadOptions
+from ..parsing import decode, rate_of_step, room_for, unquoted
+from ..series import Series, assemble, left_out, overlapping, quoted
+
+_PATIENCE = 120.0
+"""Seconds without an answer after which the library is taken to hang."""
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """clock: the same for channels that share time stamps. step, start: in `axis_unit`."""
+
+    name: str
+    unit: str
+    is_numeric: bool
+    count: int
+    clock: str | None = None
+    step: float = 0.0
+    start: float = 0.0
+    axis_unit: str = "s"
+    trigger: float = 0.0
+    is_unreadable: bool = False
+
+    @property
+    def seconds(self) -> float | None:
+        """In one unit of its axis; None if that is not time."""
+        return factor(unquoted(self.axis_unit) or "s", "s")
+
+
+def read_dewesoft(path: Path, options: ReadOptions, progress: Progress) -> Run:
+    entries, series = _read(path, "dewesoft", progress)
+    findings = left_out(path, [e.name for e in entries if not e.is_numeric], "only numbers are")
+    if unreadable := [entry.name for entry in entries if entry.is_unreadable]:
+        message = (
+            f"Dewesoft's library cannot decode {quoted(unreadable)} of {path.name}, as with CAN "
+            "channels outside Windows; export them from Dewesoft as MDF 4 if you need them."
+        )
+        findings.append(Finding("skipped", message, "note"))
+    return assemble(
+        path, [one for e, one in zip(entries, series, strict=True) if e.is_numeric], findings
+    )
+
+
+def read_imc(path: Path, options: ReadOptions, progress: Progress) -> Run:
+    """Its channels start at their time of day, so that the files of one trial line up."""
+    entries, series = _read(path, "imc", progress)
+    spellings = _lost_spellings(path)
+    kept, triggers, others = [], [], []
+    for entry, one in zip(entries, series, strict=True):
+        if entry.is_numeric and entry.seconds:
+            name, unit = (unquoted(spellings.get(text, text)) for text in (one.name, one.unit))
+            kept.append(replace(one, name=name, unit=unit))
+            triggers.append(entry.trigger)
+        else:
+            others.append(entry.name)
+    kept = overlapping(kept, triggers)
+    run = assemble(path, kept, left_out(path, others, "only continuous time histories are"))
+    origin = min((one.first_instant for one in kept if one.is_timed), default=0.0)
+    return replace(run, channels=tuple(replace(c, start=c.start + origin) for c in run.channels))
+
+
+def _lost_spellings(path: Path) -> dict[str, str]:
+    """Names and units as the file has them, by what the library makes of bytes such as °."""
+    with path.open("rb") as file:
+        head = file.read(4 << 20)
+    spellings = {}
+    # Before its text, a name's key has three fields and the text's length; a unit's has four.
+    for key in re.finditer(rb"\|C(?:N|R,[^,]{0,30}),(?:[^,]{0,30},){5} *(\d{1,4}),", head):
+        quotes = 2 * head.startswith(b'"', key.end())
+        raw = head[key.end() : key.end() + int(key[1]) + quotes]
+        spellings[raw.decode("utf-8", "replace")] = decode(raw)
+    return spellings
+
+
+def _read(path: Path, library: str, progress: Progress) -> tuple[list[_Entry], list[Series]]:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("child.py")), library, str(path)]
+    with (
+        tempfile.TemporaryFile() as log,
+        subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log
+        ) as child,
+    ):
+        pipe = child.stdout
+        assert pipe is not None
+
+        def in_time(wait: Callable[[], bytes]) -> bytes:
+            watchdog = threading.Timer(_PATIENCE, child.kill)
+            watchdog.start()
+            try:
+                return wait()
+            finally:
+                watchdog.cancel()
+
+        def receive(size: int) -> bytes:
+            if len(raw := in_time(lambda: pipe.read(size))) < size:
+                raise _failure(path, log)
+            return raw
+
+        try:
+            if not (listed := in_time(pipe.readline)).endswith(b"\n"):
+                raise _failure(path, log)
+            entries = [_Entry(**entry) for entry in json.loads(listed)]
+            return entries, _receive_samples(path, entries, receive, progress)
+        finally:
+            child.kill()
+
+
+def _failure(path: Path, log: IO[bytes]) -> WheelforceError:
+    log.seek(max(log.seek(0, 2) - 1000, 0))
+    last = (decode(log.read()).splitlines() or ["its library stopped"])[-1]
+    if last.startswith("NotImplementedError: Unsupported platform"):
+        return WheelforceError(
+            f"{path.name} needs Dewesoft's library, which does not run on this system; "
+            "export it as MDF 4."
+        )
+    cause = re.sub(r"^[\w.]*(Error|Exception): ", "", last).replace(str(path), "it")[:120]
+    return WheelforceError(
+        f"{path.name} is damaged, cut short or of a kind that is not read ({cause}); "
+        "copy it again, or export it as MDF 4 or RPC III."
+    )
+
+
+def _receive_samples(
+    path: Path, entries: list[_Entry], receive: Callable[[int], bytes], progress: Progress
+) -> list[Series]:
+    counts = [entry.count for entry in entries]
+    check_counts(path, len(entries), sum(counts))
+    check_unpacked(path, sum(counts))
+    clock_lengths = {entry.clock: entry.count for entry in entries if entry.clock is not None}
+    lengths = [*counts, *clock_lengths.values()]
+    rooms = room_for(path, lengths, [np.float64] * len(lengths))
+    clocks: dict[str | None, Floats] = dict(zip(clock_lengths, rooms[len(counts) :], strict=True))
+    unfilled, series = dict(clocks), []
+    for done, (entry, values) in enumerate(zip(entries, rooms, strict=False)):
+        time, seconds = unfilled.pop(entry.clock, None), entry.seconds or 1.0
+        width = 1 if time is None else 2
+        for start, stop in spans(entry.count):
+            progress((done + start / entry.count) / len(entries), f"Reading {path.name}")
+            block = np.frombuffer(receive(8 * width * (stop - start))).reshape(-1, width)
+            values[start:stop] = block[:, -1]
+            if time is not None:
+                time[start:stop] = block[:, 0] * seconds
+            release(values)
+        rate = rate_of_step(path, entry.step * seconds) if entry.step else None
+        stamps = clocks.get(entry.clock)
+        series.append(Series(entry.name, entry.unit, values, rate, entry.start * seconds, stamps))
+    return series

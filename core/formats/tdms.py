@@ -1,0 +1,157 @@
+"""NI TDMS, through npTDMS: groups of channels, timed by waveform properties or a time channel."""
+
+import logging
+import struct
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from nptdms import TdmsFile
+from nptdms.log import log_manager
+from numpy.typing import NDArray
+
+from ..progress import Progress
+from ..signals.arrays import release
+from ..signals.findings import Finding
+from ..signals.run import Run
+from ..signals.units import factor
+from .clocks import with_clocks
+from .headings import bare_unit, split_heading
+from .limits import check_counts
+from .metadata import stated_rate, stated_unit
+from .options import ReadOptions
+from .parsing import BLOCK_BYTES, cut_short, damaged, float_type, rate_of_step, room_for
+from .series import Series, left_out, overlapping, told_apart
+
+# It logs to standard error what is reported here as a finding.
+log_manager.set_level(logging.CRITICAL)
+
+_LEAD_IN = 28
+_INTERLEAVED, _BIG_ENDIAN, _DAQMX = 1 << 5, 1 << 6, 1 << 7
+_NEVER_CLOSED = 2**64 - 1
+_SECOND = np.timedelta64(1, "s")
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
+    # Given a name, npTDMS would trust the .tdms_index beside it, which may be out of date.
+    with path.open("rb") as file:
+        has_large_blocks, findings = _walk_segments(path, file)
+        file.seek(0)
+        with TdmsFile.open(file) as tdms:
+            listed = [channel for group in tdms.groups() for channel in group.channels()]
+            check_counts(path, len(listed))
+            listed = [channel for channel in listed if len(channel)]
+            if (claimed := sum(map(len, listed))) > 8 * path.stat().st_size:
+                raise damaged(path, f"it claims {claimed:,} samples, more than it can hold")
+            channels = [c for c in listed if c.dtype.kind in "fiubM" and _axis_seconds(c)]
+            series = _read_channels(path, tdms, channels, has_large_blocks, progress)
+    others = [channel.name for channel in listed if channel not in channels]
+    findings += left_out(path, others, "only numbers over time are")
+    series = told_apart(_by_time_of_day(series, channels), "/")
+    return with_clocks(path, series, options, findings)
+
+
+def _walk_segments(path: Path, file: BinaryIO) -> tuple[bool, list[Finding]]:
+    """Whether some segment is best read channel by channel, and whether the last one is whole."""
+    size, position, has_large_blocks = path.stat().st_size, 0, False
+    while position < size:
+        file.seek(position)
+        lead_in = file.read(_LEAD_IN)
+        if len(lead_in) < _LEAD_IN:
+            return has_large_blocks, [cut_short(path, size, position + _LEAD_IN, "bytes")]
+        tag, contents = struct.unpack_from("<4sI", lead_in)
+        length, described = struct.unpack_from(
+            ">2Q" if contents & _BIG_ENDIAN else "<2Q", lead_in, 12
+        )
+        if tag != b"TDSm" or described > min(length, 1 << 30):
+            raise damaged(path, f"it has no sound segment at byte {position:,}")
+        is_by_channel = not contents & (_INTERLEAVED | _DAQMX)
+        has_large_blocks |= is_by_channel and min(length, size - position) > 4 * BLOCK_BYTES
+        if length == _NEVER_CLOSED:
+            message = f"{path.name} was not closed by its logger, so it may be cut short."
+            return has_large_blocks, [Finding("cut short", message)]
+        position += _LEAD_IN + length
+    return has_large_blocks, [cut_short(path, size, position, "bytes")] if position > size else []
+
+
+def _axis_seconds(channel: Any) -> float | None:
+    """Seconds in the unit of its waveform's axis; None for a spectrum."""
+    return factor(str(channel.properties.get("wf_xunit_string", "")).strip() or "s", "s")
+
+
+def _blocks(tdms: Any, channels: list[Any], by_channel: bool) -> Iterator[tuple[int, NDArray[Any]]]:
+    """The index of a channel and its next samples."""
+    if by_channel:
+        for index, channel in enumerate(channels):
+            yield from ((index, chunk[:]) for chunk in channel.data_chunks())
+        return
+    for chunk in tdms.data_chunks():
+        for index, channel in enumerate(channels):
+            if len(part := chunk[channel.group_name][channel.name]):
+                yield index, part[:]
+
+
+def _read_channels(
+    path: Path, tdms: Any, channels: list[Any], by_channel: bool, progress: Progress
+) -> list[Series]:
+    lengths = [len(channel) for channel in channels]
+    types = [np.float64 if c.dtype.kind == "M" else float_type(c.dtype) for c in channels]
+    rooms, filled, total = room_for(path, lengths, types), [0] * len(channels), sum(lengths)
+    first_stamp, done, released = None, 0, 0
+    for index, block in _blocks(tdms, channels, by_channel):
+        if block.dtype.kind == "M" and len(block):
+            first_stamp = block[0] if first_stamp is None else first_stamp
+            block = (block - first_stamp) / _SECOND
+        block = block[: lengths[index] - filled[index]]
+        rooms[index][filled[index] : filled[index] + len(block)] = block
+        filled[index] += len(block)
+        if (done := done + len(block)) - released > BLOCK_BYTES // 8:
+            progress(done / total, f"Reading {path.name}")
+            release(rooms[index])
+            released = done
+    series = []
+    for channel, values, count in zip(channels, rooms, filled, strict=True):
+        is_clock, unit = channel.dtype.kind == "M", stated_unit(channel.properties)
+        name, unit = (channel.name, bare_unit(unit)) if unit else split_heading(channel.name)
+        inherited = tdms[channel.group_name].properties, tdms.properties
+        rate, start = _timing(path, channel, inherited)
+        unit = "s" if is_clock else unit
+        group = (channel.group_name,)
+        series.append(Series(name, unit, values[:count], rate, start, None, group, is_clock))
+    return series
+
+
+def _timing(
+    path: Path, channel: Any, inherited: tuple[Mapping[str, Any], ...]
+) -> tuple[float | None, float]:
+    """Its rate, and its start in seconds."""
+    properties, seconds = channel.properties, _axis_seconds(channel) or 1.0
+    step = properties.get("wf_increment")
+    # LabVIEW gives plain numbers a step of 1 and no time of day.
+    is_default = step == 1 and _time_of_day(channel) is None and "wf_xunit_string" not in properties
+    if isinstance(step, int | float) and step > 0 and not is_default:
+        offset = properties.get("wf_start_offset", 0.0)
+        start = offset * seconds if isinstance(offset, int | float) and abs(offset) < 1e12 else 0.0
+        return rate_of_step(path, step * seconds, digits=7), start
+    return next(filter(None, map(stated_rate, (properties, *inherited))), None), 0.0
+
+
+def _time_of_day(channel: Any) -> float | None:
+    stamp = channel.properties.get("wf_start_time")
+    if not isinstance(stamp, np.datetime64) or stamp < np.datetime64("1971"):
+        return None
+    return float((stamp - np.datetime64("2000-01-01")) / _SECOND)
+
+
+def _by_time_of_day(series: list[Series], channels: list[Any]) -> list[Series]:
+    """Channels of one rate and length count as simultaneous: their stamps differ by latency."""
+    times = [_time_of_day(channel) for channel in channels]
+    if None in times or any(one.is_clock for one in series):
+        return series
+    firsts: dict[tuple[float | None, int], float] = {}
+    shared = [
+        firsts.setdefault((one.rate, len(one.values)), time or 0.0)
+        for one, time in zip(series, times, strict=True)
+    ]
+    return overlapping(series, [time - shared[0] for time in shared])
