@@ -38,12 +38,10 @@
     sendNext();
   };
 
-  // What was waiting when the server went away is not sent behind the user's back later.
-  wheelforce.abandonActions = () => {
-    if (queue.splice(0).length) {
-      wheelforce.notify("The server did not confirm your last change. Check it when it is back.", "bad");
-    }
-    sendNext();
+  wheelforce.unanswered = (status) => {
+    const refused = "You may look but not change anything; ask for an editor's link.";
+    const unsure = "The server did not confirm your last change; check whether it was made.";
+    wheelforce.acted({ serial: queue[0]?.serial, error: status === 403 ? refused : unsure });
   };
 
   function heldValues(element) {

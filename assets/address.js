@@ -5,6 +5,8 @@
   const page = document.documentElement;
   let serial = 0;
   let zoomedMeanwhile = false;
+  // The part of the page that a link leads to. It can be shown only once it is drawn.
+  let sought = "";
 
   // Each request differs from the last, so that Dash sends it.
   wheelforce.send = (store, data = {}) => {
@@ -26,11 +28,17 @@
     // Naming the campaign keeps it open when somebody else adds a newer one.
     if (drawn.campaign) history.replaceState(null, "", changed({ campaign: drawn.campaign }));
     if (zoomedMeanwhile) wheelforce.send("zoom");
+    const section = sought;
+    sought = "";
+    const reveal = () => document.getElementById(section)?.scrollIntoView({ block: "nearest" });
+    if (section) setTimeout(reveal, 50);
   };
 
   wheelforce.go = (href) => {
     const target = new URL(href, location.href);
     if (target.origin !== location.origin) return;
+    sought = target.hash.slice(1);
+    target.hash = "";
     if (target.pathname !== location.pathname) window.scrollTo(0, 0);
     if (target.href !== location.href) history.pushState(null, "", target);
     wheelforce.draw();
@@ -80,6 +88,7 @@
   };
 
   document.addEventListener("click", (event) => {
+    if (event.target.closest("[data-whole-run]")) wheelforce.zoomed({ "xaxis.autorange": true });
     const link = event.target.closest("a[data-route]");
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();

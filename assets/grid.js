@@ -1,6 +1,5 @@
 // Draws a grid's cell from its `Cell` in components/tables.py. Text stays text.
 (window.dashAgGridComponentFunctions ??= {}).Cell = function ({ value, data, colDef }) {
-  "use strict";
   const stored = data.looks[colDef.field];
   const looks = stored?.value === value ? stored : {};
   const text = looks.text ?? value ?? "";

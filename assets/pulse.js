@@ -5,7 +5,7 @@
   const page = document.documentElement;
   const IDLE = 1500;
   const BUSY = 350;
-  const PATIENCE = 15000;
+  const PATIENCE = 30000;
   const awaited = new Set();
   let timer = null;
   let lost = null;
@@ -18,13 +18,27 @@
   wheelforce.tick = () => {
     if (document.hidden && !awaited.size) return after(IDLE, wheelforce.tick);
     wheelforce.send("tick", { awaited: [...awaited] });
-    after(PATIENCE, () => {
-      const text = "The server does not answer. If it is running, reload the page to sign in again.";
-      lost ??= wheelforce.notify(text, "warn");
-      wheelforce.abandonActions();
-      wheelforce.tick();
-    });
+    after(PATIENCE, wheelforce.tick);
   };
+
+  // Dash tells nobody of a request that has failed, so its requests are watched here.
+  const plainFetch = window.fetch.bind(window);
+  window.fetch = async (url, options) => {
+    if (!String(url).endsWith("_dash-update-component")) return plainFetch(url, options);
+    let response = null;
+    try {
+      return (response = await plainFetch(url, options));
+    } finally {
+      if (!response?.ok) failed(JSON.parse(options.body).output, response?.status);
+    }
+  };
+
+  function failed(output, status) {
+    if (status === 401) return location.reload();
+    if (output === "outcome.data") return wheelforce.unanswered(status);
+    lost ??= wheelforce.notify("The server does not answer. Trying again…", "warn");
+    after(2 * IDLE, wheelforce.tick);
+  }
 
   // The end of a job that this tab started is acted on here.
   wheelforce.await = (job) => {

@@ -14,6 +14,11 @@ def marks(**values: object) -> dict[str, Any]:
     return {f"data-{name.replace('_', '-')}": value for name, value in values.items()}
 
 
+def labelled(text: str) -> dict[str, Any]:
+    """The name by which a screen reader knows a control that shows none."""
+    return {"aria-label": text}
+
+
 def action_marks(action: str, confirm: str = "", **values: Value) -> dict[str, Any]:
     """What makes a click on any element call `action`, after asking `confirm` if there is one."""
     return marks(action=action, confirm=confirm, values=json.dumps(values))
@@ -85,8 +90,8 @@ def form(
 
 
 def dialog(name: str, title: str, *children: Component) -> Component:
-    labelled: dict[str, Any] = {"aria-label": "Close", **marks(close="")}
-    close = html.Button(icon("close"), type="button", className="icon-button", **labelled)
+    closes = {**labelled("Close"), **marks(close="")}
+    close = html.Button(icon("close"), type="button", className="icon-button", **closes)
     return html.Dialog(
         [html.H2(title), *children, close], id=f"dialog-{name}", disable_n_clicks=True
     )

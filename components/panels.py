@@ -8,7 +8,7 @@ from typing import Literal
 from dash import html
 from dash.development.base_component import Component
 
-from components.actions import buttons, icon
+from components.actions import buttons, icon, link
 
 Tone = Literal["good", "warn", "bad", "neutral"]
 
@@ -53,6 +53,17 @@ def card(
 ) -> Component:
     words = html.Div([html.H2(title), html.P(hint, className="hint") if hint else None])
     return html.Section([html.Header([words, aside]), *children], className="card")
+
+
+def anchored(name: str, *children: Component | None) -> Component:
+    """A link that ends in "#name" scrolls to these."""
+    return html.Div(list(children), id=name, className="stack", disable_n_clicks=True)
+
+
+def tabs(links: Mapping[str, str], current: str) -> Component:
+    """links: title → address."""
+    entries = [link(title, href, "current" * (title == current)) for title, href in links.items()]
+    return html.Nav(entries, className="tabs")
 
 
 def columns(*cards: Component | None) -> Component:

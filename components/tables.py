@@ -8,6 +8,7 @@ import dash_ag_grid as dag
 from dash import html
 from dash.development.base_component import Component
 
+from components.actions import marks
 from components.panels import Tone
 
 _ROW_HEIGHT = 36
@@ -94,6 +95,11 @@ def grid(
         style={"height": (max(shown, 1) + 1) * _ROW_HEIGHT + 4},
     )
     return component
+
+
+def for_ticked(name: str, *controls: Component) -> Component:
+    """Controls that show while rows of the grid `name` are ticked."""
+    return html.Div(list(controls), className="buttons selection", **marks(selection=name))
 
 
 def _definition(column: Column, can_edit: bool) -> dict[str, Any]:

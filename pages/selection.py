@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 from dash.development.base_component import Component
 
-from components.actions import link_button
+from components.actions import action_button, link_button
 from components.controls import select
 from components.jobs import job_card
-from components.panels import empty_state, stack
+from components.panels import empty_state, moment, note, stack
 from core.palette import condition_colours
+from core.signals.findings import Finding
 from core.workspace.records import Campaign, Job, ModelRecord, RunRecord
 from pages.context import View
 
@@ -34,7 +36,17 @@ def chosen_model(view: View) -> ModelRecord | None:
 
 
 def model_picker(view: View, model: ModelRecord) -> Component:
-    return select("model", "Model", labels(view.workspace.models.all(view.campaign.id)), model.id)
+    return select(
+        "model", "Model", labels(view.workspace.models.all(view.campaign.id)), model.id, 240
+    )
+
+
+def chosen_target(view: View, model: ModelRecord) -> str:
+    return view.choice("target", model.targets)
+
+
+def target_picker(view: View, model: ModelRecord) -> Component:
+    return select("target", "Load", model.targets, chosen_target(view, model), 160)
 
 
 def colours(view: View) -> dict[str, str]:
@@ -80,3 +92,38 @@ def _remarkable(job: Job, place: int) -> bool:
     return (place == 0 and "note" in levels) or (
         "error" in levels and (place == 0 or job.kind == "import")
     )
+
+
+def time_span(view: View, duration: float) -> tuple[float, float]:
+    """The seconds that the address has zoomed to, or the whole run where it misses the run."""
+    start, stop = view.number("start") or 0.0, view.number("stop")
+    stop = duration if stop is None else stop
+    return (start, stop) if max(start, 0) < min(stop, duration) else (0.0, duration)
+
+
+def around(finding: Finding) -> dict[str, Any]:
+    """The keys that zoom to a finding, with some of the signal on either side."""
+    if finding.start is None or finding.stop is None:
+        return {"start": None, "stop": None}
+    margin = max(finding.stop - finding.start, 0.5)
+    return {
+        "start": round(max(finding.start - margin, 0), 3),
+        "stop": round(finding.stop + margin, 3),
+    }
+
+
+def signal_link(view: View, run: RunRecord, finding: Finding) -> str:
+    """The Signals page at a finding; "" where it has neither a channel nor a time."""
+    if finding.channel is None and finding.start is None:
+        return ""
+    return view.link("signals", run=run.id, channels=finding.channel, **around(finding))
+
+
+def corrections_note(view: View, run: RunRecord) -> Component | None:
+    if not run.corrections:
+        return None
+    record = " ".join(
+        f"Corrected on {moment(c.applied)}: {c.description.rstrip('.')}." for c in run.corrections
+    )
+    undo = action_button("Take back", "clear_corrections", enabled=view.editor, run=run.id)
+    return note(record, "neutral", undo)

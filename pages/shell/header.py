@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from components.actions import action_marks, dialog, form, icon, link, marks, upload_zone
+from components.actions import action_marks, dialog, form, icon, labelled, link, marks, upload_zone
 from components.controls import select
 from components.fields import text_field
 from components.panels import badge
@@ -26,16 +26,19 @@ def identity(view: View) -> dict[str, str]:
 def header(view: View) -> list[Component | None]:
     campaign = view.open_campaign
     user = view.context.user()
-    labelled: dict[str, Any] = {"aria-label": "Switch between light and dark"}
     theme = dmc.ColorSchemeToggle(
-        lightIcon=icon("sun"), darkIcon=icon("moon"), variant="subtle", color="gray", **labelled
+        lightIcon=icon("sun"),
+        darkIcon=icon("moon"),
+        variant="subtle",
+        color="gray",
+        **labelled("Light or dark"),
     )
     return [
         link([icon("wheel"), "Wheelforce"], view.link("runs"), "brand"),
         _picker(view),
         _menu(campaign) if view.editor else None,
         badge("Simulated data", "warn") if campaign and campaign.simulated else None,
-        html.Div(className="grows"),
+        html.Div(className="spacer"),
         None if view.editor else badge("Read only"),
         html.Span(user, className="hint user") if user else None,
         html.A("Sign out", href=view.url("sign-out")) if user else None,
@@ -63,8 +66,7 @@ def _picker(view: View) -> Component | None:
     if not campaigns:
         return None
     chosen = view.open_campaign.id if view.open_campaign else None
-    labelled: dict[str, Any] = {"aria-label": "Campaign", "placeholder": "Pick a campaign"}
-    return select("campaign", "", campaigns, chosen, 280, clears="*", **labelled)
+    return select("campaign", "", campaigns, chosen, 280, clears="*", **labelled("Open campaign"))
 
 
 def _menu(campaign: Campaign | None) -> Component:

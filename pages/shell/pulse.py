@@ -33,7 +33,7 @@ def _ending(view: View, job: Job) -> dict[str, str]:
     for output in job.outputs:
         if view.workspace.campaigns.find(output):
             return {"link": view.fresh_link("runs", output)}
-    if job.kind == "import" and job.campaign and job.campaign != view.text("campaign"):
-        return {"link": view.fresh_link("runs", job.campaign)} if not view.text("campaign") else {}
+    if job.parameters.get("new_campaign") and view.workspace.campaigns.find(job.campaign):
+        return {"link": view.fresh_link("runs", job.campaign)}
     models = [output for output in job.outputs if view.workspace.models.find(output)]
     return {"model": models[-1], "campaign": job.campaign} if models else {}

@@ -1,0 +1,114 @@
+"""Curves over frequency, one colour for each condition, in a grid of small plots."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.figures import Figure, axis_title, graph, line, shortened
+from components.panels import swatch
+from core.palette import NEUTRAL
+from core.signals.arrays import Floats
+
+_PLOT_HEIGHT = 190
+_ROW_GAP = 78
+_COLUMN_GAP = 0.085
+_MARGINS = {"l": 70, "r": 12, "t": 26, "b": 44}
+
+
+@dataclass(frozen=True, eq=False)
+class FrequencyCurve:
+    name: str
+    colour: str
+    frequency: Floats
+    values: Floats
+
+
+@dataclass(frozen=True)
+class FrequencyPlot:
+    """floor: a level to draw as the noise floor. bounds: of the value axis, where it is fixed."""
+
+    title: str
+    quantity: str
+    unit: str
+    curves: Sequence[FrequencyCurve]
+    logarithmic: bool = False
+    floor: float | None = None
+    bounds: tuple[float, float] | None = None
+
+
+def legend(colours: Mapping[str, str]) -> Component:
+    return html.Div([swatch(colour, name) for name, colour in colours.items()], className="legend")
+
+
+def frequency_plots(name: str, plots: Sequence[FrequencyPlot], *, log_frequency: bool) -> Component:
+    """They share the frequency axis, so a zoom in one is a zoom in all."""
+    columns = min(len(plots), 2)
+    rows = math.ceil(len(plots) / columns)
+    height = rows * (_PLOT_HEIGHT + _ROW_GAP) - _ROW_GAP + (50 if rows == 1 else 0)
+    width = (1 - _COLUMN_GAP * (columns - 1)) / columns
+    layout: dict[str, Any] = {"margin": _MARGINS, "showlegend": False, "annotations": []}
+    data = []
+    for place, plot in enumerate(plots):
+        row, column = divmod(place, columns)
+        number = str(place + 1) if place else ""
+        left, top = column * (width + _COLUMN_GAP), 1 - row * (_PLOT_HEIGHT + _ROW_GAP) / height
+        layout[f"xaxis{number}"] = {
+            "domain": [left, min(left + width, 1)],
+            "anchor": f"y{number}",
+            "title": {"text": axis_title("Frequency", "Hz")},
+            "exponentformat": "none",
+            **(
+                {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
+                if log_frequency
+                else {}
+            ),
+            **({"matches": "x"} if place else {}),
+        }
+        layout[f"yaxis{number}"] = {
+            "domain": [max(top - _PLOT_HEIGHT / height, 0) if rows > 1 else 0, top],
+            "anchor": f"x{number}",
+            "title": {"text": shortened(f"{plot.quantity} [{plot.unit or '–'}]", 34)},
+            "type": "log" if plot.logarithmic else "linear",
+            "minorloglabels": "complete",
+            "nticks": 7,
+            **({"range": plot.bounds} if plot.bounds else {}),
+        }
+        layout["annotations"].append(_heading(plot.title, left, top))
+        axes = {"xaxis": f"x{number}", "yaxis": f"y{number}"}
+        data += [
+            {**trace, **axes}
+            for trace in _traces(plot, skip=int(log_frequency or plot.logarithmic))
+        ]
+    figure: Figure = {"data": data, "layout": layout}
+    return graph(name, figure, height + _MARGINS["t"] + _MARGINS["b"])
+
+
+def _traces(plot: FrequencyPlot, skip: int) -> list[dict[str, Any]]:
+    """skip: 1 leaves out 0 Hz, which a logarithmic axis cannot show."""
+    hover = "%{fullData.name}<br>%{y:.3g} at %{x:.4~g} Hz<extra></extra>"
+    traces = [
+        line(c.frequency[skip:], c.values[skip:], c.name, c.colour, hovertemplate=hover)
+        for c in plot.curves
+    ]
+    if plot.floor:
+        ends = [plot.curves[0].frequency[skip], max(c.frequency[-1] for c in plot.curves)]
+        style = {"line": {"dash": "dash"}, "hovertemplate": hover}
+        traces.append(line(ends, [plot.floor] * 2, "Noise floor", NEUTRAL, **style))
+    return traces
+
+
+def _heading(title: str, left: float, top: float) -> dict[str, Any]:
+    return {
+        "text": f"<b>{shortened(title, 50)}</b>",
+        "x": left,
+        "y": top,
+        "xref": "paper",
+        "yref": "paper",
+        "xanchor": "left",
+        "yanchor": "bottom",
+        "showarrow": False,
+    }

@@ -1,0 +1,157 @@
+"""Plots stacked on one time axis. Dragging zooms the time; each plot scales to what it shows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.actions import marks
+from components.figures import Figure, axis_title, graph, line, plain, shortened
+from core.evaluation.timeline import Curve
+from core.palette import BAD, CAUTION, NEUTRAL, translucent
+from core.signals.findings import Finding
+
+Span = tuple[float, float]
+
+_GAP = 22
+_MARGINS = {"l": 76, "r": 12, "t": 30, "b": 42}
+_MOST_LABELS = 12
+# A mark narrower than this share of the plot could not be seen.
+_NARROWEST = 0.003
+
+
+@dataclass(frozen=True)
+class Strip:
+    """One plot of the stack. title: already escaped. height: in pixels.
+
+    shades: (name, colour, stretches) to be tinted behind the traces.
+    """
+
+    title: str
+    height: int
+    traces: Sequence[dict[str, Any]]
+    axis: dict[str, Any] = field(default_factory=dict)
+    findings: Sequence[Finding] = ()
+    shades: Sequence[tuple[str, str, Sequence[Span]]] = ()
+
+
+def strip_title(name: str, unit: str) -> str:
+    return f"{shortened(name, 18)}<br>[{shortened(unit, 18)}]" if unit else shortened(name, 18)
+
+
+def curve(points: Curve, name: str, colour: str, unit: str, **more: Any) -> dict[str, Any]:
+    return line(*points, name, colour, hovertemplate=f"%{{y:.5~g}} {plain(unit)}", **more)
+
+
+def timeline_graph(figure: Figure) -> Component:
+    """A page has one. The shell draws it again on a zoom, by the page's entry in `timelines`."""
+    return graph("timeline", figure, figure["layout"]["height"])
+
+
+def whole_run() -> Component:
+    return html.Button("Whole run", type="button", className="button", **marks(whole_run=""))
+
+
+def stacked(strips: Sequence[Strip], span: Span) -> Figure:
+    height = sum(strip.height + _GAP for strip in strips) - _GAP
+    layout: dict[str, Any] = {
+        "height": height + _MARGINS["t"] + _MARGINS["b"],
+        "margin": _MARGINS,
+        "hovermode": "x unified",
+        "hoversubplots": "axis",
+        "legend": {"traceorder": "normal"},
+        "shapes": [],
+        "annotations": [],
+    }
+    data, top = [], height
+    for place, strip in enumerate(strips):
+        number = str(place + 1) if place else ""
+        layout[f"yaxis{number}"] = {
+            "domain": [(top - strip.height) / height, top / height],
+            "title": {"text": strip.title},
+            "fixedrange": True,
+            "automargin": False,
+            "zeroline": False,
+            "nticks": max(strip.height // 32, 3),
+            **strip.axis,
+        }
+        data += [{**trace, "yaxis": f"y{number}"} for trace in strip.traces]
+        _mark(layout, strip, f"y{number} domain", span)
+        top -= strip.height + _GAP
+    layout["xaxis"] = {
+        "anchor": f"y{len(strips) if len(strips) > 1 else ''}",
+        "range": list(span),
+        "title": {"text": axis_title("Time", "s")},
+        "hoverformat": ".9~g",
+        "exponentformat": "none",
+        "zeroline": False,
+    }
+    return {"data": data, "layout": layout}
+
+
+def _mark(layout: dict[str, Any], strip: Strip, axis: str, span: Span) -> None:
+    placed = [
+        (finding, (finding.start, finding.stop))
+        for finding in strip.findings
+        if finding.start is not None and finding.stop is not None
+        if finding.stop >= span[0] and finding.start <= span[1]
+    ]
+    tints = {"fault": BAD, "warning": CAUTION, "note": NEUTRAL}
+    shades = [
+        ("", tint, [where for finding, where in placed if finding.severity == severity])
+        for severity, tint in tints.items()
+    ]
+    layout["shapes"] += [
+        _shade(name, colour, stretches, axis, span)
+        for name, colour, stretches in (*strip.shades, *shades)
+        if stretches
+    ]
+    layout["annotations"] += [
+        {
+            "text": plain(finding.kind),
+            "hovertext": plain(finding.message),
+            "x": max(start, span[0]),
+            "xanchor": "left" if start - span[0] < 0.9 * (span[1] - span[0]) else "right",
+            "y": 1,
+            "yref": axis,
+            "yanchor": "bottom",
+            "showarrow": False,
+            "borderpad": 0,
+            "font": {"size": 11, "color": tints[finding.severity]},
+        }
+        for finding, start in _apart([(f, where[0]) for f, where in placed], span)
+    ]
+
+
+def _apart(placed: list[tuple[Finding, float]], span: Span) -> list[tuple[Finding, float]]:
+    """As many as can be labelled without one label running into the next."""
+    kept: list[tuple[Finding, float]] = []
+    for finding, start in sorted(placed, key=lambda pair: pair[1]):
+        if not kept or start - max(kept[-1][1], span[0]) > (span[1] - span[0]) / _MOST_LABELS:
+            kept.append((finding, start))
+    return kept
+
+
+def _shade(
+    name: str, colour: str, stretches: Sequence[Span], axis: str, span: Span
+) -> dict[str, Any]:
+    """One path for all stretches: a shape for each would be slow."""
+    least = _NARROWEST * (span[1] - span[0])
+    path = "".join(
+        f"M{a:.7f},0L{a:.7f},1L{end:.7f},1L{end:.7f},0Z"
+        for a, b in stretches
+        for end in [max(b, a + least)]
+    )
+    return {
+        "type": "path",
+        "path": path,
+        "yref": axis,
+        "fillcolor": translucent(colour, 0.2),
+        "fillrule": "nonzero",
+        "line": {"width": 0},
+        "layer": "below",
+        "name": name,
+        "showlegend": bool(name),
+    }

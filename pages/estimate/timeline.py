@@ -1,0 +1,105 @@
+"""The time figure of the Estimate page, and its controls."""
+
+from dataclasses import replace
+from functools import partial
+
+from dash.development.base_component import Component
+
+from components.actions import labelled
+from components.controls import multi_select, switch, toolbar
+from components.estimate_figure import Levels, estimate_figure
+from components.figures import Figure
+from components.panels import card
+from components.spectra import legend
+from components.timelines import timeline_graph, whole_run
+from core.errors import WheelforceError
+from core.estimation.estimate import Estimate
+from core.evaluation.timeline import chosen_shares, load_curve
+from core.palette import condition_colours
+from core.signals.arrays import Floats
+from core.signals.statistics import summarise_values
+from core.wording import percent
+from core.workspace.records import EstimateRecord
+from pages.context import View
+from pages.estimate.choice import Choice, choice_of
+from pages.selection import chosen_model, time_span
+
+_MOST_SINGLES = 6
+_NAMED_UP_TO = 10
+
+
+def timeline_card(view: View, choice: Choice, record: EstimateRecord) -> Component:
+    estimate = view.workspace.estimates.load(record.id)
+    colours = condition_colours(estimate.conditions)
+    shares = chosen_shares(estimate)
+    key = {
+        f"{name} {percent(share)}": colours[name]
+        for name, share in shares.items()
+        if share or len(shares) <= _NAMED_UP_TO
+    }
+    singles = multi_select(
+        "singles",
+        "",
+        estimate.conditions,
+        _single_conditions(view, record),
+        260,
+        placeholder="Add single models",
+        maxValues=_MOST_SINGLES,
+        disabled=bool(view.workspace.estimates.outdated(record.id)),
+        **labelled("Single models"),
+    )
+    return card(
+        "Loads over time",
+        timeline_graph(_figure(view, record, estimate, choice.target)),
+        legend(key),
+        hint="Drag to zoom. Scores are taken on the dynamic part.",
+        aside=toolbar(
+            switch("dynamic", "Dynamic part", view.flag("dynamic")), singles, whole_run()
+        ),
+    )
+
+
+def zoomed(view: View) -> Figure:
+    model = chosen_model(view)
+    choice = choice_of(view, model) if model else None
+    if choice is None or choice.estimate is None:
+        raise WheelforceError("That estimate is no longer here.")
+    estimate = view.workspace.estimates.load(choice.estimate.id)
+    return _figure(view, choice.estimate, estimate, choice.target)
+
+
+def _figure(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> Figure:
+    span = time_span(view, record.duration)
+    levels = Levels()
+    if view.flag("dynamic"):
+        key = ("means", view.workspace.estimates.stamp(record.id), target)
+        levels = view.cached(key, partial(_means, estimate, target))
+    singles = {
+        name: load_curve(_single(view, record, name, target), record.rate, *span, levels.estimated)
+        for name in _single_conditions(view, record)
+    }
+    return estimate_figure(estimate, target, span, levels, singles)
+
+
+def _means(estimate: Estimate, target: str) -> Levels:
+    loads = [part[target] for part in (estimate.values, estimate.measured) if target in part]
+    return Levels(*(summarise_values(values).mean or 0.0 for values in loads))
+
+
+def _single_conditions(view: View, record: EstimateRecord) -> list[str]:
+    """None beside an estimate whose run or model has changed: they would not be comparable."""
+    if view.workspace.estimates.outdated(record.id):
+        return []
+    return view.choices("singles", record.conditions, ())[:_MOST_SINGLES]
+
+
+def _single(view: View, record: EstimateRecord, condition: str, target: str) -> Floats:
+    """With the estimate's own static load."""
+
+    def compute() -> Floats:
+        model = replace(view.workspace.models.load(record.model), static=record.static)
+        run = view.workspace.runs.load(record.run, record.model)
+        return model.single_estimates(run, [condition])[condition][target].astype("float32")
+
+    stamp = view.workspace.estimates.stamp(record.id)
+    return view.cached(("single", stamp, condition, target), compute)

@@ -1,0 +1,76 @@
+"""An estimate's verdict with its reasons, and the correction that it may offer."""
+
+from dash.development.base_component import Component
+
+from components.actions import action_button
+from components.findings import findings_list
+from components.panels import STATUS_TONES, KeyNumber, note, verdict
+from core.signals.findings import Finding
+from core.wording import duration_text, fit_text, number, ratio_text
+from core.workspace.records import EstimateRecord
+from pages.context import Form, Outcome, View
+from pages.estimate.choice import Choice
+from pages.selection import around, corrections_note
+
+_WORDS = {
+    "ok": ("OK: nothing speaks against these loads", "Judged from the inputs alone."),
+    "check": ("Check these loads before you use them", "The reasons are below."),
+    "unreliable": ("Unreliable: do not use these loads", "The reasons are below."),
+}
+
+
+def verdict_card(view: View, choice: Choice, estimate: EstimateRecord) -> Component:
+    status = estimate.verdict.status
+    run = view.workspace.runs.find(estimate.run)
+    outdated = view.workspace.estimates.outdated(estimate.id)
+    again = action_button(
+        "Estimate again", "estimate", enabled=view.editor, model=estimate.model, runs=[estimate.run]
+    )
+    flattered = "The model was fitted on this run, so its scores flatter."
+
+    def place(finding: Finding) -> str:
+        return "" if finding.start is None else view.link(run=estimate.run, **around(finding))
+
+    headline, detail = _WORDS[status]
+    if outdated:
+        headline, detail = "Out of date", f'Its verdict was "{status}".'
+    return verdict(
+        "warn" if outdated and status == "ok" else STATUS_TONES[status],
+        headline,
+        detail,
+        _numbers(estimate, choice.target),
+        note(outdated, "warn", *([again] if run else [])) if outdated else None,
+        None if outdated else _offer(view, estimate),
+        corrections_note(view, run) if run else None,
+        note(flattered, "warn") if estimate.fitted_on else None,
+        findings_list(estimate.verdict.findings, place),
+    )
+
+
+def correct(view: View, form: Form) -> Outcome:
+    job = view.workspace.estimates.correct(form.text("estimate"))
+    return Outcome("The correction is on the run's record. Its file is unchanged.", job=job)
+
+
+def _numbers(estimate: EstimateRecord, target: str) -> list[KeyNumber]:
+    score = estimate.scores.get(target)
+    load = number(estimate.static[target], estimate.units[target])
+    static = KeyNumber("Static load", load, "added to the estimate")
+    if score is None:
+        length = KeyNumber("Length", duration_text(estimate.duration), "no transducer, no scores")
+        return [length, KeyNumber("Mostly chosen", estimate.chosen, "of the conditions"), static]
+    return [
+        KeyNumber("FIT", fit_text(score.fit), "100 is perfect"),
+        KeyNumber("Damage ratio", ratio_text(score.damage_ratio), "slope 5; 1 is perfect"),
+        static,
+    ]
+
+
+def _offer(view: View, estimate: EstimateRecord) -> Component | None:
+    correction = estimate.verdict.correction
+    if correction is None:
+        return None
+    apply = action_button(
+        "Apply the correction", "correct", enabled=view.editor, primary=True, estimate=estimate.id
+    )
+    return note(f"This would explain the run: {correction.description}", "warn", apply)

@@ -1,0 +1,230 @@
+"""The form for a new model. It starts from the shown model's settings, or from the roles."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.actions import buttons, form, link
+from components.controls import multi_select, number, segments, select, toolbar
+from components.fields import text_field
+from components.panels import card, folded, hint, note
+from core.errors import WheelforceError
+from core.estimation.plan import METHODS
+from core.wording import count
+from core.workspace.campaigns import CampaignChannel
+from core.workspace.records import FitSettings, ModelRecord, RunRecord
+from pages.context import Form, Outcome, View
+from pages.selection import labels
+
+_AUTOMATIC = "(automatic)"
+_PRIOR = "prior:"
+_MOST_CATEGORIES = 8
+_FIELDS = ("runs", "targets", "inputs", "auxiliary", "method", "order", "low", "high", "limit")
+_METHOD_HINTS = {
+    "adaptive": "Adaptive is the more accurate, and gives a 90 % band.",
+    "paper": "The published method, exactly: one linear model a condition, switched by Bayes.",
+}
+
+
+def fit_card(view: View, model: ModelRecord | None) -> Component:
+    runs = view.workspace.runs.all(view.campaign.id)
+    channels = view.workspace.campaigns.channels(view.campaign.id)
+    names = [channel.name for channel in channels]
+    base = model.settings if model and model.settings else _proposal(channels)
+    targets = view.choices("targets", names, [name for name in base.targets if name in names])
+    usable = runs_with(view, targets)
+    options = _run_labels(runs)
+    known = [run for run in base.runs if run in options]
+    offline = view.choices("runs", options, known or _likely_offline(usable))
+    chosen = [run for run in runs if run.id in offline]
+    free = [name for name in names if name not in targets]
+    proposed = base.inputs or [c.name for c in channels if _usable_input(c, chosen[:1])]
+    inputs = view.choices("inputs", free, [name for name in proposed if name in free])
+    conditions = list(dict.fromkeys(run.condition for run in chosen))
+    method = view.choice("method", METHODS, base.method)
+    auxiliaries = _auxiliary_labels(view, model, inputs, method)
+    fields = form(
+        "fit",
+        note("Choose the load to estimate under Targets.", "warn") if not targets else None,
+        toolbar(
+            multi_select(
+                "targets", "Targets", names, targets, description="The loads to estimate."
+            ),
+            multi_select(
+                "inputs", "Inputs", free, inputs, description="Sensors that every run has."
+            ),
+        ),
+        toolbar(
+            multi_select(
+                "runs",
+                "Offline runs",
+                options,
+                offline,
+                clearable=True,
+                description=f"{count(len(conditions), 'condition')}: each gets its own model. "
+                "Choose a few that differ, and keep other runs to check the result on.",
+            )
+        ),
+        _quick_picks(view, usable),
+        toolbar(
+            html.Div([segments("method", {m: m.title() for m in METHODS}, method, "Method")]),
+            select(
+                "auxiliary",
+                "Auxiliary channel",
+                auxiliaries,
+                view.choice("auxiliary", auxiliaries, base.auxiliary or _AUTOMATIC),
+                300,
+            ),
+            text_field("name", "Name", placeholder="Optional", w=240),
+        ),
+        hint(f"{_METHOD_HINTS[method]} The auxiliary channel tells the conditions apart."),
+        _expert_settings(view, base, conditions),
+        submit="Fit",
+        enabled=view.editor,
+    )
+    return card("Fit a model", fields, hint="On runs that were recorded with the transducer.")
+
+
+def fit(view: View, form: Form) -> Outcome:
+    targets = tuple(form.texts("targets"))
+    if not targets:
+        raise WheelforceError("A fit needs a target; choose the load to estimate.")
+    inputs = tuple(name for name in form.texts("inputs") if name not in targets)
+    if not inputs:
+        raise WheelforceError("A fit needs inputs; choose the sensors to estimate from.")
+    order = form.required_number("order", "the order")
+    if order != int(order):
+        raise WheelforceError(f"The order must be a whole number, not {order:g}.")
+    runs = [view.workspace.runs.get(run) for run in form.texts("runs")]
+    weights = {run.condition: form.number(_PRIOR + run.condition) for run in runs}
+    priors = {name: 1.0 if weight is None else weight for name, weight in weights.items()}
+    channels = view.workspace.campaigns.channels(view.campaign.id)
+    by_role = {c.name for c in channels if _usable_input(c, runs[:1])}.difference(targets)
+    auxiliary = form.text("auxiliary", _AUTOMATIC)
+    settings = FitSettings(
+        runs=tuple(run.id for run in runs),
+        targets=targets,
+        # Inputs that the user has left to the roles may be dropped if they prove constant.
+        inputs=None if set(inputs) == by_role else inputs,
+        auxiliary=None if auxiliary == _AUTOMATIC else auxiliary,
+        method=form.text("method"),
+        order=int(order),
+        priors=None if set(priors.values()) <= {1.0} else priors,
+        condition_limit=form.required_number("limit", "the condition limit"),
+        band=(form.number("low") or None, form.number("high") or None),
+    )
+    job = view.workspace.models.fit(view.campaign.id, settings, form.text("name"))
+    has_model = view.workspace.models.all(view.campaign.id)
+    return Outcome(link=fresh_form(view, "result") if has_model else "", job=job)
+
+
+def fit_with_auxiliary(view: View, form: Form) -> Outcome:
+    model, auxiliary = view.workspace.models.get(form.text("model")), form.text("auxiliary")
+    if model.settings is None:
+        raise WheelforceError(f'"{model.name}" was not fitted here; fit a new model instead.')
+    settings = replace(model.settings, auxiliary=auxiliary)
+    name = f"{model.method.capitalize()}, auxiliary {auxiliary}"
+    return Outcome(job=view.workspace.models.fit(model.campaign, settings, name))
+
+
+def fresh_form(view: View, tab: str = "fit", **fields: str | float | Sequence[str]) -> str:
+    """The address of a tab, with the form at the shown model's settings but for `fields`."""
+    typed = [key for key in view.values if key in _FIELDS or key.startswith(_PRIOR)]
+    return view.link(None, **{**dict.fromkeys(typed), "tab": tab, **fields})
+
+
+def runs_with(view: View, names: Sequence[str]) -> list[RunRecord]:
+    """The campaign's runs that have all these channels."""
+    channels = [c for c in view.workspace.campaigns.channels(view.campaign.id) if c.name in names]
+    return _with_channels(view.workspace.runs.all(view.campaign.id), channels)
+
+
+def _proposal(channels: Sequence[CampaignChannel]) -> FitSettings:
+    return FitSettings((), tuple(channel.name for channel in channels if channel.role == "target"))
+
+
+def _with_channels(
+    runs: Sequence[RunRecord], channels: Sequence[CampaignChannel]
+) -> list[RunRecord]:
+    def has_all(run: RunRecord) -> bool:
+        own = {channel.name for channel in run.channels}
+        return all(own.intersection(channel.file_names) for channel in channels)
+
+    return [run for run in runs if has_all(run)]
+
+
+def _usable_input(channel: CampaignChannel, runs: Sequence[RunRecord]) -> bool:
+    return channel.role == "input" and len(_with_channels(runs, [channel])) == len(runs)
+
+
+def _likely_offline(runs: Sequence[RunRecord]) -> list[str]:
+    """Those that the user has filed as such; else all but the later parts of split runs."""
+    filed = [run.id for run in runs if run.category.casefold() == "offline"]
+    starts: dict[str, str] = {}
+    for run in sorted(runs, key=lambda run: run.trim or (0, 0)):
+        starts.setdefault(run.sha256, run.id)
+    return filed or [run.id for run in runs if run.id in starts.values()]
+
+
+def _run_labels(runs: Sequence[RunRecord]) -> dict[str, str]:
+    names = labels(runs)
+    return {
+        run.id: names[run.id]
+        + ("" if run.name.startswith(run.condition) else f" ({run.condition})")
+        for run in runs
+    }
+
+
+def _quick_picks(view: View, runs: Sequence[RunRecord]) -> Component:
+    groups = {"all with the targets": [run.id for run in runs]}
+    for category in list(dict.fromkeys(r.category for r in runs if r.category))[:_MOST_CATEGORIES]:
+        groups[category] = [run.id for run in runs if run.category == category]
+    picks = [
+        link(f"{name} ({len(ids)})", view.link(runs=ids), "chip") for name, ids in groups.items()
+    ]
+    return buttons(hint("Take"), *picks)
+
+
+def _auxiliary_labels(
+    view: View, model: ModelRecord | None, inputs: Sequence[str], method: str
+) -> dict[str, str]:
+    """The inputs, in the order in which the shown model ranks them."""
+    try:
+        ranking = view.workspace.models.load(model.id).ranking if model else ()
+    except WheelforceError:
+        ranking = ()  # A damaged model must not stand in the way of a new one.
+    ranked = {
+        rank.channel: f"{rank.channel} (rank {place})"
+        for place, rank in enumerate(ranking, 1)
+        if rank.channel in inputs
+    }
+    automatic = "The best ranked" if method == "paper" else "Every input"
+    return {_AUTOMATIC: automatic, **ranked, **{n: n for n in inputs if n not in ranked}}
+
+
+def _expert_settings(view: View, base: FitSettings, conditions: Sequence[str]) -> Component:
+    def field(key: str, label: str, usual: float | None, text: str, unit: str = "") -> Component:
+        value = view.number(key) if key in view.values else usual
+        return number(key, label, value, unit=unit, minimum=0, description=text, width=220)
+
+    weights = base.priors or {}
+    priors = [
+        number(_PRIOR + name, name, view.number(_PRIOR + name, weights.get(name, 1)), minimum=0)
+        for name in conditions
+    ]
+    return folded(
+        "expert",
+        "Expert settings",
+        toolbar(
+            field("order", "Order", base.order, "Samples of history in each model."),
+            field("low", "Band from", base.band[0], "Filters out what is slower.", "Hz"),
+            field("high", "Band up to", base.band[1], "Filters out what is faster.", "Hz"),
+            field(
+                "limit", "Condition limit", base.condition_limit, "Lower gives paper more ridge."
+            ),
+        ),
+        hint("Priors: how likely each condition is beforehand. Only their ratios matter."),
+        toolbar(*priors),
+    )

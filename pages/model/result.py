@@ -1,0 +1,206 @@
+"""What a fit found: held-out FIT, separation, the ranked auxiliary channels and the responses."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from components.actions import action_button, buttons, link_button
+from components.confusion import confusion_map
+from components.controls import segments, select, toolbar
+from components.findings import findings_list, gravest_tone
+from components.panels import (
+    KeyNumber,
+    Tone,
+    badge,
+    card,
+    columns,
+    facts,
+    hint,
+    note,
+    stack,
+    verdict,
+)
+from components.spectra import FrequencyCurve, FrequencyPlot, frequency_plots, legend
+from components.tables import Cell, Column, grid, table
+from core.estimation.diagnostics import SUFFICIENT_SNR_DB, AuxiliaryRank
+from core.estimation.model import Model
+from core.palette import condition_colours
+from core.wording import count, duration_text, fit_text, fixed, listing, number, percent, with_unit
+from core.workspace.records import ModelRecord
+from pages.context import View
+from pages.selection import chosen_target
+
+_SCALES = {"log": "Log", "linear": "Linear"}
+# Below these a model is worth a second look.
+_POOR_FIT = 50.0
+_POOR_SEPARATION = 0.7
+_SIDE_BY_SIDE_UP_TO = 10
+
+
+def cards(view: View, record: ModelRecord) -> list[Component]:
+    model = view.workspace.models.load(record.id)
+    target = chosen_target(view, record)
+    used = next((r for r in model.ranking if r.channel == model.paper_auxiliary), None)
+    several = len(model.conditions) > 1
+    fits = _held_out_card(model)
+    separation = _separation_card(model, used) if several and used else None
+    ranking = _ranking_card(view, record, model)
+    arranged = columns if len(model.conditions) <= _SIDE_BY_SIDE_UP_TO else stack
+    return [
+        _verdict(view, record, model, target, used if several else None),
+        fits,
+        arranged(ranking, separation),
+        _response_card(view, model, target),
+        _settings_card(model),
+    ]
+
+
+def _verdict(
+    view: View, record: ModelRecord, model: Model, target: str, used: AuxiliaryRank | None
+) -> Component:
+    fits = [fit[target] for fit in model.held_out_fit.values() if math.isfinite(fit[target])]
+    mean = fmean(fits) if fits else None
+    doubts = []
+    if mean is None:
+        doubts.append("The runs are too short to hold a half out; record more or lower the order.")
+    elif mean < _POOR_FIT:
+        doubts.append(f"A linear model explains little of {target}; see the advice.")
+    if used and used.accuracy < _POOR_SEPARATION:
+        doubts.append("Some conditions are hard to tell apart; see what that costs in the advice.")
+    outdated = view.workspace.models.outdated(record.id)
+    again = action_button("Fit it again", "refit", enabled=view.editor, model=record.id)
+    tone: Tone = "warn" if doubts or outdated else gravest_tone(model.findings)
+    numbers = [
+        KeyNumber("Held-out FIT", fit_text(mean), f"{target}, linear"),
+        KeyNumber("Told apart", percent(used.accuracy if used else None), "of held-out windows"),
+        KeyNumber("Conditions", str(len(model.conditions)), f"{count(len(model.sources), 'run')}"),
+    ]
+    ready = f"It estimates {listing(model.targets)} from {count(len(model.inputs), 'input')}."
+    return verdict(
+        tone,
+        "Fitted, with something to check" if tone != "good" else "Ready to estimate",
+        " ".join(doubts) or ready,
+        numbers,
+        note(f"Out of date. {outdated}", "warn", again) if outdated else None,
+        findings_list(model.findings, lambda finding: ""),
+        buttons(link_button("Next: estimate", view.link("estimate", model=record.id), primary=True))
+        if not view.workspace.estimates.all(record.campaign, record.id)
+        else None,
+    )
+
+
+def _held_out_card(model: Model) -> Component:
+    colours = condition_colours(model.conditions)
+    heads = [
+        Column("condition", "Condition"),
+        Column("prior", "Prior", numeric=True, width=90),
+        *(Column(f"t{i}", name, numeric=True, width=116) for i, name in enumerate(model.targets)),
+    ]
+    rows = [
+        {
+            "id": name,
+            "condition": Cell(name, colour=colours[name]),
+            "prior": Cell(model.priors[name], percent(model.priors[name])),
+            **{f"t{i}": Cell(fit, fit_text(fit)) for i, fit in enumerate(fits.values())},
+        }
+        for name, fits in model.held_out_fit.items()
+    ]
+    return card(
+        "Held-out FIT",
+        grid("held-out", heads, rows),
+        hint="Each condition's linear model, fitted on the first half of its runs and scored on "
+        "the second. 100 is perfect. The Estimate page scores the whole model on other runs.",
+    )
+
+
+def _separation_card(model: Model, used: AuxiliaryRank) -> Component:
+    return card(
+        "How well the conditions separate",
+        confusion_map("confusion", model.conditions, used.confusion),
+        hint=f"Held-out windows, judged by {used.channel} alone.",
+    )
+
+
+def _ranking_card(view: View, record: ModelRecord, model: Model) -> Component:
+    several = len(model.conditions) > 1
+
+    def choice(rank: AuxiliaryRank) -> Component | None:
+        if rank.channel == model.auxiliary:
+            return buttons(badge("in use", "good"))
+        if not (view.editor and record.settings and several):
+            return None
+        use = action_button("Use", "fit_with_auxiliary", model=record.id, auxiliary=rank.channel)
+        return buttons(use)
+
+    rows: list[Sequence[str | Component | None]] = [
+        [
+            f"{place}. {rank.channel}",
+            html.Span(
+                badge(
+                    f"{fixed(rank.snr_db, 0)} dB",
+                    "good" if rank.snr_db >= SUFFICIENT_SNR_DB else "warn",
+                ),
+                title=f"In {rank.worst_condition}",
+            ),
+            percent(rank.accuracy if several else None),
+            number(rank.margin if several else None, digits=2),
+            choice(rank),
+        ]
+        for place, rank in enumerate(model.ranking, 1)
+    ]
+    return card(
+        "Auxiliary channels, best first",
+        table(["Channel", "Over noise", "Told apart", "Margin", ""], rows, numeric=(1, 2, 3)),
+        hint(
+            f"A good one is {SUFFICIENT_SNR_DB:g} dB over its noise floor in every condition, and "
+            "tells held-out windows apart by a wide margin (log-likelihood a sample)."
+        ),
+        hint="" if model.auxiliary else "This model takes every input as evidence.",
+    )
+
+
+def _response_card(view: View, model: Model, target: str) -> Component:
+    source = view.choice("source", model.inputs)
+    scale = view.choice("frequency", _SCALES)
+    frequency, responses = model.frequency_response(target)
+    colours = condition_colours(model.conditions)
+    own = dict(zip(model.conditions, responses[:, model.inputs.index(source)], strict=True))
+    gains = [FrequencyCurve(name, colours[name], frequency, np.abs(h)) for name, h in own.items()]
+    phases = [
+        FrequencyCurve(name, colours[name], frequency, np.angle(h, deg=True))
+        for name, h in own.items()
+    ]
+    unit = f"{model.units[target] or '1'} per {model.units[source] or '1'}"
+    plots = [
+        FrequencyPlot(f"{target} from {source}", "Gain", unit, gains, logarithmic=True),
+        FrequencyPlot("", "Phase", "°", phases, bounds=(-185, 185)),
+    ]
+    return card(
+        "Frequency responses",
+        toolbar(
+            select("source", "From the input", model.inputs, source),
+            segments("frequency", _SCALES, scale, "Frequency axis"),
+        ),
+        legend(colours),
+        frequency_plots("response", plots, log_frequency=scale == "log"),
+        hint="The linear part of each condition's model. Where the curves differ, scheduling pays.",
+    )
+
+
+def _settings_card(model: Model) -> Component:
+    def with_units(names: Sequence[str]) -> str:
+        return ", ".join(with_unit(name, model.units[name]) for name in names)
+
+    runs = [f"{s.name} ({duration_text(s.samples / model.rate)})" for s in model.sources]
+    static = [f"{name} {number(load, model.units[name])}" for name, load in model.static.items()]
+    entries = {
+        "Inputs": with_units(model.inputs),
+        "Targets": with_units(model.targets),
+        "Fitted on": listing(runs, most=60),
+        "Static loads": ", ".join(static),
+    }
+    return card("Stored with the model", facts({**entries, **model.settings}))

@@ -1,0 +1,86 @@
+"""Files that cannot be read without an answer: a preview, and the question."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.actions import action_button, form
+from components.fields import check_field, number_field, select_field, text_field
+from components.panels import anchored, card, note, stack
+from core.wording import count
+from core.workspace.records import Question
+from pages.context import Action, Form, Outcome, View
+
+_LABELS = {
+    "decimal": "Decimal mark",
+    "encoding": "Encoding",
+    "sheet": "Sheet",
+    "time_column": "Time column",
+    "time_unit": "Unit of the time column",
+}
+_MARKS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
+_PREVIEW = (8, 12)
+
+
+def waiting_files(view: View) -> Component:
+    """One at a time, so that fifty files with one question take one answer."""
+    waiting = view.workspace.uploads.questions(view.campaign.id)
+    jobs = view.workspace.jobs.active(view.campaign.id)
+    answered = {asked for job in jobs for asked in job.parameters.get("questions", ())}
+    waiting = [question for question in waiting if question.id not in answered]
+    if not waiting:
+        return stack()
+    question = waiting[0]
+    alike = sum(other.option == question.option for other in waiting[1:])
+    same = f"The same for {count(alike, 'other file')} with this question"
+    answer = form(
+        "answer_question",
+        _field(question),
+        check_field("alike", same, False) if alike else None,
+        submit="Read the file",
+        enabled=view.editor,
+        question=question.id,
+    )
+    leave = action_button(
+        "Leave it out",
+        "delete",
+        enabled=view.editor,
+        confirm=f"Move {question.name} to the bin?",
+        rows=[question.id],
+    )
+    content = card(
+        f"{question.name} needs an answer",
+        note(question.message, "warn"),
+        _preview(question),
+        answer,
+        hint=f"{count(len(waiting), 'file')} waiting" if len(waiting) > 1 else "",
+        aside=leave,
+    )
+    # Its own id keeps one file's answer from standing ready for the next.
+    return stack(anchored(f"question-{question.id}", content))
+
+
+def _field(question: Question) -> Component:
+    if question.option == "rate":
+        return number_field("answer", "Sampling rate", None, unit="Hz", w=260)
+    label = _LABELS.get(question.option, "Answer")
+    if not question.choices:
+        return text_field("answer", label, w=260)
+    wording = _MARKS if question.option == "decimal" else {}
+    choices = {choice: wording.get(choice, choice) for choice in question.choices}
+    return select_field("answer", label, choices, None, w=260, placeholder="Choose")
+
+
+def _preview(question: Question) -> Component | None:
+    rows, cells = _PREVIEW
+    body = [html.Tr([html.Td(cell) for cell in row[:cells]]) for row in question.preview[:rows]]
+    return html.Div(html.Table(html.Tbody(body)), className="preview") if body else None
+
+
+def _answer(view: View, form: Form) -> Outcome:
+    question, alike = form.text("question"), form.flag("alike")
+    return Outcome(
+        job=view.workspace.uploads.answer(question, form.text("answer"), all_alike=alike)
+    )
+
+
+ACTIONS: dict[str, Action] = {"answer_question": _answer}

@@ -1,0 +1,95 @@
+"""The table of runs, in which conditions and categories are edited."""
+
+from collections.abc import Mapping, Sequence
+
+from dash.development.base_component import Component
+
+from components.actions import action_button, buttons, dialog, dialog_button, form, link_button
+from components.fields import text_field
+from components.findings import gravest_first, gravest_tone
+from components.panels import card, hint
+from components.tables import Cell, Column, for_ticked, grid
+from core.errors import WheelforceError
+from core.wording import duration_text, listing, rate_text
+from core.workspace.records import RunRecord
+from pages.context import Action, Form, Outcome, View
+from pages.selection import chosen_model, colours
+
+_COLUMNS = (
+    Column("name", "Run"),
+    Column("condition", "Condition", editable=True),
+    Column("category", "Category", editable=True, width=120),
+    Column("length", "Length", numeric=True, width=100),
+    Column("rate", "Rate", numeric=True, width=100),
+    Column("channels", "Channels", numeric=True, width=90),
+    Column("findings", "Findings"),
+)
+
+
+def runs_card(view: View, runs: Sequence[RunRecord]) -> Component:
+    palette = colours(view)
+    ticked = for_ticked(
+        "runs",
+        dialog_button("Label…", "label-runs"),
+        action_button("Delete", "delete", confirm="Move the ticked runs to the bin?", grid="runs"),
+    )
+    fit = link_button("Next: fit a model", view.link("model"), primary=True)
+    labels = form(
+        "label_runs",
+        hint("Runs of one condition are fitted as one. A blank field changes nothing."),
+        text_field("condition", "Condition"),
+        text_field("category", "Category"),
+        grid="runs",
+    )
+    return card(
+        "Runs",
+        grid(
+            "runs",
+            _COLUMNS,
+            [_row(view, run, palette) for run in runs],
+            on_edit="edit_run" if view.editor else "",
+            selectable=view.editor,
+        ),
+        dialog("label-runs", "Label the ticked runs", labels) if view.editor else None,
+        hint="Click a condition or a category to change it, and a run to trim or split it."
+        if view.editor
+        else "Click a run for its details.",
+        aside=buttons(ticked, None if chosen_model(view) else fit) if view.editor else None,
+    )
+
+
+def _row(view: View, run: RunRecord, palette: Mapping[str, str]) -> dict[str, Cell | str | float]:
+    details = view.link(run=run.id) + "#run-details"
+    findings = gravest_first(run.findings)
+    grave = [finding for finding in findings if finding.severity != "note"]
+    kinds = list(dict.fromkeys(finding.kind for finding in grave or findings))
+    tone = gravest_tone(findings) if grave or not findings else "neutral"
+    tip = "\n".join(finding.message for finding in findings[:8])
+    return {
+        "id": run.id,
+        "name": Cell(run.name, link=details),
+        "condition": Cell(run.condition, colour=palette[run.condition]),
+        "category": run.category,
+        "length": Cell(run.duration, duration_text(run.duration), tip="trimmed" * bool(run.trim)),
+        "rate": Cell(run.rate, rate_text(round(run.rate, 1)), tip=rate_text(run.rate)),
+        "channels": len(run.channels),
+        "findings": Cell(len(grave), listing(kinds, 2) or "none", details, tone, tip=tip),
+    }
+
+
+def _edit(view: View, form: Form) -> Outcome:
+    field = form.choice("field", ("condition", "category"))
+    view.workspace.runs.update(form.text("id"), **{field: form.text("value")})
+    return Outcome()
+
+
+def _label(view: View, form: Form) -> Outcome:
+    condition, category = (form.text(key).strip() or None for key in ("condition", "category"))
+    if not (condition or category):
+        raise WheelforceError("Type a condition, a category or both.")
+    for run in form.texts("rows"):
+        view.workspace.runs.update(run, condition=condition, category=category)
+    return Outcome()
+
+
+ACTIONS: dict[str, Action] = {"edit_run": _edit, "label_runs": _label}
