@@ -135,9 +135,7 @@ def _describe(model: "Model") -> None:
     for label, text in model.settings.items():
         say(f"{label}: {text}")
 
-    say(
-        "\nHeld-out FIT of the linear model: fitted on the first half of a run, scored on the second"
-    )
+    say("\nHeld-out FIT of the linear model, from each run's first half to its second")
     runs = Counter(source.condition for source in model.sources)
     print_table(
         ("Condition", "Runs", *model.targets),

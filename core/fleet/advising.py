@@ -16,7 +16,7 @@ from .sources import Source
 
 @dataclass(frozen=True)
 class AdviceRuns:
-    """offline: the model's own runs, in their conditions. others: the rest that have the targets."""
+    """offline: the model's own runs, in their conditions. others: the rest with the targets."""
 
     offline: tuple[Run, ...]
     others: tuple[Run, ...]

@@ -99,7 +99,7 @@ def write_summary(outcomes: Sequence[Estimated], model: Model, folder: Path, slo
         header += [f"{target} damage{unit}", f"{target} FIT", f"{target} damage ratio"]
     with (
         whole_file(summary_path(folder)) as temporary,
-        temporary.open("w", encoding="utf-8-sig", newline="") as file,
+        temporary.open("w", encoding="utf-8-sig", errors="replace", newline="") as file,
     ):
         table = csv.writer(file)
         table.writerow(map(text_cell, [*header, "findings"]))

@@ -16,6 +16,7 @@ from typing import Any, Generic, TypeVar
 from pydantic import TypeAdapter
 
 from ..files import file_hash, whole_file
+from ..formats.names import safe_stem
 from .sources import Source
 
 Value = TypeVar("Value")
@@ -70,7 +71,9 @@ def receipt(
         content = ()  # Reading the run will say what is wrong with it.
     described = (_program(), settings, source.name, str(source.origin), source.options, content)
     key = hashlib.sha256(ascii(described).encode()).hexdigest()
-    return Receipt(folder, folder / FOLDER / job / f"{source.name}.json", key, kind, content)
+    return Receipt(
+        folder, folder / FOLDER / job / f"{safe_stem(source.name)}.json", key, kind, content
+    )
 
 
 def earlier_outputs(folder: Path, job: str) -> Iterator[Path]:

@@ -23,7 +23,7 @@ from ..wording import listing
 class Source:
     """A run that is not read yet, small enough to send to a worker.
 
-    name: unique among a command's runs, whatever the letter case, and fit for a file.
+    name: unique among a command's runs, even in any letter case and after `safe_stem`.
     stem: the name that its files give it, which other runs may share.
     paths: absolute; several where a format keeps each channel in a file of its own.
     origin: its first file as a user knows it; for a file in a zip, from the zip's name on.
@@ -65,13 +65,13 @@ def open_sources(
         scratch = Path(temporary)
         unwanted = set(ignore) - set(paths)
         sources = []
-        for files in find_runs(paths, scratch):
+        for files in find_runs(paths, scratch, keep_going=True):
             origin = files[0]
             if origin.is_relative_to(scratch):
                 origin = Path(*origin.relative_to(scratch).parts[1:])
             if origin not in unwanted:
                 stem = run_name(files)
-                sources.append(Source(safe_stem(stem), stem, files, origin, options))
+                sources.append(Source(stem, stem, files, origin, options))
         if not sources:
             raise WheelforceError(
                 f"There are no runs in {listing([str(path) for path in paths])}; "
@@ -136,7 +136,7 @@ def _zips(paths: Sequence[Path]) -> Iterator[Path]:
 def _named_apart(sources: Sequence[Source]) -> list[Source]:
     alike = defaultdict(list)
     for source in sources:
-        alike[source.name.casefold()].append(source)
+        alike[safe_stem(source.name).casefold()].append(source)
     taken = {key for key, group in alike.items() if len(group) == 1}
     names = {
         source.paths: distinct(safe_stem(name), taken)
