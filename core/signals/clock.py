@@ -132,6 +132,8 @@ def _line(
     even = narrowest <= max(rounding, _STEADY * step) + noise
     allowed = max(min(2 * narrowest, 1.02 * resolution), 1.1 * narrowest) + noise
     rate = next((r for r in _round_rates(step, nominal_rate) if width(1 / r) <= allowed), 1 / step)
+    if nominal_rate and width(1 / nominal_rate) < 0.01 * step:
+        rate = nominal_rate
     return Clock(rate, breaks, narrowest / step, even)
 
 

@@ -135,8 +135,7 @@ def _relabelled(run: Run, preparation: Preparation) -> Run:
 
 
 def _scale(name: str, preparation: Preparation) -> float:
-    scales = {name_key(other): scale for other, scale in preparation.scales.items()}
-    scale = preparation.scales.get(name, scales.get(name_key(name), 1.0))
+    scale = preparation.scale_of(name)
     if not math.isfinite(scale) or scale == 0:
         raise WheelforceError(f'The scale of "{name}" cannot be {scale:g}; give a factor.')
     return scale

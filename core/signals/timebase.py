@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import WheelforceError
+from ..wording import number
 from .arrays import Floats, allocate, release, spans
 from .clock import Clock, find_clock, rows_after, some_steps, step_blocks
 from .findings import Finding
@@ -225,7 +226,7 @@ def _interpolated(
         if finer > 1:
             resample_into(values, dense, finer)
     message = (
-        f"The time steps are uneven, mostly {1e3 * short:.3g} to {1e3 * long:.3g} ms; "
+        f"The time steps are uneven, mostly {number(1e3 * short)} to {number(1e3 * long)} ms; "
         f"the samples are resampled to {rate:.6g} Hz."
     )
     findings.append(Finding("uneven steps", message, "note" if long < 3 * short else "warning"))

@@ -1,0 +1,216 @@
+"""From a table's columns to a run's channels."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import WheelforceError
+from ...signals.arrays import Floats, allocate, release, spans
+from ...signals.clock import some_steps
+from ...signals.findings import Finding
+from ...signals.run import Channel, Run
+from ...signals.timebase import Column, NoTimeBase, even_channels
+from ...wording import listing
+from ..options import ReadOptions
+from .body import Body
+from .layout import Layout
+from .time_columns import filled_length, find_time_columns, is_counter, time_column_of, to_seconds
+from .title import stated_rate
+
+_MOST_FOOTER_ROWS = 8
+
+
+def assemble(
+    body: Body, options: ReadOptions, format_name: str, marker: float | None = None
+) -> Run:
+    """marker: the number that this format writes for an invalid reading."""
+    layout, columns = body.layout, body.columns()
+    findings: list[Finding] = []
+    counts = {i: _count_valid(values, marker) for i, values in columns.items()}
+    rows = max(counts.values(), default=0)
+    if rows < 2:
+        raise WheelforceError(
+            f"{layout.label} has fewer than two rows of numbers; export the samples as a table."
+        )
+    if len(columns) > 100 and len(columns) > 20 * rows:
+        raise WheelforceError(
+            f"{layout.label} has {rows} rows of {len(columns):,} numbers; "
+            "save it with a column for each channel and a row for each sample."
+        )
+    # A value in the first row only is a setting, such as the rate.
+    settings = [i for i in columns if counts[i] == 1 < rows / 2 and np.isfinite(columns[i][0])]
+    rates = (
+        stated_rate(f"{layout.fields[i].name} {columns[i][0]} {layout.fields[i].unit}", ".")
+        for i in settings
+    )
+    layout = replace(layout, rate=layout.rate or next((rate for rate in rates if rate), None))
+    wordy = [i for i in columns if body.unreadable[i] > counts[i]]
+    empty = [i for i in columns if not counts[i] and i not in wordy]
+    dead = [i for i in empty if marker is not None and layout.fields[i].name]
+    columns = {
+        i: v for i, v in columns.items() if i in dead or i not in (*settings, *wordy, *empty)
+    }
+
+    times = find_time_columns(layout, columns, options)
+    signals = [i for i in columns if i not in times and layout.fields[i].kind == "number"]
+    signals = [
+        i for i in signals if not (is_counter(layout.fields[i], columns[i]) and len(signals) > 1)
+    ]
+    names = {i: layout.fields[i].name or f"ch{place}" for place, i in enumerate(signals, 1)}
+    findings += body.findings({i: layout.fields[i].name or "time" for i in times[:1]} | names)
+    texts = [i for i, field in enumerate(layout.fields) if field.kind == "text" or i in wordy]
+    for left_out, reason in (
+        (texts, "hold text"),
+        ([i for i in empty if i not in dead], "are empty"),
+    ):
+        headings = [
+            f'"{name}"'
+            for i in left_out
+            if (name := layout.fields[i].name) not in ("", "Comment", "X_Value")
+        ]
+        if headings:
+            message = f"Columns that {reason} are left out: {listing(headings)}."
+            findings.append(Finding("skipped", message, "note"))
+    if not signals:
+        raise WheelforceError(
+            f"{layout.label} has no column of numbers besides its time; export the channels too."
+        )
+    table = {i: Column(names[i], layout.fields[i].unit, columns[i]) for i in signals}
+    try:
+        if times:
+            channels = _by_time(layout, table, {i: columns[i] for i in times}, options, findings)
+        else:
+            channels = _by_rate(layout, table, options, "has no time column and states no rate")
+    except NoTimeBase as error:
+        channels = _by_rate(layout, table, options, f"gives no rate, as {error}")
+    ordered = tuple(channels[i] for i in signals)
+    return Run("", ordered, format=format_name, findings=tuple(dict.fromkeys(findings)))
+
+
+def _count_valid(values: Floats, marker: float | None) -> int:
+    count = 0
+    for start, stop in spans(len(values)):
+        block = values[start:stop]
+        if marker is not None:
+            block[block == marker] = np.nan
+        count += int(np.isfinite(block).sum())
+        release(values)
+    return count
+
+
+def _own_rows(values: Floats) -> bool:
+    """Whether the column has a value only every few rows, being slower than the table."""
+    rows = np.flatnonzero(np.isfinite(values[: 1 << 18]))
+    release(values)
+    return (len(rows) > 2 and float(np.median(np.diff(rows))) >= 2) or (
+        len(rows) > 20 and np.mean(np.diff(rows) > 1) > 0.3
+    )
+
+
+def _where_filled(array: Floats, values: Floats) -> Floats:
+    result, count = allocate(_count_valid(values, None)), 0
+    for start, stop in spans(len(values)):
+        kept = array[start:stop][np.isfinite(values[start:stop])]
+        result[count : count + len(kept)] = kept
+        count += len(kept)
+        for done in (array, values, result):
+            release(done)
+    return result
+
+
+def _by_rate(
+    layout: Layout, table: Mapping[int, Column], options: ReadOptions, problem: str
+) -> dict[int, Channel]:
+    channels = {}
+    for index, (name, unit, values) in table.items():
+        own_rate = layout.fields[index].rate
+        rate = own_rate or layout.rate or options.rate
+        if rate is None:
+            raise layout.question(
+                f"{problem}; give it in Hz with --rate, or name the time with --time-column", "rate"
+            )
+        start = 0.0
+        if own_rate:
+            values = values[: filled_length(values) or None]
+        elif _own_rows(values):
+            rows = np.flatnonzero(np.isfinite(values[: 1 << 18]))
+            if (stride := int(np.gcd.reduce(np.diff(rows)))) > 1:
+                start, rate, values = int(rows[0]) / rate, rate / stride, values[rows[0] :: stride]
+        channels[index] = Channel(name, unit, rate, values, start)
+    return channels
+
+
+def _by_time(
+    layout: Layout,
+    table: Mapping[int, Column],
+    times: Mapping[int, Floats],
+    options: ReadOptions,
+    findings: list[Finding],
+) -> dict[int, Channel]:
+    """times: the time columns, the main one first."""
+    lengths = {
+        i: filled_length(v) for i, v in (times | {i: c.values for i, c in table.items()}).items()
+    }
+    groups: dict[int, list[int]] = {}
+    for index in table:
+        chosen = (
+            next(iter(times))
+            if options.time_column
+            else time_column_of(index, list(times), layout, lengths)
+        )
+        groups.setdefault(chosen, []).append(index)
+    for index in groups:
+        to_seconds(layout, layout.fields[index], times[index], options, findings)
+    firsts = [float(np.nanmin(times[i][:100], initial=np.inf)) for i in groups]
+    origin = min(firsts) if len(groups) > 1 and math.isfinite(sum(firsts)) else None
+
+    channels: dict[int, Channel] = {}
+    for index, members in groups.items():
+        rows = _sample_rows(times[index][: lengths[index]])
+        if (dropped := max(lengths[i] for i in members) - rows) > 0:
+            what = "row has" if dropped == 1 else f"{dropped:,} rows have"
+            message = f"The last {what} no time in step with the others, and the run ends before."
+            findings.append(
+                Finding("skipped", message, "note" if dropped <= _MOST_FOOTER_ROWS else "warning")
+            )
+        time = times[index][:rows]
+        cut = {i: table[i]._replace(values=table[i].values[:rows]) for i in members}
+        slow = [i for i in members if _own_rows(cut[i].values)]
+        rate = layout.fields[index].rate or layout.rate or options.rate
+        if full := [i for i in members if i not in slow]:
+            made, found = even_channels(
+                time, [cut[i] for i in full], origin=origin, nominal_rate=rate
+            )
+            channels |= zip(full, made, strict=True)
+            findings += found
+        for i in slow:
+            values = cut[i].values
+            column = cut[i]._replace(values=_where_filled(values, values))
+            first = float(np.nanmin(time[:100], initial=np.inf)) if origin is None else origin
+            (channels[i],), found = even_channels(
+                _where_filled(time, values),
+                [column],
+                origin=first if math.isfinite(first) else None,
+            )
+            findings += [
+                replace(f, message=f'"{column.name}": {f}', channel=column.name) for f in found
+            ]
+    fastest = max(channel.rate for channel in channels.values())
+    if options.rate and not math.isclose(options.rate, fastest, rel_tol=0.01):
+        message = (
+            f"The time column gives {fastest:.6g} Hz, so the {options.rate:g} Hz given is not used."
+        )
+        findings.append(Finding("rate", message))
+    return channels
+
+
+def _sample_rows(time: Floats) -> int:
+    """The rows that are samples: not the totals below them, nor a last row with a stray time."""
+    if len(time) > 10:
+        steps = np.abs(some_steps(time[-1000:-1]))
+        usual = float(steps[steps > 0].max(initial=0.0))
+        if usual and abs(time[-1] - time[-2]) > 50 * usual:
+            return len(time) - 1
+    return len(time)

@@ -1,0 +1,86 @@
+"""Finding what separates the cells of a text file, and splitting its lines."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from .cells import Cell, is_missing, read_number
+from .stamps import is_date, is_stamp
+
+SPACES = " "
+"""As a separator: any run of spaces and tabs."""
+
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_SAMPLE_LINES = 30
+_LONGEST_QUOTE = 4
+"""Lines that one quoted cell may span. A quote that stays open longer is a stray one."""
+
+
+class Row(NamedTuple):
+    """line: its number in the file or sheet, from 1. text: as written, where it is a text file's."""
+
+    line: int
+    cells: Sequence[Cell]
+    text: str = ""
+
+
+def is_value(cell: Cell) -> bool:
+    return read_number(cell) is not None or is_stamp(cell) or is_date(cell)
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    if '"' not in line:
+        cells = line.split(None if separator == SPACES else separator)
+    elif separator == SPACES:
+        cells = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
+    else:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            cells = line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def split_lines(lines: Sequence[str], separator: str, first_line: int = 1) -> Iterator[Row]:
+    index = 0
+    while index < len(lines):
+        text, span = lines[index], 1
+        if text.count('"') % 2 and re.search(rf'(?:^|{re.escape(separator)})"[^"]*$', text):
+            following = enumerate(lines[index + 1 : index + _LONGEST_QUOTE], 2)
+            span = next((count for count, line in following if line.count('"') % 2), 1)
+            text = " ".join(lines[index : index + span])
+        yield Row(first_line + index, split_line(text, separator), text)
+        index += span
+
+
+def find_separator(lines: Sequence[str]) -> str:
+    """The separator under which most of the text is values, in rows of one length."""
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE)):
+        return declared[1]
+    numeric = [
+        line for line in lines if len(re.findall(r"\d", line[:60])) > len(line[:60].strip()) / 5
+    ]
+    later = numeric[len(numeric) // 2 :]
+    sample = later[:: max(len(later) // _SAMPLE_LINES, 1)]
+    scores = {separator: _score(sample, separator) for separator in _SEPARATORS}
+    return max(scores, key=scores.__getitem__)
+
+
+def _score(lines: Sequence[str], separator: str) -> float:
+    rows = [split_line(line, separator) for line in lines]
+    widths = Counter(map(len, rows))
+    if not rows or widths[1] > len(rows) / 2:
+        # A single column: it stands if its cells are values and nothing splits them better.
+        return 0.9 * _value_share(rows) if separator == "\t" else 0.0
+    steady = widths.most_common(1)[0][1] / len(rows)
+    # Commas and spaces also occur inside cells; the others hardly do.
+    trust = {",": 1.0, SPACES: 0.85}.get(separator, 1.1)
+    return trust * _value_share(rows) * (0.8 + 0.2 * steady)
+
+
+def _value_share(rows: Sequence[Sequence[str]]) -> float:
+    cells = [cell for row in rows for cell in row[:40]]
+    good = sum(len(cell) for cell in cells if is_missing(cell) or is_value(cell))
+    return good / max(sum(map(len, cells)), 1)

@@ -1,0 +1,241 @@
+"""Telling which columns of a table hold its time, and in what unit."""
+
+import math
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...errors import WheelforceError
+from ...signals.arrays import Floats, release, spans
+from ...signals.clock import some_steps
+from ...signals.findings import Finding
+from ...signals.run import name_key
+from ...signals.units import factor, quantity
+from ..headings import time_heading
+from ..options import TIME_UNITS, ReadOptions
+from .layout import Field, Layout
+
+_COUNTER = re.compile(
+    r"|#|n|i|k|x|no\.?|nr\.?|num(?:ber)?|id|idx|index|row|line|zeile|frame|scan|record|point|count(?:er)?|"
+    r"samples?(?:no\.?|nr\.?|number|index|#)?|unnamed:0|level0|column1"
+)
+_MENTIONS_TIME = re.compile(r"time|zeit|temps\b|^t[ _]|[ _]t$", re.IGNORECASE)
+_SLOWEST_IN_SECONDS = 0.21
+"""A longer step without a unit may as well be milliseconds."""
+
+
+def filled_length(values: Floats) -> int:
+    """The number of rows up to the column's last value."""
+    for start, stop in reversed(list(spans(len(values), 1 << 14))):
+        if len(valid := np.flatnonzero(np.isfinite(values[start:stop]))):
+            return start + int(valid[-1]) + 1
+    return 0
+
+
+def _pace(values: Floats) -> float | None:
+    """The usual step of a column that runs one way at a steady pace, as time does."""
+    length = filled_length(values)
+    rows = np.unique(np.linspace(0, length - 1, 41).astype(int)) if length else np.arange(0)
+    rows = rows[np.isfinite(values[rows])]
+    if len(rows) < 2:
+        return None
+    paces, steps = np.diff(values[rows]) / np.diff(rows), some_steps(values[:length])
+    release(values)
+    middle = float(np.median(paces))
+    if middle == 0:
+        middle = float(paces.mean())
+    elif np.mean(np.abs(paces / middle - 1) < 0.5) < 0.6:
+        return None
+    return middle if middle and np.mean(steps * middle < 0) <= 0.02 else None
+
+
+def _typical_step(values: Floats) -> float:
+    steps = np.abs(some_steps(values))
+    steps = steps[steps > 0]
+    return abs(_pace(values) or 0.0) or (float(np.median(steps)) if len(steps) else 0.0)
+
+
+def is_counter(field: Field, values: Floats) -> bool:
+    """Whether the column only numbers the rows."""
+    if field.unit or not _COUNTER.fullmatch(name_key(field.name)) or len(values) < 2:
+        return False
+    steps = some_steps(values)
+    return bool(np.mean(steps == 1) > 0.7 and values[0] % 1 == 0)
+
+
+def _never_rests(values: Floats) -> bool:
+    return bool(np.mean(some_steps(values[: filled_length(values)]) > 0) > 0.9)
+
+
+def find_time_columns(
+    layout: Layout, columns: Mapping[int, Floats], options: ReadOptions
+) -> list[int]:
+    """The columns that hold time, the one to go by first."""
+    fields = layout.fields
+    named = [
+        i
+        for i in columns
+        if fields[i].kind == "stamp" or time_heading(fields[i].name, fields[i].unit) is not None
+    ]
+    if options.time_column is not None:
+        chosen = _chosen(layout, columns, options.time_column)
+        return [*chosen, *(i for i in named if i not in chosen)] if chosen else []
+    # "T" is a temperature or a torque unless it runs like time.
+    named = [
+        i
+        for i in named
+        if len(fields[i].name) > 2
+        or fields[i].kind == "stamp"
+        or fields[i].name == "t"
+        or _pace(columns[i])
+    ]
+    likely = [
+        i
+        for i, values in columns.items()
+        if i not in named
+        and (
+            quantity(fields[i].unit) == "time"
+            or (not fields[i].unit and _MENTIONS_TIME.search(fields[i].name))
+        )
+        and (_pace(values) or 0) > 0
+    ]
+    if named:
+        longest = max(filled_length(columns[i]) for i in named)
+        found = named + [
+            i
+            for i in likely
+            if filled_length(columns[i]) != longest or _is_twin(fields[i], fields[named[0]])
+        ]
+    elif likely:
+        found = likely
+    else:
+        bare = [i for i in columns if not fields[i].unit and _is_placeholder(fields[i].name)]
+        steady = [i for i in bare if (_pace(columns[i]) or 0) > 0]
+        first = [i for i in steady if i in list(columns)[:2] or _never_rests(columns[i])]
+        counters = [i for i in first if is_counter(fields[i], columns[i])]
+        found = [i for i in first if i not in counters][:1] or (
+            counters[:1] if options.time_unit else []
+        )
+    return sorted(found, key=lambda i: _rank(fields[i], columns[i]))
+
+
+def _is_placeholder(name: str) -> bool:
+    return (
+        re.fullmatch(
+            r"|x|x-?axis|0|(?:channel|signal)?(?:names?)?:?|(?:column|var|v|col)1|unnamed:0",
+            name_key(name),
+        )
+        is not None
+    )
+
+
+def _is_twin(field: Field, other: Field) -> bool:
+    """Whether two time columns are headed alike, as those of two devices in one export are."""
+    words = [re.findall(r"[^\W\d_]+", f.name.casefold()) for f in (field, other)]
+    return field.kind == other.kind and (
+        words[0][:1] == words[1][:1] or (len(words[1]) > 1 and words[0][-1:] == words[1][-1:])
+    )
+
+
+def _rank(field: Field, values: Floats) -> tuple[bool, bool, bool]:
+    """Steady before unsteady, fine before coarse, a known unit before none."""
+    known = field.kind == "stamp" or bool(time_heading(field.name, field.unit))
+    sure = known or _typical_step(values) < _SLOWEST_IN_SECONDS
+    return _pace(values) is None, not _never_rests(values), not sure
+
+
+def _chosen(layout: Layout, columns: Mapping[int, Floats], answer: str) -> list[int]:
+    if answer.strip().casefold() == "none":
+        return []
+    by_name = [i for i in columns if name_key(layout.fields[i].name) == name_key(answer)]
+    if found := by_name or [i for i in columns if f"{i + 1}" == answer.strip()]:
+        return found[:1]
+    raise WheelforceError(
+        f'{layout.label} has no column "{answer}" with numbers or times; '
+        "give --time-column a heading or a column's number."
+    )
+
+
+def time_column_of(
+    column: int, times: list[int], layout: Layout, lengths: Mapping[int, int]
+) -> int:
+    """Which of several time columns belongs to this one: the nearest before it that suits it."""
+    fields, main = layout.fields, times[0]
+    own = [
+        i
+        for i in times
+        if i == main or _is_twin(fields[i], fields[main]) or lengths[i] != lengths[main]
+    ]
+    own = [i for i in own if i == main or abs(i - main) > 1 or lengths[i] != lengths[main]]
+    return min(
+        own,
+        key=lambda i: (
+            fields[i].rate != fields[column].rate,
+            lengths[i] < lengths[column],
+            lengths[i] != lengths[column],
+            i > column,
+            abs(column - i),
+        ),
+    )
+
+
+def to_seconds(
+    layout: Layout, field: Field, values: Floats, options: ReadOptions, findings: list[Finding]
+) -> None:
+    """Convert the column in place."""
+    if field.kind == "stamp":
+        return
+    unit = field.unit if quantity(field.unit) == "time" else time_heading(field.name, field.unit)
+    if _is_packed_clock(values):
+        values[:] = values // 10000 * 3600 + values // 100 % 100 * 60 + values % 100
+        values[values < values[0] - 43200] += 86400
+        return
+    scale = factor(unit or options.time_unit or "", "s") or _scale_by_size(
+        layout, field, values, options, findings
+    )
+    for start, stop in spans(len(values) if scale != 1 else 0):
+        values[start:stop] *= scale
+        release(values)
+
+
+def _is_packed_clock(values: Floats) -> bool:
+    """Whether the numbers are hhmmss.ss, as GPS loggers write: each minute skips 40."""
+    head = values[: 1 << 16]
+    leaps = np.flatnonzero(np.diff(head) > 39)
+    rest = np.delete(np.diff(head), leaps)
+    if not len(leaps) or not len(rest) or not np.median(rest) <= 1 or not head.max() < 240000:
+        return False
+    return bool(
+        (head % 100 < 60).all()
+        and (head[leaps] % 100 >= 59).all()
+        and (head[leaps + 1] % 100 < 1).all()
+    )
+
+
+def _scale_by_size(
+    layout: Layout, field: Field, values: Floats, options: ReadOptions, findings: list[Finding]
+) -> float:
+    """Seconds per unit of a column that states none, where its numbers leave no doubt."""
+    step, size = _typical_step(values), abs(float(values[max(filled_length(values) - 1, 0)]))
+    scales = [factor(unit, "s") or 1.0 for unit in TIME_UNITS]
+    for rate in (options.rate, field.rate, layout.rate):
+        for scale in scales if rate and step else ():
+            if math.isclose(step * scale * (rate or 0), 1, rel_tol=0.2):
+                return scale
+    for scale in scales[:4]:
+        if 9e8 < size * scale < 4e9 and step * scale <= 10:  # Since 1970.
+            return scale
+    if 3e4 < size < 8e4 and step < 1.2e-5:  # A spreadsheet's days since 1900.
+        return 86400.0
+    name = f'"{field.name}"' if field.name else "its time column"
+    if step >= _SLOWEST_IN_SECONDS:
+        raise layout.question(
+            f"gives no unit for {name}, whose step is {step:.4g}; give it with --time-unit, such as ms or s",
+            "time_unit",
+            TIME_UNITS,
+        )
+    if step > 0.03:
+        message = f"The file gives no unit for {name}; it is taken to be seconds."
+        findings.append(Finding("time unit", message, "note"))
+    return 1.0
