@@ -37,7 +37,7 @@ def multi_select(
     **more: Any,
 ) -> Component:
     """Without a width it takes the rest of its row."""
-    size = {"className": "grows"} if width is None else {"w": width}
+    size = {"flex": "1 1 320px", "miw": 0} if width is None else {"w": width}
     return multi_field(key, label, options, values, id=in_address(key), **size, **more)
 
 

@@ -16,7 +16,7 @@ from core.signals.findings import Finding
 Span = tuple[float, float]
 
 _GAP = 22
-_MARGINS = {"l": 76, "r": 12, "t": 30, "b": 42}
+_MARGINS = {"l": 84, "r": 12, "t": 30, "b": 42}
 _MOST_LABELS = 12
 # A mark narrower than this share of the plot could not be seen.
 _NARROWEST = 0.003
@@ -70,11 +70,12 @@ def stacked(strips: Sequence[Strip], span: Span) -> Figure:
         number = str(place + 1) if place else ""
         layout[f"yaxis{number}"] = {
             "domain": [(top - strip.height) / height, top / height],
-            "title": {"text": strip.title},
+            # So far off that the margin stops it, which lines all the titles up.
+            "title": {"text": strip.title, "standoff": _MARGINS["l"]},
             "fixedrange": True,
             "automargin": False,
             "zeroline": False,
-            "nticks": max(strip.height // 32, 3),
+            "nticks": max(strip.height // 36, 5),
             **strip.axis,
         }
         data += [{**trace, "yaxis": f"y{number}"} for trace in strip.traces]

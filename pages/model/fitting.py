@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dash import html
 from dash.development.base_component import Component
 
 from components.actions import buttons, form, link
@@ -69,7 +68,7 @@ def fit_card(view: View, model: ModelRecord | None) -> Component:
         ),
         _quick_picks(view, usable),
         toolbar(
-            html.Div([segments("method", {m: m.title() for m in METHODS}, method, "Method")]),
+            segments("method", {name: name.title() for name in METHODS}, method, "Method"),
             select(
                 "auxiliary",
                 "Auxiliary channel",

@@ -10,6 +10,7 @@ from typing import Any
 from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
+from plotly.io import json as plotly_json
 
 from components.actions import link_button
 from components.figures import Figure, styled
@@ -40,6 +41,8 @@ _FOLLOWED = (
 
 def install(app: Dash, context: Context) -> None:
     """Give `app` its layout and all its callbacks."""
+    # The other engine looks into pandas for each object, and fails while a job is importing that.
+    plotly_json.config.default_engine = "json"
     context.root = app.get_relative_path("/")
     app.layout = frame.layout()
     for module in (campaigns, *(page.module for page in PAGES.values())):

@@ -10,12 +10,13 @@ from components.findings import findings_list, gravest_first, gravest_tone
 from components.panels import KeyNumber, card, verdict
 from components.timelines import Strip, curve, stacked, strip_title, timeline_graph, whole_run
 from core.errors import WheelforceError
+from core.palette import NEUTRAL
 from core.signals.run import Channel, Run
 from core.signals.zoom import envelope
 from core.wording import count, duration_text, rate_text
 from core.workspace.records import RunRecord
 from pages.context import Context, Form, Outcome, View
-from pages.selection import colours, labels, no_runs, signal_link, time_span
+from pages.selection import labels, no_runs, signal_link, time_span
 from pages.signals.spectra import spectra_cards
 
 _MOST_CHANNELS = 12
@@ -104,12 +105,11 @@ def _zoomed(view: View) -> Figure:
 
 def _figure(view: View, run: Run, channels: list[Channel]) -> Figure:
     span = time_span(view, run.duration)
-    colour = colours(view)[run.condition]
     strips = [
         Strip(
             strip_title(c.name, c.unit),
             max(360 // len(channels), 104),
-            [curve(envelope(c, *span), c.name, colour, c.unit, showlegend=False)],
+            [curve(envelope(c, *span), c.name, NEUTRAL, c.unit, showlegend=False)],
             findings=[f for f in run.findings if f.channel in (None, c.name)],
         )
         for c in channels

@@ -23,7 +23,7 @@ _PROPOSED_CONDITIONS = 6
 _MOST_RUNS = 60
 # Lines of a spectrum: the fewest and the most on offer, and the number to start with.
 _LINES = (12, 5200)
-_USUAL_LINES = 256
+_USUAL_LINES = 400
 
 
 @dataclass(frozen=True)
