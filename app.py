@@ -33,7 +33,7 @@ def create_app(
     guard_requests(server, settings)
     app = Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         title="Wheelforce",
         update_title=None,
         assets_folder=str(Path(__file__).resolve().with_name("assets")),

@@ -29,7 +29,7 @@ _HEADERS = {
 
 def guard_requests(server: Flask, settings: Settings) -> None:
     """Call this before anything else adds to the server, so that it checks first."""
-    server.wsgi_app = _under_prefix(server.wsgi_app, settings.prefix)  # type: ignore[method-assign]
+    server.wsgi_app = _under_prefix(server.wsgi_app, settings.prefix)  # type: ignore[method-assign, assignment]
 
     @server.before_request
     def check() -> None:

@@ -30,7 +30,7 @@ class Server:
         self.port: int = listener.getsockname()[1]
         shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         shown = f"[{shown}]" if ":" in shown else shown
-        self.url = f"http://{shown}:{self.port}{app.get_relative_path('/')}"
+        self.url = f"http://{shown}:{self.port}{app.config.requests_pathname_prefix}"
         self._channels: dict[int, Any] = {}
         self._waitress = create_server(
             app.server,

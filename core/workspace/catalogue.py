@@ -80,6 +80,7 @@ class Catalogue:
 
     def _read(self) -> dict[str, Record]:
         self._database.execute("PRAGMA synchronous = EXTRA")
+        self._database.execute("PRAGMA secure_delete = ON")
         if self._database.execute("PRAGMA user_version").fetchone()[0] == 0:
             self._database.executescript(
                 "BEGIN; CREATE TABLE records "

@@ -97,7 +97,7 @@ class Estimates(Shelf[EstimateRecord]):
             applied = AppliedCorrection(correction.description, time.time(), steps)
             run = replace(source.record, corrections=(*source.record.corrections, applied))
             self._catalogue.save(run)
-        return self.start(record.model, [run.id], window=record.window, static=record.static)
+        return self.start(record.model, [run.id], window=record.window, static=record.given_static)
 
     def write(
         self,

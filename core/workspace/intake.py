@@ -52,6 +52,7 @@ def take_in(
             "name": printable(arrival.name)[:LONGEST_LABEL] or "run",
             "folder": folder.name,
             "files": tuple(file_name(path.name) for path in arrival.files),
+            "category": printable(arrival.category),
             "sha256": sha256,
         }
         record: RunRecord | Question
@@ -94,7 +95,7 @@ def _store(
     run = replace(
         run, channels=tuple(replace(c, values=v) for c, v in zip(run.channels, arrays, strict=True))
     )
-    summaries = []
+    summaries: list[ChannelSummary] = []
     for channel, slot in zip(run.channels, slots, strict=True):
         progress(0.7 + 0.1 * len(summaries) / len(slots), f"Checking {arrival.name}")
         figures = summarise(channel)
@@ -113,7 +114,6 @@ def _store(
     findings = (*run.findings, *check_run(run))
     return RunRecord(
         condition="",
-        category=arrival.category,
         format=run.format,
         duration=run.duration,
         channels=tuple(summaries),

@@ -150,6 +150,7 @@ class Question(Record):
     choices: tuple[str, ...]
     preview: tuple[tuple[str, ...], ...]
     answers: Mapping[str, str | float]
+    category: str
     files: Annotated[tuple[FileName, ...], Field(min_length=1)]
     sha256: str
 
@@ -197,6 +198,7 @@ class StoredScore:
 class EstimateRecord(Record):
     """window: in seconds, as asked for. chosen: the condition that most windows chose.
 
+    given_static: those of the static loads that a user set.
     arrays: "values", "low", "high" or "measured" → target → its place.
     """
 
@@ -210,6 +212,7 @@ class EstimateRecord(Record):
     order: int
     conditions: tuple[str, ...]
     static: Mapping[str, float]
+    given_static: Mapping[str, float]
     units: Mapping[str, str]
     verdict: Verdict
     scores: Mapping[str, StoredScore]

@@ -34,7 +34,7 @@ def steps_before(model: ModelRecord, run: RunRecord, campaign: Campaign) -> Prep
     for channel, prepared in zip(own.channels, wanted.channels, strict=True):
         name, key = channel.name, name_key(channel.name)
         if prepared.name != name and key not in renamed and (uploaded or key not in used):
-            name = aliases[name] = prepared.name
+            name = aliases[channel.name] = prepared.name
         if prepared.unit != channel.unit:
             units[name] = prepared.unit
         factor = float(prepared.values[0] / channel.values[0])

@@ -26,6 +26,7 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
             job.campaign,
             [folder / name for name in question.files],
             question.name,
+            category=question.category,
             answers={**question.answers, job.parameters["option"]: job.parameters["value"]},
         )
         share = part(progress, i / len(ids), (i + 1) / len(ids))

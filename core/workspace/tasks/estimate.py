@@ -58,12 +58,12 @@ def estimate_runs(
     catalogue, estimates = workspace.catalogue, workspace.estimates
     model_basis = stamps.basis(catalogue, [model_id], EstimateRecord)
     model = workspace.models.load(model_id)
-    static = {**model.static, **(static or {})}
+    static = static or {}
     _note_other_scales(workspace, job, model_id)
     current = {
         record.run: record.id
         for record in estimates.all(model=model_id)
-        if (record.window, record.static) == (window, static) and _sound(workspace, record)
+        if (record.window, record.given_static) == (window, static) and _sound(workspace, record)
     }
     errors: list[WheelforceError] = []
     with ExitStack() as stack:
@@ -128,6 +128,7 @@ def estimate_one(
             order=estimate.order,
             conditions=estimate.conditions,
             static=estimate.static,
+            given_static=static,
             units=estimate.units,
             verdict=estimate.verdict,
             scores={t: StoredScore(s.fit, s.damage_ratio) for t, s in score(estimate).items()},

@@ -86,7 +86,11 @@ def _add_run(
     name = _stem(files[0], names) if single and files[0] in names else run_name(files)
     if not single and name == drop.name:
         name = files[0].stem
-    record, new = take_in(workspace, Arrival(job.campaign, files, name), progress)
+    folder = files[0].parent.name
+    category = "" if folder in (drop.name, name) else folder
+    record, new = take_in(
+        workspace, Arrival(job.campaign, files, name, category=category), progress
+    )
     done = new and not isinstance(record, Question)
     text = outcome(name + files[0].suffix * single, record, new)
     workspace.jobs.note(job.id, text, "done" if done else "note")

@@ -1,0 +1,186 @@
+import io
+import zipfile
+
+import numpy as np
+import pytest
+
+from core import fit, load_model, read_run
+from core.errors import WheelforceError
+from core.workspace.records import FitSettings
+from tests.core.workspace.making import STATIC, add, done, ended, estimated, fitted, samples, write
+
+
+def loads(workspace, estimate):
+    return workspace.estimates.load(estimate.id).values["Fz"]
+
+
+def test_a_stored_estimate_equals_the_librarys(workspace, filled, tmp_path):
+    runs = [read_run(tmp_path / "files" / f"{name}.rsp") for name in ("gravel", "cobbles", "lap")]
+    expected = fit(runs[:2], ["Fz"], None, "Ax", "paper", 4).estimate(runs[2])
+    stored = workspace.estimates.load(filled.estimate.id)
+    np.testing.assert_allclose(stored.values["Fz"], expected.values["Fz"])
+    np.testing.assert_allclose(stored.posterior, expected.posterior)
+    np.testing.assert_array_equal(stored.measured["Fz"], samples(2)[:, 3])
+    assert stored.verdict == expected.verdict
+    assert filled.estimate.scores["Fz"].fit > 99 and not filled.estimate.fitted_on
+
+
+def test_a_paper_refit_reads_no_samples(workspace, filled):
+    fresh = workspace.models.load(filled.model.id).paper.primary
+    for run in filled.offline:
+        (path,) = workspace.catalogue.folder(run).glob("*.npy")
+        path.unlink()
+    workspace.runs.update(filled.offline[0].id, name="loose stones", condition="rough")
+    again = workspace.models.load(fitted(workspace, filled.offline).id)
+    np.testing.assert_allclose(again.paper.primary, fresh)
+    assert (again.conditions[0], again.sources[0].name) == ("rough", "loose stones")
+    smaller = fitted(workspace, filled.offline[:1], order=2, auxiliary="Az", inputs=("Az", "Defl"))
+    assert (smaller.order, smaller.auxiliary) == (2, "Az")
+
+
+def test_stored_sums_serve_neither_a_trimmed_run_nor_after_damage(workspace, filled):
+    gravel, cobbles = filled.offline
+    workspace.runs.trim(gravel.id, 0, 8)
+    for path in (workspace.catalogue.folder(cobbles) / "sums").iterdir():
+        path.write_bytes(path.read_bytes()[:300])
+    model = workspace.models.load(fitted(workspace, filled.offline).id)
+    assert [source.samples for source in model.sources] == [1024, 2048]
+
+
+def test_ignored_channels_are_no_inputs(workspace, filled):
+    workspace.campaigns.update(filled.campaign.id, roles={"Defl": "ignored"})
+    assert fitted(workspace, filled.offline).inputs == ("Ax", "Az")
+
+
+def test_wrong_settings_are_refused_before_a_job_starts(workspace, filled):
+    with pytest.raises(WheelforceError, match='no channel "Fy"'):
+        workspace.models.fit(filled.campaign.id, FitSettings((filled.lap.id,), ("Fy",)))
+
+
+def test_a_model_whose_runs_are_gone_still_estimates(workspace, filled):
+    workspace.bin.delete([run.id for run in filled.offline])
+    workspace.bin.empty()
+    assert not workspace.models.outdated(filled.model.id)
+    assert estimated(workspace, filled.model, filled.lap, window=2).scores["Fz"].fit > 99
+    with pytest.raises(WheelforceError, match="not all here"):
+        workspace.models.refit(filled.model.id)
+
+
+def test_what_is_out_of_date_says_why(workspace, filled):
+    def reasons():
+        return (
+            workspace.models.outdated(filled.model.id),
+            workspace.estimates.outdated(filled.estimate.id),
+            workspace.results.outdated(filled.result.id),
+        )
+
+    workspace.runs.update(filled.lap.id, name="first lap", category="lap")
+    assert reasons() == ("", "", "")
+    workspace.runs.trim(filled.lap.id, 1, 9)
+    assert reasons() == ("", *['The run "first lap" has changed since.'] * 2)
+    workspace.runs.untrim(filled.lap.id)
+    workspace.runs.update(filled.offline[0].id, condition="cobbles")
+    assert reasons() == ('The run "gravel" has changed since.', "", "")
+    done(workspace, workspace.models.refit(filled.model.id))
+    assert reasons() == ("", *[f'The model "{filled.model.name}" has changed since.'] * 2)
+    assert estimated(workspace, filled.model, filled.lap).id == filled.estimate.id
+    assert reasons()[:2] == ("", "") and reasons()[2]
+    workspace.bin.delete([filled.lap.id])
+    assert reasons()[1] == 'The run "first lap" has been deleted.'
+    assert len(loads(workspace, filled.estimate)) == 2048
+
+
+def test_an_estimate_is_made_again_only_if_something_differs(workspace, filled):
+    assert estimated(workspace, filled.model, filled.lap) == filled.estimate
+    laden = estimated(workspace, filled.model, filled.lap, static={"Fz": 5500.0})
+    assert loads(workspace, laden).mean() == pytest.approx(5500, abs=1)
+    assert len(workspace.estimates.all(filled.campaign.id)) == 1
+
+
+def test_one_bad_run_stops_no_other(workspace, filled, tmp_path):
+    bare = write(tmp_path / "bare.rsp", 0, samples(5)[:, :2], ("Ax", "Az"), ("g", "g"))
+    (bad,) = add(workspace, filled.campaign, bare)
+    runs = [bad.id, filled.offline[0].id]
+    job = done(workspace, workspace.estimates.start(filled.model.id, runs))
+    assert 'bare has no channel "Defl"' in job.notes[0].text
+    assert workspace.estimates.get(job.outputs[0]).fitted_on
+    alone = ended(workspace, workspace.estimates.start(filled.model.id, [bad.id]))
+    assert alone.state == "failed" and "Defl" in alone.error
+
+
+def test_a_campaigns_steps_go_into_the_model_and_apply_once(workspace, filled, tmp_path):
+    steps = {"aliases": {"Ax": "Az", "Az": "Ax"}, "scales": {"Defl": -1.0}}
+    workspace.campaigns.update(filled.campaign.id, **steps)
+    model = fitted(workspace, filled.offline)
+    assert estimated(workspace, model, filled.lap).scores["Fz"].fit > 99
+    # The file estimates a raw run elsewhere, and also when it comes back into this campaign.
+    copy = tmp_path / "copy.wfm"
+    copy.write_bytes(workspace.models.path(model.id).read_bytes())
+    outside = load_model(copy).estimate(read_run(tmp_path / "files" / "lap.rsp"))
+    assert load_model(copy).preparation.scales == steps["scales"]
+    workspace.bin.delete([model.id])
+    job = done(workspace, workspace.uploads.add_files(filled.campaign.id, [copy]))
+    uploaded = workspace.models.get(job.outputs[0])
+    inside = loads(workspace, estimated(workspace, uploaded, filled.lap))
+    np.testing.assert_allclose(inside, outside.values["Fz"])
+
+
+def test_a_scale_set_after_the_fit_does_not_spoil_the_load(workspace, filled):
+    workspace.campaigns.update(filled.campaign.id, scales={"Az": -1.0})
+    job = done(workspace, workspace.estimates.start(filled.model.id, [filled.lap.id]))
+    assert workspace.estimates.get(job.outputs[0]).scores["Fz"].fit > 99
+    assert "fit it again" in job.notes[0].text and workspace.models.outdated(filled.model.id)
+
+
+def test_an_uploaded_model_takes_the_campaigns_aliases_and_scales(workspace, filled, tmp_path):
+    other = workspace.campaigns.create("Other logger")
+    values = samples(2) * np.float32([1, -1, 1, 1])
+    (run,) = add(workspace, other, write(tmp_path / "r.rsp", 0, values, ("Ax", "Up", "Defl", "Fz")))
+    workspace.campaigns.update(other.id, aliases={"Up": "Az"}, scales={"Az": -1})
+    job = done(
+        workspace, workspace.uploads.add_files(other.id, [workspace.models.path(filled.model.id)])
+    )
+    assert estimated(workspace, workspace.models.get(job.outputs[0]), run).scores["Fz"].fit > 99
+
+
+@pytest.mark.parametrize(
+    "fault", [lambda v: v * np.float32([1, -1, 1, 1]), lambda v: v[:, [1, 0, 2, 3]]]
+)
+def test_a_correction_is_applied_on_request_and_on_record(workspace, filled, tmp_path, fault):
+    workspace.campaigns.update(filled.campaign.id, scales={"Ax": 2.0})
+    model = fitted(workspace, filled.offline)
+    (run,) = add(workspace, filled.campaign, write(tmp_path / "f.rsp", values=fault(samples(7))))
+    wrong = estimated(workspace, model, run)
+    assert wrong.scores["Fz"].fit < 70 and wrong.verdict.correction
+    done(workspace, workspace.estimates.correct(wrong.id))
+    assert workspace.estimates.get(wrong.id).scores["Fz"].fit > 99
+    (applied,) = workspace.runs.get(run.id).corrections
+    assert applied.description == wrong.verdict.correction.description
+    with pytest.raises(WheelforceError, match="no current correction"):
+        workspace.estimates.correct(wrong.id)
+    workspace.runs.clear_corrections(run.id)
+    assert workspace.estimates.outdated(wrong.id)
+
+
+def test_a_damaged_model_file_is_named_and_can_be_fitted_again(workspace, filled, tmp_path):
+    path = workspace.models.path(filled.model.id)
+    path.write_bytes(path.read_bytes()[:-500])
+    job = ended(workspace, workspace.estimates.start(filled.model.id, [filled.offline[0].id]))
+    assert f'model "{filled.model.name}" is damaged' in job.error
+    job = ended(workspace, workspace.uploads.add_files(filled.campaign.id, [path]))
+    assert job.state == "failed" and job.error.startswith("model.wfm")
+    done(workspace, workspace.models.refit(filled.model.id))
+    assert estimated(workspace, filled.model, filled.lap).scores["Fz"].fit > 99
+
+
+def test_a_campaigns_export_leaves_out_what_is_out_of_date(workspace, filled):
+    stale = estimated(workspace, filled.model, filled.offline[0])
+    workspace.runs.trim(filled.offline[0].id, 0, 5)
+    job = done(workspace, workspace.estimates.export([filled.estimate.id, stale.id], "csv"))
+    result = workspace.results.get(job.outputs[0])
+    with zipfile.ZipFile(workspace.results.file(result.id, result.files[0])) as archive:
+        assert archive.namelist() == ["lap.csv", "lap.posterior.csv"]
+        table = np.loadtxt(io.BytesIO(archive.read("lap.csv")), delimiter=",", skiprows=1)
+    np.testing.assert_allclose(table[:, 1], loads(workspace, filled.estimate), rtol=1e-6)
+    assert table[:, 1].mean() == pytest.approx(STATIC, rel=0.02)
+    assert '"gravel" is out of date' in job.notes[0].text
