@@ -1,5 +1,6 @@
 """Compare: every estimator and classifier over every run."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from dash import Dash
@@ -14,7 +15,6 @@ from components.figures import graph
 from components.panels import (
     KeyNumber,
     card,
-    columns,
     empty_state,
     folded,
     hint,
@@ -25,6 +25,7 @@ from components.panels import (
 from components.tables import table
 from core.evaluation.comparison import Scenario
 from core.evaluation.standing import NO_CATEGORY, SPREAD_TITLES, Kind, Standing, standing
+from core.palette import condition_colours
 from core.wording import count, fit_text
 from core.workspace.evidence import StoredComparison, start_comparison, stored_comparison
 from core.workspace.records import ModelRecord
@@ -32,7 +33,6 @@ from pages.context import Context, Form, Outcome, View
 from pages.selection import (
     chosen_model,
     chosen_target,
-    colours,
     model_picker,
     no_model,
     running,
@@ -68,7 +68,7 @@ def layout(view: View) -> list[Component]:
         *jobs,
         stack(note(f"Out of date. {stored.outdated}", "warn", again) if stored.outdated else None),
         _verdict(result, model),
-        stack(*(_scenario(scenario, colours(view)) for scenario in stored.scenarios)),
+        stack(*(_scenario(scenario) for scenario in stored.scenarios)),
         *_tables(view, model, stored, result),
     ]
 
@@ -103,13 +103,12 @@ def _verdict(result: Standing, model: ModelRecord) -> Component:
 def _tables(
     view: View, model: ModelRecord, stored: StoredComparison, result: Standing
 ) -> list[Component]:
-    target, palette = result.target, colours(view)
+    target, palette = result.target, condition_colours(stored.comparison.conditions)
     links = [
         view.link("estimate", model=model.id, run=run_id, target=target)
         for run_id, run in zip(stored.run_ids, stored.comparison.runs, strict=True)
         if target in run.fits
     ]
-    palette = {name: palette.get(name, "") for name in stored.comparison.conditions}
     cards = [
         _estimators(result, links, palette) if result.unseen else None,
         _categories(result) if len(result.categories) > 1 else None,
@@ -126,16 +125,14 @@ def _tables(
 
 
 def _estimators(result: Standing, links: Sequence[str], palette: Mapping[str, str]) -> Component:
-    height = 37 * len(estimators.leading(result)) + 56
-    figure = estimators.spread_figure(result, links, palette)
     many = len(palette) > estimators.MOST_SINGLES
     singles = estimators.single_grid(result, palette)
     return card(
         "Estimators",
-        columns(estimators.estimator_table(result), graph("spread", figure, height, links=True)),
+        estimators.ranking(result, links, palette),
         hint(
-            "Scheduled chooses one single model for a whole run, as the paper does; Estimate "
-            "chooses each second. Ideal is each run's best single model in hindsight."
+            "Scheduled chooses one single model for a whole run, as the paper's tables do. "
+            "Ideal is each run's best single model, in hindsight."
         ),
         folded("singles", f"All {len(palette)} single models", singles) if many else None,
         hint=f"FIT in % over {count(result.unseen, 'unseen run')}. A dot opens its run.",
@@ -157,19 +154,15 @@ def _categories(result: Standing) -> Component:
 def _runs(result: Standing, links: Sequence[str]) -> Component:
     runs = result.runs
     worst = sorted(range(len(runs)), key=lambda place: runs[place].fits[result.target].scheduled)
-    places = sorted(
-        worst[:_MOST_ROWS],
-        key=lambda place: (runs[place].fitted_on, runs[place].category or NO_CATEGORY, place),
-    )
-    rows = [
-        Row(
-            runs[place].label,
-            [estimator.fits[place] for estimator in result.estimators],
-            runs[place].chosen.get("Bayes"),
-            links[place],
-        )
-        for place in places
-    ]
+    groups = defaultdict(list)
+    for place in sorted(worst[:_MOST_ROWS]):
+        run, fits = runs[place], [estimator.fits[place] for estimator in result.estimators]
+        heading = "Fitted on: not counted" if run.fitted_on else run.category or NO_CATEGORY
+        row = Row(run.label, fits, run.chosen.get("Bayes"), links[place])
+        groups[run.fitted_on, not run.category or run.fitted_on, heading].append(row)
+    rows = []
+    for (*_, heading), group in sorted(groups.items()):
+        rows += [Row(heading), *group] if len(groups) > 1 else group
     return card(
         "Every run" if len(runs) <= _MOST_ROWS else f"The {_MOST_ROWS} worst of {len(runs):,} runs",
         heat_map("runs", result.estimators, rows),
@@ -191,8 +184,8 @@ def _per_condition(result: Standing, palette: Mapping[str, str]) -> Component | 
     )
 
 
-def _scenario(scenario: Scenario, palette: Mapping[str, str]) -> Component:
-    windows = len(scenario.truth)
+def _scenario(scenario: Scenario) -> Component:
+    windows, palette = len(scenario.truth), condition_colours(scenario.conditions)
     return card(
         f"The paper's quarter car, simulated: {scenario.name}",
         graph(f"scenario-{scenario.name}", scenario_figure(scenario, palette), 420),

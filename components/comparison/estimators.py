@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from components.figures import Figure, plain, shortened
+from components.figures import Figure, graph, plain, shortened
 from components.tables import Cell, Column, grid, table
 from core.evaluation.standing import SPREAD_TITLES, Estimator, Standing
 from core.palette import ACCENT, NEUTRAL, translucent
@@ -16,8 +16,18 @@ MOST_SINGLES = 6
 
 _MOST_NAMED_CONDITIONS = 70
 
+# Pixels, as the table beside the dots has them.
+_HEADER_HEIGHT, _ROW_HEIGHT, _AXIS_HEIGHT = 34, 37, 42
+_ONE_LINE: dict[str, object] = {
+    "height": 22,
+    "maxWidth": 190,
+    "overflow": "hidden",
+    "textOverflow": "ellipsis",
+    "whiteSpace": "nowrap",
+}
 
-def leading(result: Standing) -> list[Estimator]:
+
+def _leading(result: Standing) -> list[Estimator]:
     """Best first, and of many single models only the best."""
     means = [(e.spread.mean, e) for e in result.estimators if e.spread]
     ranked = [estimator for _, estimator in sorted(means, key=lambda pair: -pair[0])]
@@ -25,13 +35,24 @@ def leading(result: Standing) -> list[Estimator]:
     return [estimator for estimator in ranked if estimator not in hidden]
 
 
-def estimator_table(result: Standing) -> Component:
-    rows: list[list[str | Component]] = [
-        [html.B(text) if e == result.winner else text for text in (e.label, *e.spread.texts)]
-        for e in leading(result)
-        if e.spread
-    ]
-    return table(["Estimator", *SPREAD_TITLES], rows, numeric=range(1, 6), scrolls=False)
+def ranking(result: Standing, links: Sequence[str], colours: Mapping[str, str]) -> Component:
+    """A table, and beside each of its rows a dot for each run. links: for each of `result.runs`."""
+    shown = _leading(result)
+    rows: list[list[str | Component]] = []
+    for estimator in shown:
+        weight = {"fontWeight": 700 if estimator is result.winner else None}
+        name = html.Div(estimator.label, title=estimator.label, style=_ONE_LINE | weight)
+        texts = estimator.spread.texts if estimator.spread else []
+        rows.append([name, *(html.Span(text, style=weight) for text in texts)])
+    figure = _spread_figure(result, shown, links, colours)
+    height = _HEADER_HEIGHT + _ROW_HEIGHT * len(shown) + _AXIS_HEIGHT
+    return html.Div(
+        [
+            table(["Estimator", *SPREAD_TITLES], rows, numeric=range(1, 6), scrolls=False),
+            graph("spread", figure, height, links=True),
+        ],
+        style={"display": "grid", "gridTemplateColumns": "minmax(0, 5fr) minmax(0, 3fr)"},
+    )
 
 
 def single_grid(result: Standing, colours: Mapping[str, str]) -> Component:
@@ -51,9 +72,10 @@ def single_grid(result: Standing, colours: Mapping[str, str]) -> Component:
     return grid("single-models", [Column("name", "Condition", width=300), *columns], rows)
 
 
-def spread_figure(result: Standing, links: Sequence[str], colours: Mapping[str, str]) -> Figure:
-    """A dot for each unseen run and a bar at the mean. links: for each of `result.runs`."""
-    shown = leading(result)
+def _spread_figure(
+    result: Standing, shown: Sequence[Estimator], links: Sequence[str], colours: Mapping[str, str]
+) -> Figure:
+    """A dot for each unseen run, and a bar at the mean."""
     unseen = [place for place, run in enumerate(result.runs) if not run.fitted_on]
     traces = []
     for row, estimator in enumerate(shown):
@@ -82,12 +104,16 @@ def spread_figure(result: Standing, links: Sequence[str], colours: Mapping[str, 
     lowest = min(e.spread.minimum for e in shown if e.spread)
     layout = {
         "showlegend": False,
-        "margin": {"t": 8},
-        "xaxis": {"title": {"text": "FIT [%]"}, "range": [max(lowest, -50) - 3, 102]},
+        "margin": {"t": _HEADER_HEIGHT, "b": _AXIS_HEIGHT, "l": 16},
+        "xaxis": {
+            "title": {"text": "FIT [%]"},
+            "range": [max(lowest, -50) - 3, 102],
+            "automargin": False,
+        },
         "yaxis": {
             "range": [len(shown) - 0.5, -0.5],
-            "tickvals": list(range(len(shown))),
-            "ticktext": [shortened(estimator.name, 22) for estimator in shown],
+            "tickvals": [row + 0.5 for row in range(len(shown))],
+            "showticklabels": False,
             "zeroline": False,
             "fixedrange": True,
         },
@@ -124,7 +150,7 @@ def per_condition_figure(result: Standing, colours: Mapping[str, str]) -> Figure
     }
     layout = {
         "margin": {"t": 8},
-        "xaxis": {**names, "title": {"text": "Condition"}, "range": [-0.6, len(ranked) - 0.4]},
+        "xaxis": {**names, "range": [-0.6, len(ranked) - 0.4]},
         "yaxis": {"title": {"text": "FIT [%]"}, "range": [max(min(ranked[-1][1], 0), -50), 100]},
     }
     return {"data": [bars], "layout": layout}

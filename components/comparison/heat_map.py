@@ -1,7 +1,9 @@
 """FIT as a heat map, with a column for each estimator."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from dash.development.base_component import Component
@@ -12,15 +14,18 @@ from core.wording import fit_text
 
 _ROW_HEIGHT = 22
 _MOST_LABELLED_COLUMNS = 16
-_SCALE = [[0, "#f6e8d2"], [0.45, "#cfe0ee"], [0.75, "#6fa8d6"], [1, "#14528d"]]
+_MOST_UPRIGHT_COLUMNS = 11
+# Light throughout, so that one dark ink reads on every cell in both themes.
+_SCALE = [[0, "#edbd82"], [0.45, "#e6e6e0"], [1, "#549fe0"]]
+_INK = "#0d1b2a"
 
 
 @dataclass(frozen=True)
 class Row:
-    """fits: for each estimator. marked: the column that gets a dot. link: where a click leads."""
+    """fits: for each estimator; a heading has none. marked: the column that gets a dot."""
 
     label: str
-    fits: Sequence[float | None]
+    fits: Sequence[float | None] = ()
     marked: int | None = None
     link: str = ""
 
@@ -30,17 +35,24 @@ def heat_map(name: str, estimators: Sequence[Estimator], rows: Sequence[Row]) ->
     # The estimators that compete must be told apart, however badly one single model does.
     known = [fit for row in rows for fit in row.fits if fit is not None]
     least = min(10 * max(float(np.quantile(known, 0.15)) // 10, 0), 90)
-    columns, titles, places = _columns(estimators, labelled)
+    columns, borders = _columns(estimators, labelled)
+    upright = len(estimators) <= _MOST_UPRIGHT_COLUMNS
+    title = _wrapped if upright else partial(shortened, most=22)
+    middles = (np.array(borders[:-1]) + borders[1:]) / 2
+    titles = {
+        x: title(estimators[c].name) for x, c in zip(middles, columns, strict=True) if c is not None
+    }
+    top = 50 if upright else 140
     with_figures = {c for c, e in enumerate(estimators) if labelled or e.kind != "single"}
-    cells = [[(row, column) for column in columns] for row in rows]
+    cells = [[(row, column if row.fits else None) for column in columns] for row in rows]
     trace = {
         "type": "heatmap",
         "z": [[None if c is None else row.fits[c] for row, c in line] for line in cells],
         "text": [[_text(row, c, c in with_figures) for row, c in line] for line in cells],
         "hovertext": [[_hover(row, c, estimators) for row, c in line] for line in cells],
-        "x": places,
+        "x": borders,
         "texttemplate": "%{text}",
-        "textfont": {"size": 11},
+        "textfont": {"size": 11, "color": _INK},
         "hoverinfo": "text",
         "hoverongaps": False,
         "zmin": least,
@@ -62,42 +74,57 @@ def heat_map(name: str, estimators: Sequence[Estimator], rows: Sequence[Row]) ->
         "ygap": 1,
         "customdata": [[row.link] * len(columns) for row in rows],
     }
-    bare = {"showgrid": False, "zeroline": False, "showline": False, "fixedrange": True}
-    middles = (np.array(places[:-1]) + places[1:]) / 2
+    bare = {
+        "showgrid": False,
+        "zeroline": False,
+        "showline": False,
+        "ticks": "",
+        "fixedrange": True,
+    }
     layout = {
         "xaxis": {
             **bare,
             "side": "top",
-            "tickvals": middles.tolist(),
-            "ticktext": titles,
-            "tickangle": -30 if labelled else -90,
+            "tickvals": list(titles),
+            "ticktext": list(titles.values()),
+            "tickangle": 0 if upright else -90,
             "tickfont": {"size": 11 if labelled else 10},
         },
         "yaxis": {
             **bare,
             "range": [len(rows) - 0.5, -0.5],
             "tickvals": list(range(len(rows))),
-            "ticktext": [shortened(row.label, 34) for row in rows],
+            "ticktext": [_label(row) for row in rows],
             "tickfont": {"size": 11},
         },
-        "margin": {"t": 84 if labelled else 130, "b": 4, "l": 200, "r": 80},
+        "margin": {"t": top, "b": 6, "l": 170, "r": 70},
         "modebar": {"orientation": "v"},
     }
-    height = max(len(rows), 4) * _ROW_HEIGHT + (88 if labelled else 134)
+    height = max(len(rows), 4) * _ROW_HEIGHT + top + 6
     figure = {"data": [trace], "layout": layout}
     return graph(name, figure, height, links=any(row.link for row in rows))
 
 
 def _columns(
     estimators: Sequence[Estimator], labelled: bool
-) -> tuple[list[int | None], list[str], list[float]]:
-    """Each column's estimator, title and borders. An empty one sets the single models apart."""
+) -> tuple[list[int | None], list[float]]:
+    """Each column's estimator, and the borders. An empty column sets the single models apart."""
     singles = sum(estimator.kind == "single" for estimator in estimators)
     columns: list[int | None] = [*range(singles), None, *range(singles, len(estimators))]
-    titles = ["" if c is None else shortened(estimators[c].name, 22) for c in columns]
-    single_width = 1.0 if labelled else min(13 / singles, 1.0)
+    single_width = 1.0 if labelled else min(18 / singles, 1.0)
     widths = [single_width] * singles + [0.15] + [1.0] * (len(estimators) - singles)
-    return columns, titles, np.cumsum([0.0, *widths]).tolist()
+    return columns, np.cumsum([0.0, *widths]).tolist()
+
+
+def _wrapped(name: str) -> str:
+    lines = textwrap.wrap(name.replace("_", "_\t"), 11, expand_tabs=False, replace_whitespace=False)
+    lines = [line.replace("\t", "") for line in lines]
+    return "<br>".join(map(plain, lines if len(lines) <= 3 else [*lines[:2], f"…{lines[-1]}"]))
+
+
+def _label(row: Row) -> str:
+    text = f"{shortened(row.label, 34)} "
+    return text if row.fits else f"<b>{text}</b>"
 
 
 def _text(row: Row, column: int | None, with_figure: bool) -> str:

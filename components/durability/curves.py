@@ -5,17 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from components.durability.limits import dotted_line, limit_bands, ratio_axis
 from components.figures import Figure, axis_title, line, packed
 from core.evaluation.assessment import Assessment
 from core.evaluation.counts import Counts
 from core.evaluation.events import nearby_peaks
 from core.evaluation.limits import Limits
-from core.palette import ACCENT, GOOD, NEUTRAL, translucent
+from core.palette import ACCENT, NEUTRAL
 from core.signals.arrays import Floats
-from core.wording import number, ratio_text
+from core.wording import ratio_text
 
-_DECADES = {"type": "log", "dtick": 1}
-_MATRIX_SCALE = [[0, "#bcd6ee"], [0.5, "#3b83c4"], [1, "#e69f00"]]
+_WIDTHS = {"Measured": 3.5, "Estimated": 1.6}
+"""A good estimate lies on the measured curve, which must still show."""
+_MATRIX_SCALE = [[0, "#8fc3ea"], [0.35, "#3b83c4"], [0.7, "#7057c9"], [1, "#e0446b"]]
 
 
 def sides(result: Assessment) -> Iterator[tuple[str, str, Counts]]:
@@ -25,27 +27,8 @@ def sides(result: Assessment) -> Iterator[tuple[str, str, Counts]]:
     yield "Estimated", ACCENT, result.estimated
 
 
-def limit_bands(limits: Limits) -> list[dict[str, Any]]:
-    """Shapes behind a logarithmic damage ratio axis."""
-    shade = {"fillcolor": translucent(GOOD, 0.1), "line": {"width": 0}, "layer": "below"}
-    across = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, **shade}
-    bands = (limits.acceptable, limits.good)
-    return [{**across, "y0": max(low, 1e-9), "y1": high} for low, high in bands]
-
-
-def ratio_axis(ratios: Sequence[float], limits: Limits) -> dict[str, Any]:
-    """Wide enough for the limits and the ratios, and marked with plain figures."""
-    logs = np.log10([ratio for ratio in (*ratios, *limits.acceptable, 1.0) if ratio > 0])
-    margin = 0.08 * np.ptp(logs) + 0.03
-    steps = (1, 2, 5) if np.ptp(logs) < 3 else (1,)
-    ticks = [step * 10.0**power for power in range(-15, 16) for step in steps]
-    marks = {"tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
-    return {
-        "title": {"text": "Damage ratio, estimated / measured"},
-        "type": "log",
-        "range": [logs.min() - margin, logs.max() + margin],
-        **(marks if np.ptp(logs) < 10 else {}),
-    }
+def time_text(seconds: float) -> str:
+    return f"{seconds:.2f} s"
 
 
 def range_pair_figure(result: Assessment) -> Figure:
@@ -59,16 +42,23 @@ def level_crossing_figure(result: Assessment) -> Figure:
 
 
 def _counted(result: Assessment, field: str, loads: Floats, x_title: str, what: str) -> Figure:
-    traces = []
+    traces, most = [], 1.0
     for name, colour, counts in sides(result):
         counted = getattr(counts, field)
+        most = max(most, counted.max())
         met = counted > 0
         hover = "%{y:.3g}: %{x:,.1~f}"
-        style = {"width": 2, "shape": "hv" if field == "range_pairs" else "linear"}
+        style = {"width": _WIDTHS[name], "shape": "hv" if field == "range_pairs" else "linear"}
         traces.append(line(counted[met], loads[met], name, colour, line=style, hovertemplate=hover))
     layout = {
         "showlegend": True,
-        "xaxis": {"title": {"text": x_title}, **_DECADES},
+        "xaxis": {
+            "title": {"text": x_title},
+            "type": "log",
+            "dtick": 1,
+            "exponentformat": "SI",
+            "range": [-0.45, np.log10(most) + 0.1],
+        },
         "yaxis": {"title": {"text": axis_title(f"{result.target} {what}", result.unit)}},
     }
     return {"data": traces, "layout": layout}
@@ -78,6 +68,8 @@ def matrix_figure(result: Assessment) -> Figure:
     """The matrices side by side, on one logarithmic colour scale."""
     shown = list(sides(result))
     decades = int(np.ceil(np.log10(max(max(c.matrix.max() for *_, c in shown), 2))))
+    used = np.flatnonzero(sum(counts.matrix for *_, counts in shown).any(axis=0))
+    means = result.axes.mean_edges[[used[0], used[-1] + 1] if len(used) else [0, -1]].tolist()
     layout: dict[str, Any] = {
         "yaxis": {"title": {"text": axis_title(f"{result.target} range", result.unit)}},
         "annotations": [],
@@ -114,6 +106,7 @@ def matrix_figure(result: Assessment) -> Figure:
         )
         layout[f"xaxis{suffix}"] = {
             "title": {"text": axis_title("Cycle mean", result.unit)},
+            "range": means,
             "domain": [place * width, (place + 0.97) * width],
             **({"matches": "x"} if place else {}),
         }
@@ -200,7 +193,7 @@ def accumulation_figure(result: Assessment, at: float, link: Callable[[float], s
     total = shown[0][2].accumulated[-1] or 1.0
     shares = [100 * counts.accumulated / total for *_, counts in shown]
     traces = [
-        line(times, share, name, colour, line={"width": 2}, hoverinfo="skip")
+        line(times, share, name, colour, line={"width": _WIDTHS[name]}, hoverinfo="skip")
         for (name, colour, _), share in zip(shown, shares, strict=True)
     ]
     peaks = nearby_peaks(*(counts for *_, counts in shown)).tolist()
@@ -209,10 +202,9 @@ def accumulation_figure(result: Assessment, at: float, link: Callable[[float], s
         "line": {"width": 0},
         "showlegend": False,
         "customdata": [links[time] for time in peaks],
-        "hovertext": [f"Show the event at {number(time, 's', 4)}" for time in peaks],
+        "hovertext": [f"Show the event at {time_text(time)}" for time in peaks],
         "hoverinfo": "text",
     }
-    mark = {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1}
     layout = {
         "showlegend": True,
         "hovermode": "x",
@@ -221,21 +213,27 @@ def accumulation_figure(result: Assessment, at: float, link: Callable[[float], s
             "title": {"text": f"Damage [% of {shown[0][0].lower()}]"},
             "rangemode": "tozero",
         },
-        "shapes": [{**mark, "line": {"color": NEUTRAL, "width": 1, "dash": "dot"}}],
+        "shapes": [dotted_line(at)],
     }
     return {"data": [*traces, line(times, shares[-1], "", ACCENT, **handle)], "layout": layout}
 
 
-def event_figure(result: Assessment, histories: Sequence[tuple[Floats, Floats]]) -> Figure:
+def event_figure(
+    result: Assessment, at: float, histories: Sequence[tuple[Floats, Floats]]
+) -> Figure:
     """histories: (time, load) for each of `sides(result)`."""
     traces = [
-        line(time, values - counts.mean, name, colour, hovertemplate="%{y:.3g}")
+        line(time, values - counts.mean, name, colour, line={"width": 0.8 * _WIDTHS[name]})
         for (name, colour, counts), (time, values) in zip(sides(result), histories, strict=True)
     ]
     layout = {
         "showlegend": True,
         "hovermode": "x unified",
-        "xaxis": {"title": {"text": "Time [s]"}},
-        "yaxis": {"title": {"text": axis_title(f"{result.target} about its mean", result.unit)}},
+        "xaxis": {"title": {"text": "Time [s]"}, "hoverformat": ".3f"},
+        "yaxis": {
+            "title": {"text": axis_title(f"{result.target} about its mean", result.unit)},
+            "hoverformat": ".3r",
+        },
+        "shapes": [dotted_line(at)],
     }
     return {"data": traces, "layout": layout}

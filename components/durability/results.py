@@ -6,11 +6,11 @@ from dataclasses import replace
 from dash.development.base_component import Component
 
 from components.actions import link
-from components.durability.curves import limit_bands, ratio_axis
+from components.durability.limits import dotted_line, limit_bands, ratio_axis
 from components.figures import Figure, plain
 from components.tables import Cell, Column, grid, table
 from core.evaluation.durability import Tally
-from core.evaluation.limits import Limits, error_text, grade, span_text
+from core.evaluation.limits import Limits, error_text, grade
 from core.palette import BAD, GOOD, NEUTRAL
 from core.wording import MISSING, fit_text, number, ratio_text, with_unit
 from core.workspace.evidence import AssessedRun
@@ -18,6 +18,7 @@ from core.workspace.evidence import AssessedRun
 RunLink = Callable[[str, str], str]
 """The address of a run's id and a target."""
 
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MARKERS = {
     "Pass": {"color": GOOD, "symbol": "circle"},
     "Fail": {"color": BAD, "symbol": "x"},
@@ -26,7 +27,8 @@ _MARKERS = {
 
 
 def damage_unit(unit: str, slope: float) -> str:
-    return f"{unit if unit.isalpha() else f'({unit})'}^{slope:g}" if unit else ""
+    power = f"{slope:g}".translate(_RAISED) if slope % 1 == 0 else f"^{slope:g}"
+    return f"{unit if unit.isalpha() else f'({unit})'}{power}" if unit else ""
 
 
 def ratio_figure(runs: Sequence[AssessedRun], target: str, limits: Limits, to: RunLink) -> Figure:
@@ -52,16 +54,12 @@ def ratio_figure(runs: Sequence[AssessedRun], target: str, limits: Limits, to: R
         if (own := [point for point in points if point[0] == name])
     ]
     least = 100 - limits.rms_error
-    rms_limit = {"type": "line", "x0": least, "x1": least, "yref": "paper", "y0": 0, "y1": 1}
     lowest = min([least, *(fit or 0.0 for _, _, fit, _ in points)])
     layout = {
         "showlegend": True,
         "xaxis": {"title": {"text": "FIT [%]"}, "range": [lowest - 0.08 * (100 - lowest), 100]},
         "yaxis": ratio_axis([ratio or 0.0 for *_, ratio in points], limits),
-        "shapes": [
-            *limit_bands(limits),
-            {**rms_limit, "line": {"color": NEUTRAL, "width": 1, "dash": "dot"}},
-        ],
+        "shapes": [*limit_bands(limits), dotted_line(least)],
     }
     return {"data": traces, "layout": layout}
 
@@ -72,14 +70,13 @@ def load_table(tallies: Sequence[Tally], to: Callable[[str], str]) -> Component:
         [
             link(result.target, to(result.target)),
             f"{result.passed} of {result.judged}" if result.judged else MISSING,
-            str(result.acceptable) if result.judged else MISSING,
             ratio_text(result.median_ratio),
+            ratio_text(result.total_ratio),
             fit_text(result.mean_fit),
         ]
         for result in tallies
     ]
-    within = f"Ratio {span_text(tallies[0].limits.acceptable)}"
-    return table(["Load", "Pass", within, "Median ratio", "Mean FIT"], rows, range(1, 5))
+    return table(["Load", "Pass", "Median ratio", "Total ratio", "Mean FIT"], rows, range(1, 5))
 
 
 def run_grid(runs: Sequence[AssessedRun], target: str, limits: Limits, to: RunLink) -> Component:
@@ -92,7 +89,7 @@ def run_grid(runs: Sequence[AssessedRun], target: str, limits: Limits, to: RunLi
         "lowest": with_unit("Minimum", unit),
     }
     rows = []
-    for run in runs:
+    for run in sorted(runs, key=lambda run: _urgency(run, target, limits)):
         load = run.figures.loads[target]
         row: dict[str, Cell | str] = {"id": run.run, "name": run_cell(run, to(run.run, target))}
         row |= {"result": _result(run, target, limits, to)}
@@ -108,7 +105,7 @@ def run_grid(runs: Sequence[AssessedRun], target: str, limits: Limits, to: RunLi
     columns = [Column("name", "Run", width=240)]
     titles = own
     if any(run.figures.loads[target].score for run in runs):
-        columns.append(Column("result", "Result", width=165))
+        columns.append(Column("result", "Result", width=190))
         titles = {"ratio": "Damage ratio", "fit": "FIT [%]", "rms_error": "RMS error"}
         titles |= {"peak": "Peak error", "damage": own["damage"]}
     columns += [Column(field, title, numeric=True) for field, title in titles.items()]
@@ -120,7 +117,7 @@ def verdict_grid(
 ) -> Component:
     """Runs × loads. A cell sorts by its damage ratio."""
     rows = []
-    for run in runs:
+    for run in sorted(runs, key=lambda run: run.figures.fitted_on):
         row: dict[str, Cell | str] = {"id": run.run, "name": run_cell(run, to(run.run, targets[0]))}
         for place, target in enumerate(targets):
             cell, score = _result(run, target, limits, to), run.figures.loads[target].score
@@ -130,6 +127,13 @@ def verdict_grid(
         rows.append(row)
     loads = [Column(f"load{place}", target) for place, target in enumerate(targets)]
     return grid("durability-verdicts", [Column("name", "Run", width=240), *loads], rows)
+
+
+def _urgency(run: AssessedRun, target: str, limits: Limits) -> tuple[bool, bool, float]:
+    """Sorts unseen runs first, among them those that fail, and then the most damaging."""
+    load = run.figures.loads[target]
+    verdict = grade(load.score, limits)
+    return run.figures.fitted_on, verdict is None or verdict.passed, -load.estimated.damage
 
 
 def run_cell(run: AssessedRun, address: str) -> Cell:

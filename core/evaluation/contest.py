@@ -43,10 +43,11 @@ def prepare_contest(model: Model, offline: Iterable[Run], progress: Progress = s
             adaptive = _fit_adaptive(model, offline, part(progress, 0.0, 0.7))
         except WheelforceError as error:
             notes.append(f"The adaptive estimator is left out. {error}")
-    svm = None
     if len(model.conditions) == 1:
         notes.append("With one offline condition there is nothing to classify.")
-    elif svm := train_svm(model, part(progress, 0.0 if model.adaptive else 0.7, 1.0)):
+        return Contest(model.as_paper(), adaptive, None, tuple(notes))
+    notes.append(f'Bayes uses the auxiliary channel "{model.paper_auxiliary}".')
+    if svm := train_svm(model, part(progress, 0.0 if model.adaptive else 0.7, 1.0)):
         notes.append(_svm_note(svm, sum(digest.sums.rows for digest in model.offline)))
     else:
         notes.append("The SVM is left out: an offline condition is too short to tune it on.")

@@ -8,7 +8,7 @@ from ..estimation.estimate import Estimate, Status
 from ..wording import count, ratio_text
 from .limits import CHECKS, Check, Limits, grade, span_text, within
 from .scored import Scored
-from .scores import DEFAULT_SLOPE, LoadFigures, Score, load_figures, score
+from .scores import DEFAULT_SLOPE, LoadFigures, Score, load_figures, ratio, score
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,7 @@ class Tally:
     judged: runs with a measured load; `passed`, `acceptable` and `good` are among them, the last
         two by their damage ratio alone.
     failures: how many runs fail each check.
+    total_ratio: of the judged runs' summed damage, in which a run with a small load hardly counts.
     """
 
     target: str
@@ -65,6 +66,7 @@ class Tally:
     good: int
     failures: dict[Check, int]
     median_ratio: float | None
+    total_ratio: float | None
     mean_fit: float | None
     unmeasured: int
     fitted_on: int
@@ -81,8 +83,8 @@ class Tally:
         if self.judged:
             sentences.append(
                 f"The damage ratio is within {span_text(self.limits.acceptable)} in "
-                f"{self.acceptable} and within {span_text(self.limits.good)} in {self.good}; "
-                f"its median is {ratio_text(self.median_ratio)}."
+                f"{count(self.acceptable, 'run')} and within {span_text(self.limits.good)} in "
+                f"{self.good}; its median is {ratio_text(self.median_ratio)}."
             )
         if failed := [f"{check} in {runs}" for check, runs in self.failures.items() if runs]:
             sentences.append(f"Beyond the limit: {', '.join(failed)}.")
@@ -109,10 +111,13 @@ def tally(runs: Sequence[RunDurability], target: str, limits: Limits) -> Tally:
         limits=limits,
         judged=len(judged),
         passed=sum(verdict.passed for _, verdict in judged),
-        acceptable=sum(within(ratio, limits.acceptable) for ratio in ratios),
-        good=sum(within(ratio, limits.good) for ratio in ratios),
+        acceptable=sum(within(value, limits.acceptable) for value in ratios),
+        good=sum(within(value, limits.good) for value in ratios),
         failures={check: sum(check in v.failures for _, v in judged) for check in CHECKS},
         median_ratio=statistics.median(ratios) if ratios else None,
+        total_ratio=ratio(
+            sum(s.estimated.damage for s, _ in judged), sum(s.measured.damage for s, _ in judged)
+        ),
         mean_fit=statistics.fmean(fits) if fits else None,
         unmeasured=len(unseen) - len(judged),
         fitted_on=len(runs) - len(unseen),

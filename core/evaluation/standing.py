@@ -12,7 +12,7 @@ from .comparison import Comparison, Fits, RunComparison
 Kind = Literal["single", "average", "scheduled", "windowed", "ideal", "adaptive"]
 
 NO_CATEGORY = "No category"
-SPREAD_TITLES = ("Mean", "Std. dev.", "Minimum", "Median", "Maximum")
+SPREAD_TITLES = ("Mean", "Std", "Min.", "Median", "Max.")
 
 
 @dataclass(frozen=True)

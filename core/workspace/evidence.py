@@ -97,11 +97,11 @@ def stored_comparison(workspace: "Workspace", model_id: str) -> StoredComparison
     return replace(stored, outdated=outdated)
 
 
-def start_assessment(workspace: "Workspace", model_id: str) -> Job:
-    """Estimate the campaign's runs that need it, and assess all at the campaign's slope."""
+def start_assessment(workspace: "Workspace", model_id: str, *, estimate: bool = True) -> Job:
+    """Assess the model's estimates at the campaign's slope. estimate: first make those it lacks."""
     model = workspace.models.get(model_id)
     slope = campaign_limits(workspace.campaigns.get(model.campaign)).slope
-    parameters = {"model": model.id, "slope": slope}
+    parameters = {"model": model.id, "slope": slope, "estimate": estimate}
     return workspace.jobs.submit("durability", model.campaign, f"Assess {model.name}", parameters)
 
 

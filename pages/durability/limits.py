@@ -47,5 +47,5 @@ def save(view: View, form: Form) -> Outcome:
     recount = slope != campaign_limits(view.campaign).slope
     limits = Limits(slope, (low, high), (good_low, good_high), rms_error, peak_error)
     set_limits(view.workspace, view.campaign.id, limits)
-    job = start_assessment(view.workspace, form.text("model")) if recount else None
+    job = start_assessment(view.workspace, form.text("model"), estimate=False) if recount else None
     return Outcome("The limits are saved.", job=job)

@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 
 from components.actions import buttons, link_button
 from components.durability import curves
+from components.durability.curves import time_text
 from components.durability.results import damage_unit
 from components.figures import graph
 from components.panels import STATUS_TONES, KeyNumber, Tone, card, columns, hint, note, verdict
@@ -131,7 +132,7 @@ def _events(view: View, model: ModelRecord, run: AssessedRun, result: Assessment
         for load in loads
     ]
     worst = [
-        link_button(f"{number(event.time, 's', 4)} · {percent(event.share)}", to_event(event.time))
+        link_button(f"{time_text(event.time)} · {percent(event.share)}", to_event(event.time))
         for event in result.events
         if event.share >= 0.005 or event == result.events[0]
     ]
@@ -147,9 +148,9 @@ def _events(view: View, model: ModelRecord, run: AssessedRun, result: Assessment
             hint="Click a rise to see the event that did it.",
         ),
         card(
-            f"The event at {number(at, 's', 4)}",
-            graph("event", curves.event_figure(result, histories), 310),
+            f"The event at {time_text(at)}",
+            graph("event", curves.event_figure(result, at, histories), 310),
             buttons(link_button("Open on the Estimate page", onward)),
-            hint="The load around the dotted line.",
+            hint="Drag to zoom; double-click to go back.",
         ),
     )

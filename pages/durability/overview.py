@@ -34,7 +34,8 @@ def sections(
         loads = card(
             "Every load",
             results.load_table(list(tallies.values()), lambda name: view.link(target=name)),
-            hint="Over the unseen runs that have the load measured.",
+            hint="Over the unseen runs. The total ratio is that of their summed damage, so runs "
+            "that hardly load the wheel in that direction hardly count in it.",
         )
         every_load = card(
             "Every run and load",
@@ -47,7 +48,7 @@ def sections(
         card(
             f"{target}, run by run",
             results.run_grid(runs, target, limits, to_run),
-            hint="Of the dynamic part. The damage is the estimate's pseudo-damage.",
+            hint="Failures first, then by the estimate's pseudo-damage. All is of the dynamic part.",
         ),
         every_load,
     ]
@@ -64,11 +65,11 @@ def _verdict(view: View, result: Tally) -> Component:
     tone: Tone = "warn" if 2 * result.passed >= result.judged else "bad"
     numbers = [
         KeyNumber(
-            "Right damage",
+            "Within limits",
             f"{result.acceptable} of {result.judged}",
-            f"ratio {span_text(result.limits.acceptable)}",
+            f"damage ratio {span_text(result.limits.acceptable)}",
         ),
-        KeyNumber("Damage ratio", ratio_text(result.median_ratio), "median"),
+        KeyNumber("Damage ratio", ratio_text(result.total_ratio), "of all together"),
         KeyNumber("FIT", fit_text(result.mean_fit), "mean"),
     ]
     tone = "good" if result.passed == result.judged else tone

@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 
 def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     model_id, slope = job.parameters["model"], job.parameters["slope"]
-    estimating = _estimate_the_rest(workspace, job, model_id, part(progress, 0.0, 0.7))
-    start = 0.7 if estimating else 0.0
+    if job.parameters["estimate"]:
+        _estimate_the_rest(workspace, job, model_id, part(progress, 0.0, 0.7))
+        progress = part(progress, 0.7, 1.0)
     records = {estimate_key(workspace, r.id): r for r in current_estimates(workspace, model_id)}
     stored = stored_durability(workspace, model_id, slope)
     figures = {key: stored[key] for key in records if key in stored}
@@ -28,21 +29,20 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     for outcome in run_each(
         lambda key, progress: assess_estimate(workspace, records[key].id, slope),
         [key for key in records if key not in figures],
-        progress=part(
-            lambda share, key: progress(share, f"Counting {records[key].name}"), start, 1
-        ),
+        progress=lambda share, key: progress(share, f"Counting {records[key].name}"),
     ):
         if outcome.error:
             workspace.jobs.note(job.id, str(outcome.error), "error")
         else:
             figures[outcome.item] = outcome.result()
-    with workspace.results.create("durability", job.campaign, job.parameters, [model_id]) as draft:
+    asked = {"model": model_id, "slope": slope}
+    with workspace.results.create("durability", job.campaign, asked, [model_id]) as draft:
         draft.data = {key: asdict(run) for key, run in figures.items()}
     return [draft.id]
 
 
-def _estimate_the_rest(workspace: "Workspace", job: Job, model_id: str, progress: Progress) -> bool:
-    """Whether any run needed it. One that was estimated before keeps its window and static load."""
+def _estimate_the_rest(workspace: "Workspace", job: Job, model_id: str, progress: Progress) -> None:
+    """A run that was estimated before keeps its window and static load."""
     done = {record.run for record in current_estimates(workspace, model_id)}
     earlier = {record.run: record for record in workspace.estimates.all(model=model_id)}
     usual = statistics.mode([record.window for record in earlier.values()] or [1.0])
@@ -61,4 +61,3 @@ def _estimate_the_rest(workspace: "Workspace", job: Job, model_id: str, progress
             # Of several runs, each that failed has been noted already.
             if len(runs) == 1:
                 workspace.jobs.note(job.id, str(error), "error")
-    return bool(groups)
