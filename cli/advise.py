@@ -1,7 +1,6 @@
 """`wheelforce advise`: which conditions, sensors and order a model should have."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
@@ -64,7 +63,7 @@ def advise(
     model, options = load_model(model_file), reading.options()
     plan = model.plan.without(*_other_targets(model.targets, targets))
     asked, results = list(dict.fromkeys(topics or Topic)), dict[Topic, Any]()
-    with open_sources(runs, options) if runs else nullcontext([]) as found, progress_bar() as bar:
+    with open_sources(runs or [], options) as found, progress_bar() as bar:
         given = gather_runs(model, conditions.label(found), options, part(bar, 0.0, 0.05))
         offline, every = given.offline, given.offline + given.others
         advisers: dict[Topic, Callable[[Any], object]] = {

@@ -7,7 +7,6 @@ import io
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -54,8 +53,7 @@ def _application() -> typer.Typer:
     )
     application.callback(invoke_without_command=True)(_start)
     for name in COMMANDS:
-        if find_spec(f"cli.{name}"):
-            application.command(name)(_with_flags(getattr(import_module(f"cli.{name}"), name)))
+        application.command(name)(_with_flags(getattr(import_module(f"cli.{name}"), name)))
     return application
 
 

@@ -47,15 +47,18 @@ def print_json(result: object) -> None:
     print(json.dumps(_plain(result), indent=2, allow_nan=False), flush=True)
 
 
-def list_failures(outcomes: Iterable["Outcome[Any, Any]"], then: str = "") -> None:
+def list_failures(outcomes: Sequence["Outcome[Any, Any]"], then: str = "") -> None:
     """If a run failed: give each such run's sentence, `then` a last one, and end with status 1."""
     failures = [(str(outcome.item), str(outcome.error)) for outcome in outcomes if outcome.error]
-    for name, sentence in failures:
-        warn(sentence if name in sentence else f"{name}: {sentence}")
-    if failures and then:
-        warn(then)
-    if failures:
-        raise typer.Exit(1)
+    if not failures:
+        return
+    lines = [sentence if name in sentence else f"{name}: {sentence}" for name, sentence in failures]
+    causes = {sentence.replace(name, "", 1) for name, sentence in failures}
+    if len(failures) == len(outcomes) > 1 and len(causes) == 1:
+        lines = [f"All {len(failures):,} runs fail alike: {failures[0][1]}"]
+    for line in filter(None, [*lines, then]):
+        warn(line)
+    raise typer.Exit(1)
 
 
 @contextmanager

@@ -54,7 +54,8 @@ def respond(conditions: Sequence[str], road: Floats) -> Floats:
 
     road: (conditions, samples of each), in m.
     """
-    state, rows = np.zeros(4), []
+    state: Floats = np.zeros(4)
+    rows = []
     for condition, heights in zip(conditions, road, strict=True):
         system = _held_system(condition)
         for height in heights:

@@ -73,7 +73,7 @@ def record(car: Vehicle, signals: Floats, random: np.random.Generator) -> Floats
     body, force = car.accelerometer_noise * GRAVITY, car.transducer_noise
     noise = np.repeat([body, 5 * body, car.deflection_noise, force, force / 3], [3, 3, 1, 3, 3])
     errors = random.standard_normal(sampled.shape) + random.standard_normal((len(noise), 1))
-    return ((sampled + noise[:, None] * errors) * _PER_SI_UNIT[:, None]).astype(np.float32)
+    return np.asarray((sampled + noise[:, None] * errors) * _PER_SI_UNIT[:, None], np.float32)
 
 
 def _excite(

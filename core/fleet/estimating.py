@@ -123,7 +123,7 @@ def _cells(figures: RunDurability) -> Iterator[object]:
 def _estimate_file(
     source: Source, *, model: Model, folder: Path, settings: EstimateSettings, progress: Progress
 ) -> EstimatedRun:
-    note = receipt(folder, _JOB, source, settings, EstimatedRun)
+    note = receipt(folder, f"{_JOB}/{settings.format}", source, settings, EstimatedRun)
     if earlier := note.recall():
         return replace(earlier, skipped=True)
     run = source.read(part(progress, 0.0, 0.2))

@@ -13,7 +13,7 @@ from ..errors import WheelforceError
 from ..estimation.model import Model
 from ..formats.headings import bare_unit, is_unit, split_heading, time_heading
 from ..signals.arrays import Floats
-from ..signals.lining_up import match_channels
+from ..signals.lining_up import line_up
 from ..signals.preparation import Preparation
 from ..signals.run import Channel, Run, name_key
 from ..signals.units import factor, is_blank
@@ -77,24 +77,28 @@ def find_columns(
         )
     if not headings:
         first = [to_number(split(row)[0]) for row in rows[:LOOK_AHEAD]]
-        headings = _plain_headings(first, width - unused, model)
+        headings = _plain_headings(first, width - unused, model, steps)
         names = ", ".join(with_unit(*heading) for heading in headings)
         warn(f"Without a header, the columns are taken as {names}.")
     times = [(i, u) for i, h in enumerate(headings) if (u := time_heading(*h)) is not None][:1]
-    # Each channel holds its own column's number, which is how it is found again.
-    channels = (Channel(*h, model.rate, np.array([float(i)])) for i, h in enumerate(headings))
-    renaming = replace(model.preparation.then(steps), scales={})
-    units = {name: model.units[name] for name in model.inputs}
-    probe = Run("Standard input", tuple(channels))
-    sources, gains, findings = match_channels(probe, units, renaming)
-    for finding in findings:
+    # Lining up the samples (1, column + 2) shows each input's factor and where it came from.
+    channels = (Channel(*h, model.rate, np.array([1.0, i + 2])) for i, h in enumerate(headings))
+    probe = line_up(
+        Run("Standard input", tuple(channels)),
+        {name: model.units[name] for name in model.inputs},
+        model.rate,
+        # The stream applies the model's own scales.
+        replace(model.preparation, scales={}).then(steps),
+    )
+    for finding in probe.findings:
         warn(str(finding))
+    gains, marks = np.array([channel.values for channel in probe.channels]).T
     stated = factor(times[0][1], "s") if times else None
     return Columns(
         split,
         width,
-        (*(int(source.values[0]) for source in sources), *(index for index, _ in times)),
-        np.array([gains[name] * steps.scale_of(name) for name in model.inputs]),
+        (*(round(mark) - 2 for mark in marks / gains), *(index for index, _ in times)),
+        gains,
         ((stated,) if stated else _ANY_TIME_UNIT) if times else (),
     )
 
@@ -125,7 +129,9 @@ def _headings(titles: Sequence[str], width: int) -> list[tuple[str, str]]:
     return [split_heading(cell) for cell in table[-1]]
 
 
-def _plain_headings(first: Sequence[float], width: int, model: Model) -> list[tuple[str, str]]:
+def _plain_headings(
+    first: Sequence[float], width: int, model: Model, steps: Preparation
+) -> list[tuple[str, str]]:
     """The model's inputs in order or, if it was fitted on unnamed columns too, ch1, ch2, …"""
     names = list(model.inputs)
     if all(re.fullmatch(r"ch\d+", name) for name in names):
@@ -139,4 +145,5 @@ def _plain_headings(first: Sequence[float], width: int, model: Model) -> list[tu
             f"Standard input has {count(width, 'column')} and no header, and the model needs "
             f"{listing(model.inputs, most=12)}; send a header, or name them with --columns."
         )
-    return [("time", "")] * (width - len(names)) + [(n, model.units.get(n, "")) for n in names]
+    units = {name_key(name): unit for name, unit in (*model.units.items(), *steps.units.items())}
+    return [("time", "")] * (width - len(names)) + [(n, units.get(name_key(n), "")) for n in names]

@@ -8,7 +8,7 @@ import contextlib
 import functools
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -21,7 +21,8 @@ from .sources import Source
 
 Value = TypeVar("Value")
 
-FOLDER = ".wheelforce"
+_FOLDER = ".wheelforce"
+_DAMAGED = (OSError, ValueError, KeyError, TypeError, AttributeError)
 
 
 @dataclass(frozen=True)
@@ -36,26 +37,21 @@ class Receipt(Generic[Value]):
 
     def recall(self) -> Value | None:
         """The value that was kept, if it still holds. A damaged receipt holds nothing."""
-        try:
+        with contextlib.suppress(*_DAMAGED):
             note = json.loads(self.path.read_bytes())
-            outputs = [self.folder / name for name in note["outputs"]]
-            if note["key"] == self.key and note["outputs"] == self._stamps(outputs):
-                return _adapter(self.kind).validate_python(note["value"])  # type: ignore[no-any-return]
-        except (OSError, ValueError, KeyError, TypeError):
-            pass
+            if note["key"] == self.key and len(_intact(self.folder, note)) == len(note["outputs"]):
+                value: Value = _adapter(self.kind).validate_python(note["value"])
+                return value
         return None
 
     def keep(self, value: Any, outputs: Sequence[Path] = ()) -> None:
         """value: a dataclass of plain data. Where it cannot be kept, the run is just done again."""
         with contextlib.suppress(OSError):
-            note = {"key": self.key, "outputs": self._stamps(outputs), "value": asdict(value)}
+            stamps = {path.relative_to(self.folder).as_posix(): _stamp(path) for path in outputs}
+            note = {"key": self.key, "outputs": stamps, "value": asdict(value)}
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with whole_file(self.path) as temporary:
                 temporary.write_text(json.dumps(note), encoding="utf-8")
-
-    def _stamps(self, outputs: Sequence[Path]) -> dict[str, list[int]]:
-        found = ((path.relative_to(self.folder).as_posix(), path.stat()) for path in outputs)
-        return {name: [status.st_size, status.st_mtime_ns] for name, status in found}
 
 
 def receipt(
@@ -72,18 +68,28 @@ def receipt(
     described = (_program(), settings, source.name, str(source.origin), source.options, content)
     key = hashlib.sha256(ascii(described).encode()).hexdigest()
     return Receipt(
-        folder, folder / FOLDER / job / f"{safe_stem(source.name)}.json", key, kind, content
+        folder, folder / _FOLDER / job / f"{safe_stem(source.name)}.json", key, kind, content
     )
 
 
 def earlier_outputs(folder: Path, job: str) -> Iterator[Path]:
-    """The files that this job has written to `folder`."""
-    for path in (folder / FOLDER / job).glob("*.json"):
-        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-            yield from [folder / name for name in json.loads(path.read_bytes())["outputs"]]
+    """The files that this job has written to `folder`, and that nobody has changed since."""
+    for path in (folder / _FOLDER / job).rglob("*.json"):
+        with contextlib.suppress(*_DAMAGED):
+            yield from _intact(folder, json.loads(path.read_bytes()))
 
 
-_adapter = functools.cache(TypeAdapter)
+def _intact(folder: Path, note: dict[str, Any]) -> list[Path]:
+    stamps = {folder / name: stamp for name, stamp in note["outputs"].items()}
+    return [path for path, stamp in stamps.items() if path.is_file() and _stamp(path) == stamp]
+
+
+def _stamp(path: Path) -> list[int]:
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns]
+
+
+_adapter: Callable[[Any], TypeAdapter[Any]] = functools.cache(TypeAdapter)
 
 
 @functools.cache

@@ -72,7 +72,7 @@ def open_sources(
             if origin not in unwanted:
                 stem = run_name(files)
                 sources.append(Source(stem, stem, files, origin, options))
-        if not sources:
+        if paths and not sources:
             raise WheelforceError(
                 f"There are no runs in {listing([str(path) for path in paths])}; "
                 "choose a folder with data files such as RPC III, MDF or CSV."
