@@ -17,8 +17,8 @@ SPAN = 1 << 14
 
 
 def frame_size(order: int) -> int:
-    """The transform length at which the overlap costs about a tenth."""
-    return max(256, 1 << (8 * order).bit_length())
+    """The transform length at which the overlap costs a tenth, or of long filters a third."""
+    return max(256, min(1 << (8 * order).bit_length(), 1024), 1 << (3 * order).bit_length())
 
 
 def frames_of(block: Floats, size: int, overlap: int) -> Floats:

@@ -12,7 +12,6 @@ import numpy as np
 from ..errors import WheelforceError
 from ..progress import Progress, silent
 from ..signals.arrays import Floats, allocate, release, spans
-from ..signals.band import describe_band
 from ..signals.findings import Finding
 from ..signals.lining_up import line_up
 from ..signals.preparation import Preparation
@@ -24,13 +23,14 @@ from .digest import Digest
 from .estimate import Estimate
 from .filter_bank import Spectra
 from .inputs import Inputs
+from .monitor import Monitor
 from .paper import PaperFamily
 from .plan import Plan
 from .recording import Loads
 from .storage import write_record
 from .stream import Stream
 from .summary import Source
-from .trust import Monitor, judge
+from .verdict import judge
 
 _RESPONSE_SAMPLES = 1024
 
@@ -101,7 +101,7 @@ class Model:
 
     @cached_property
     def monitor(self) -> Monitor:
-        return Monitor.of(self.plan, self.conditions, self.offline)
+        return Monitor.of(self.plan, self.offline)
 
     @property
     def ranking(self) -> tuple[AuxiliaryRank, ...]:
@@ -118,7 +118,6 @@ class Model:
     @property
     def settings(self) -> dict[str, str]:
         """Label → text: what it takes to fit this model again, and what the fit chose."""
-        steps = self.preparation
         priors = ", ".join(f"{name} {percent(p)}" for name, p in self.priors.items())
         settings = {
             "Method": self.method,
@@ -127,10 +126,7 @@ class Model:
             "Auxiliary channel": self.auxiliary or "every input",
             "Priors": priors if len(set(self.priors.values())) > 1 else "equal",
             "Condition limit": "" if self.adaptive else f"{self.plan.condition_limit:g}",
-            "Aliases": ", ".join(f"{old} → {new}" for old, new in steps.aliases.items()),
-            "Units given": ", ".join(f"{name} in {unit}" for name, unit in steps.units.items()),
-            "Scales": ", ".join(f"{name} × {scale:g}" for name, scale in steps.scales.items()),
-            "Band limit": describe_band(steps.band) if any(steps.band) else "",
+            **self.preparation.described,
             **(self.adaptive.settings if self.adaptive else {}),
         }
         return {label: text for label, text in settings.items() if text}
@@ -183,7 +179,7 @@ class Model:
             units={name: self.units[name] for name in self.targets},
             static=loads_at_rest,
             fitted_on=fitted_on,
-            judge=lambda: judge(self.monitor, run, lined_up, inputs, preparation or Preparation()),
+            judge=lambda: judge(self, run, preparation, lined_up, inputs, values, high),
         )
 
     def single_estimates(
@@ -222,10 +218,10 @@ class Model:
 
     def frequency_response(self, target: str) -> tuple[Floats, Spectra]:
         """Frequencies in Hz, and the linear part's response: (conditions, inputs, frequencies)."""
-        index = self.targets.index(target)
-        size = max(_RESPONSE_SAMPLES, 4 * (self.order + 1))
-        response = np.fft.rfft(self.estimator.linear_taps()[:, index], size)
-        return np.fft.rfftfreq(size, 1 / self.rate), response
+        taps = self.estimator.linear_taps()[:, self.targets.index(target)]
+        size = max(_RESPONSE_SAMPLES, 2 * taps.shape[2])
+        cycles, lead = np.fft.rfftfreq(size), self.adaptive.lead if self.adaptive else 0
+        return cycles * self.rate, np.fft.rfft(taps, size) * np.exp(2j * np.pi * cycles * lead)
 
     def lined_up(self, run: Run, preparation: Preparation | None = None) -> tuple[Run, Inputs]:
         """The run in the model's channels, units and rate, and its inputs less their means."""
@@ -256,8 +252,9 @@ class Model:
         It reuses the arrays of `loads`.
         """
         values, high = loads.values, loads.half_width
+        lead = self.order if self.adaptive else 0
         for start, stop in inputs.gaps:
-            values[:, max(start - self.lead, 0) : stop + self.order] = np.nan
+            values[:, max(start - lead, 0) : stop + self.order] = np.nan
         at_rest = np.array([[static[name]] for name in self.targets])
         low = None if high is None else allocate(values.shape)
         for start, stop in spans(inputs.samples):
@@ -273,11 +270,6 @@ class Model:
             {} if rows is None else dict(zip(self.targets, rows, strict=True))
             for rows in (values, low, high)
         )
-
-    @property
-    def lead(self) -> int:
-        """The most samples by which a primary model looks ahead."""
-        return 0 if self.adaptive is None else self.order
 
     @staticmethod
     def _completed(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from .band import describe_band
 from .run import name_key
 
 
@@ -20,6 +21,17 @@ class Preparation:
     units: Mapping[str, str] = field(default_factory=dict)
     scales: Mapping[str, float] = field(default_factory=dict)
     band: tuple[float | None, float | None] = (None, None)
+
+    @property
+    def described(self) -> dict[str, str]:
+        """Label → text, for each kind of step that there is."""
+        texts = {
+            "Aliases": ", ".join(f"{old} → {new}" for old, new in self.aliases.items()),
+            "Units given": ", ".join(f"{name} in {unit}" for name, unit in self.units.items()),
+            "Scales": ", ".join(f"{name} × {scale:g}" for name, scale in self.scales.items()),
+            "Band limit": describe_band(self.band) if any(self.band) else "",
+        }
+        return {label: text for label, text in texts.items() if text}
 
     def scale_of(self, name: str) -> float:
         alike = {name_key(other): scale for other, scale in self.scales.items()}

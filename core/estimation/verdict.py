@@ -1,0 +1,191 @@
+"""The verdict on an estimate, from the inputs alone. A measured load has no say in it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..signals.arrays import Floats, release, spans
+from ..signals.findings import Finding, Severity
+from ..signals.lining_up import apply_preparation
+from ..signals.places import true_places
+from ..signals.preparation import Preparation
+from ..signals.quality import check_run
+from ..signals.run import Run, name_key
+from ..wording import duration_text, fit_text, percent
+from .estimate import Status, Stretch, Verdict
+from .inputs import Inputs
+from .monitor import Frames
+from .sensor_findings import correction_for, fault_finding
+
+if TYPE_CHECKING:
+    from .model import Model
+
+# A longer run of a fitted condition passes the offline extremes by a little, by chance.
+_BEYOND_RANGE = 1.15
+_FAR_BEYOND_RANGE = 1.5
+_SHARE_TO_CHECK = 0.2
+_WILD = 3.0
+_WILD_SHARE = 0.25
+
+# The expected RMS error as a share of the load's RMS; the first is the default durability limit.
+_ERROR_TO_CHECK = 0.2
+_ERROR_UNRELIABLE = 0.5
+_BAND_IN_DEVIATIONS = 1.645
+# A load far smaller than it was offline, such as a side load in straight driving, does no damage.
+_SMALL_LOAD = 0.25
+_WEAK_FIT = 60.0
+
+_SEVERITY_ORDER = ("fault", "warning", "note")
+
+
+def judge(
+    model: "Model",
+    run: Run,
+    applied: Preparation | None,
+    lined_up: Run,
+    inputs: Inputs,
+    values: Mapping[str, Floats],
+    high: Mapping[str, Floats],
+) -> Verdict:
+    """applied: the run's own steps. values, high: the estimate and its band's upper edge."""
+    applied = applied or Preparation()
+    findings = list(_data_findings(model, run, applied, lined_up))
+    frames = model.monitor.frames(inputs)
+    strangeness, reach = model.monitor.strangeness(frames), frames.reach.max(axis=1)
+    beyond, strange = reach > _BEYOND_RANGE, strangeness > 1
+    seconds, end = model.monitor.frame / model.rate, inputs.samples / model.rate
+    stretches = [
+        *_stretches(beyond, "out of range", seconds, end),
+        *_stretches(strange & ~beyond, "unfamiliar", seconds, end),
+    ]
+
+    dead = any(finding.kind == "dead" and finding.severity == "fault" for finding in findings)
+    faults = [] if dead else model.monitor.faults(inputs, frames)
+    findings += [fault_finding(fault, model.plan) for fault in faults]
+    # A faulty sensor explains all that follows, and advice to record more would mislead.
+    if not any(finding.severity == "fault" for finding in findings):
+        if beyond.any():
+            findings.append(_range_finding(model, frames, seconds))
+        if (strange & ~beyond).any():
+            findings.append(_strange_finding(model, frames, strangeness * ~beyond, seconds))
+        outside = bool((beyond | strange).mean() >= _SHARE_TO_CHECK)
+        findings += _band_findings(model, values, high, outside)
+        if not high:
+            findings += _weak_model_findings(model, frames)
+    findings.sort(key=lambda finding: _SEVERITY_ORDER.index(finding.severity))
+    statuses: dict[str, Status] = {"fault": "unreliable", "warning": "check", "note": "ok"}
+    return Verdict(
+        statuses[findings[0].severity] if findings else "ok",
+        tuple(findings),
+        tuple(sorted(stretches, key=lambda stretch: stretch.start)),
+        correction_for(faults, model.plan, run, applied),
+    )
+
+
+def _data_findings(
+    model: "Model", run: Run, applied: Preparation, lined_up: Run
+) -> Iterator[Finding]:
+    """Of the model's channels as recorded, since resampling would hide clipping and spikes."""
+    renamed = apply_preparation(run, replace(model.preparation.then(applied), scales={}))
+    recorded = tuple(replace(renamed[name], name=name) for name in lined_up.names)
+    checked = check_run(replace(lined_up, channels=recorded))
+    inputs, targets = (set(map(name_key, names)) for names in (model.inputs, model.targets))
+    for finding in dict.fromkeys((*lined_up.findings, *checked)):
+        channel = finding.channel and name_key(finding.channel)
+        if channel in targets:
+            yield replace(finding, severity="note")
+        elif channel in inputs and finding.kind == "dead":
+            yield replace(finding, severity="fault")
+        elif channel in inputs or channel is None:
+            yield finding
+
+
+def _stretches(
+    flags: NDArray[np.bool_],
+    kind: Literal["unfamiliar", "out of range"],
+    seconds: float,
+    end: float,
+) -> list[Stretch]:
+    places = true_places(flags).tolist()
+    return [Stretch(start * seconds, min(stop * seconds, end), kind) for start, stop in places]
+
+
+def _range_finding(model: "Model", frames: Frames, seconds: float) -> Finding:
+    reach = frames.reach.max(axis=1)
+    worst = int(reach.argmax())
+    channel = model.inputs[int(frames.reach[worst].argmax())]
+    beyond = reach > _BEYOND_RANGE
+    message = (
+        f"For {duration_text(beyond.sum() * seconds)} the inputs are beyond the fitted range; "
+        f'"{channel}" reaches {reach[worst]:.1f} times that range at {worst * seconds:.0f} s. '
+        f'Record a run like "{model.conditions[frames.nearest[worst]]}" but as severe as this, '
+        "with the transducer, and fit on it too."
+    )
+    finding = Finding("range", message, "note", channel, worst * seconds, (worst + 1) * seconds)
+    if (reach > _WILD).mean() >= _WILD_SHARE:
+        return replace(finding, severity="fault")
+    if beyond.mean() >= _SHARE_TO_CHECK or reach[worst] > _FAR_BEYOND_RANGE:
+        return replace(finding, severity="warning")
+    return finding
+
+
+def _strange_finding(
+    model: "Model", frames: Frames, strangeness: Floats, seconds: float
+) -> Finding:
+    worst, strange = int(strangeness.argmax()), strangeness > 1
+    nearest = model.conditions[frames.nearest[worst]]
+    message = (
+        f"For {duration_text(strange.sum() * seconds)} the run is unlike every offline condition, "
+        f'most of all at {worst * seconds:.0f} s (nearest: "{nearest}"). '
+        "Record what was driven there with the transducer, and fit on it too."
+    )
+    severity: Severity = "warning" if strange.mean() >= _SHARE_TO_CHECK else "note"
+    return Finding("unfamiliar", message, severity, None, worst * seconds, (worst + 1) * seconds)
+
+
+def _band_findings(
+    model: "Model", values: Mapping[str, Floats], high: Mapping[str, Floats], outside: bool
+) -> Iterator[Finding]:
+    """outside: much of the run is shaded, so a wide band is this run's doing."""
+    offline = np.sqrt(np.mean([digest.variances for digest in model.offline], axis=0))
+    for target, usual in zip(high, offline[len(model.inputs) :], strict=False):
+        load, error = _deviations(values[target], high[target])
+        if error <= _ERROR_TO_CHECK * load:
+            continue
+        share = error / max(load, error)
+        weighty = error / max(load, _SMALL_LOAD * usual)
+        message = f'The band of "{target}" is wide: expect an RMS error of about {percent(share)}'
+        if weighty <= _ERROR_TO_CHECK:
+            yield Finding("band", f"{message}, of a load that is small in this run.", "note")
+        else:
+            spoilt = weighty > _ERROR_UNRELIABLE and (outside or len(high) == 1)
+            yield Finding("band", f"{message} of the load.", "fault" if spoilt else "warning")
+
+
+def _weak_model_findings(model: "Model", frames: Frames) -> Iterator[Finding]:
+    """Without a band, the best guide is how the nearest condition's model did offline."""
+    nearest = int(np.bincount(frames.nearest).argmax())
+    for target, fit in zip(model.targets, model.diagnostics.held_out_fit[nearest], strict=True):
+        if fit < _WEAK_FIT:
+            message = (
+                f'Even on "{model.conditions[nearest]}", the nearest offline condition, the '
+                f'held-out FIT of "{target}" is only {fit_text(fit)}; try the adaptive method.'
+            )
+            yield Finding("weak model", message)
+
+
+def _deviations(values: Floats, high: Floats) -> tuple[float, float]:
+    """The RMS of the load's dynamic part, and that of the error which the band implies."""
+    count, sums = 0, np.zeros(3)
+    for start, stop in spans(len(values)):
+        known = np.isfinite(values[start:stop])
+        load = values[start:stop][known]
+        width = high[start:stop][known] - load
+        count, sums = count + len(load), sums + np.array([load.sum(), load @ load, width @ width])
+        release(values)
+        release(high)
+    mean, square, width_square = sums / max(count, 1)
+    return float(np.sqrt(max(square - mean**2, 0))), float(width_square**0.5 / _BAND_IN_DEVIATIONS)
