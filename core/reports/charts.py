@@ -70,13 +70,23 @@ COUNT_COLOURS = ("#d0e7fb", "#4d9fe6", "#1864ab", "#0a2342")
 FEWEST_COUNTS = 0.5
 
 
+def legend_rank(layer: Layer) -> int:
+    """The data comes first in a legend, and what lies behind it last."""
+    return {Area: 1, Zone: 2}.get(type(layer), 0)
+
+
 @dataclass(frozen=True)
 class Axis:
-    """title: the quantity and its unit. limits: None fits the data."""
+    """title: the quantity and its unit. limits: None fits the data, unless `log`."""
 
     title: str
     log: bool = False
     limits: tuple[float, float] | None = None
+
+    @property
+    def needs_powers(self) -> bool:
+        """Whether its labels would be too long as plain numbers."""
+        return bool(self.log and self.limits and (self.limits[0] < 1e-3 or self.limits[1] > 1e5))
 
 
 @dataclass(frozen=True)
@@ -102,6 +112,12 @@ class Chart:
     widths: tuple[float, ...]
     heights: tuple[float, ...]
     stacked: bool = False
+
+    def within(self, columns: int) -> "Chart":
+        """The same panels in no more columns than that, for a narrow page."""
+        if len(self.widths) <= columns:
+            return self
+        return grid(list(self.panels), columns, self.heights[0])
 
     def shows_x_axis(self, index: int) -> bool:
         return not self.stacked or index + len(self.widths) >= len(self.panels)

@@ -47,8 +47,7 @@ def describe(study: Study, settings: ReportSettings, progress: Progress = silent
         byline=" · ".join(filter(None, [author, date.today().isoformat(), extent])),
         stamp="Simulated data" if settings.simulated else "",
         logo=settings.logo,
-        notes=settings.notes.strip(),
-        summary=summarise(study, settings.simulated),
+        summary=summarise(study, settings),
         sections=tuple(sections),
     )
 

@@ -42,14 +42,15 @@ class Table:
 
 @dataclass(frozen=True)
 class Statements:
-    """Sentences, shown as a list."""
+    """Sentences, as a list or else as paragraphs."""
 
     items: tuple[str, ...]
+    listed: bool = True
 
 
 @dataclass(frozen=True)
 class Topic:
-    """One point of a section, and one slide where it fits: what to see, then the evidence."""
+    """One point of a section: what to see, then the evidence."""
 
     title: str
     lead: str
@@ -89,7 +90,6 @@ class Report:
     byline: str
     stamp: str
     logo: bytes | None
-    notes: str
     summary: Summary
     sections: tuple[Section, ...]
 

@@ -6,6 +6,7 @@ from functools import partial
 from ..errors import WheelforceError
 from ..estimation.model import Model
 from ..evaluation.schedule import check_repeats
+from ..export import safe_stem
 from ..files import file_hash
 from ..fleet.sources import Source
 from ..signals.preparation import Preparation
@@ -22,7 +23,8 @@ def file_entries(
     repeats: Mapping[str, float],
 ) -> list[Entry]:
     """repeats: a run's name → how often the test schedule drives it, where that is not once."""
-    names = [source.name for source in sources]
+    # A source's own name is fit for a file. A report can show the stem as it was typed.
+    names = [s.stem if s.name == safe_stem(s.stem) else s.name for s in sources]
     for name, times in repeats.items():
         if name not in names:
             raise WheelforceError(
@@ -32,13 +34,13 @@ def file_entries(
     estimate = partial(model.estimate, window=window, static=static, preparation=preparation)
     return [
         Entry(
-            name=source.name,
+            name=name,
             run=source.read,
             estimate=estimate,
             files=partial(_hashes, source),
-            repeats=repeats.get(source.name, 1.0),
+            repeats=repeats.get(name, 1.0),
         )
-        for source in sources
+        for name, source in zip(names, sources, strict=True)
     ]
 
 

@@ -23,7 +23,6 @@ from ..signals.preparation import Preparation
 from ..signals.run import Run
 
 _MOST_FEATURED = 3
-_SEVERITIES = ("fault", "warning", "note")
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ class Brief:
 
 @dataclass(frozen=True)
 class Review:
-    """One run's figures. findings: the gravest first. window: in seconds; 0 for the whole run.
+    """One run's figures. window: in seconds; 0 for the whole run.
 
     unfamiliar: the share of the run that is unlike the offline runs or beyond their range.
     """
@@ -180,7 +179,6 @@ def _review(entry: Entry, slope: float, progress: Progress) -> Review:
     estimate = entry.estimate(run)
     progress(0.5, entry.name)
     durability = assess_run(estimate, slope)
-    findings = dict.fromkeys((*estimate.findings, *run.findings))
     unfamiliar = reached = 0.0
     for stretch in sorted(estimate.verdict.stretches, key=lambda stretch: stretch.start):
         unfamiliar += max(stretch.stop - max(stretch.start, reached), 0.0)
@@ -188,7 +186,7 @@ def _review(entry: Entry, slope: float, progress: Progress) -> Review:
     return Review(
         entry=entry,
         durability=durability,
-        findings=tuple(sorted(findings, key=lambda finding: _SEVERITIES.index(finding.severity))),
+        findings=tuple(dict.fromkeys((*estimate.findings, *run.findings))),
         rate=run.rate,
         window=estimate.window / estimate.rate if len(estimate.posterior) > 1 else 0.0,
         static=estimate.static,
@@ -205,7 +203,8 @@ def _judged(reviews: Sequence[Review]) -> list[Review]:
 def _choose(reviews: Sequence[Review]) -> list[tuple[str, Review]]:
     """Every run of a few; else the worst, the best, and the most damaging that has no score."""
     if len(reviews) <= _MOST_FEATURED:
-        return [("", r) for r in sorted(reviews, key=lambda review: review.durability.fitted_on)]
+        telling = sorted(reviews, key=lambda r: (r.durability.fitted_on, r.fit is None))
+        return [("", review) for review in telling]
     judged = _judged(reviews)
     chosen = [("only unseen run with a transducer", review) for review in judged]
     if len(judged) > 1:

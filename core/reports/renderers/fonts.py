@@ -13,6 +13,8 @@ from matplotlib.ft2font import FT2Font
 from ...wording import listing
 from ..document import code_point, rewritten
 
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+
 # The first one present sets the text. Matplotlib brings DejaVu Sans, so there always is one.
 _TEXT = ("Noto Sans", "Segoe UI", "Helvetica Neue", "Arial", "Liberation Sans", "DejaVu Sans")
 _FALLBACKS = (
@@ -65,7 +67,9 @@ def typefaces_for(part: object, *, outlines_only: bool) -> Typefaces:
 
     rewritten(part, collect)
     # Joiners, direction marks and variation selectors steer the shaping and need no glyph.
-    wanted = {c for c in wanted if c != "\n" and not _invisible(c)} | set("0123456789−")
+    wanted = {c for c in wanted if c != "\n" and not _invisible(c)} | set(
+        "0123456789−" + SUPERSCRIPTS
+    )
     faces = []
     for face in _candidates():
         try:

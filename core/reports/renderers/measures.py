@@ -43,12 +43,14 @@ def line_count(text: str, room: float) -> int:
 
 def column_widths(table: Table, room: float) -> list[float]:
     """Widths in ems that fill `room`. Where it is tight, headers wrap first, then long cells."""
-    least, roomy, full = [], [], []
+    least, roomy, full, weights = [], [], [], []
     for index, title in enumerate(table.header):
         cells = [row[index].text for row in table.rows]
         words = [word[:LONGEST_WHOLE_WORD] for text in (title, *cells) for word in text.split()]
         word = max(map(em_width, words), default=0.0) * 1.08
+        word = max(word, min(em_width(title) * 0.62, 8.0))
         cell = max(map(em_width, cells), default=0.0) * 1.04
+        weights.append(1 + sum(map(em_width, cells)))
         least.append(max(word, min(cell, 7.0)) + CELL_PADDING)
         roomy.append(max(word, cell) + CELL_PADDING)
         full.append(max(word, cell, em_width(title) * 1.08) + CELL_PADDING)
@@ -56,16 +58,18 @@ def column_widths(table: Table, room: float) -> list[float]:
         return [full[0] + 1, room - full[0] - 1]
     for narrow, wide in ((least, roomy), (roomy, full)):
         if sum(narrow) <= room < sum(wide):
-            return _filled(narrow, wide, room)
+            return _filled(narrow, wide, weights, room)
     widths = least if sum(least) > room else full
     return [width * room / sum(widths) for width in widths]
 
 
-def _filled(narrow: list[float], wide: list[float], room: float) -> list[float]:
-    """Share out the spare room equally, giving no column more than it can use."""
+def _filled(
+    narrow: list[float], wide: list[float], weights: list[float], room: float
+) -> list[float]:
+    """Share out the spare room by weight, giving no column more than it can use."""
     widths = list(narrow)
-    by_need = sorted(range(len(wide)), key=lambda index: wide[index] - narrow[index])
+    by_need = sorted(range(len(wide)), key=lambda i: (wide[i] - narrow[i]) / weights[i])
     for served, index in enumerate(by_need):
-        share = (room - sum(widths)) / (len(wide) - served)
-        widths[index] = min(wide[index], narrow[index] + share)
+        share = weights[index] / sum(weights[other] for other in by_need[served:])
+        widths[index] = min(wide[index], narrow[index] + share * (room - sum(widths)))
     return widths

@@ -18,12 +18,13 @@ from .measures import LONGEST_WHOLE_WORD, column_widths
 
 _TEXT_WIDTH = 174 / 25.4
 _ROW_HEIGHT = 1.75
+_MOST_COLUMNS = 3
 _TABLE_POINTS = 8.0
 _CHART_POINTS = 7.5
 
 
 def render(report: Report, path: Path, progress: Progress) -> list[str]:
-    charts = tuple(report.charts())
+    charts = tuple(chart.within(_MOST_COLUMNS) for chart in report.charts())
     chart_faces = typefaces_for(charts, outlines_only=True)
     faces = typefaces_for(report, outlines_only=False)
     warnings = list(dict.fromkeys(faces.warnings + chart_faces.warnings))
@@ -48,17 +49,14 @@ def render(report: Report, path: Path, progress: Progress) -> list[str]:
 
 def _data(report: Report, images: Iterator[str]) -> dict[str, Any]:
     """images: the file of each chart, in the order of the pages."""
-    summary = asdict(report.summary) | {
-        "topics": [_topic(t, images) for t in report.summary.topics]
-    }
+    topics = [_topic(topic, images) for topic in report.summary.topics]
     return {
         "title": report.title,
         "author": report.author,
         "byline": report.byline,
         "stamp": report.stamp,
         "logo": bool(report.logo),
-        "notes": report.notes,
-        "summary": summary,
+        "summary": asdict(report.summary) | {"topics": topics},
         "sections": [
             {"title": section.title, "topics": [_topic(t, images) for t in section.topics]}
             for section in report.sections
@@ -76,4 +74,4 @@ def _topic(topic: Topic, images: Iterator[str]) -> dict[str, Any]:
     if isinstance(body, Table):
         widths = column_widths(body, _TEXT_WIDTH * 72 / _TABLE_POINTS)
         return words | {"table": asdict(body) | {"widths": widths}}
-    return words | {"statements": body.items}
+    return words | {"statements": asdict(body)}

@@ -4,6 +4,7 @@ import base64
 import html
 import math
 import textwrap
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -19,38 +20,42 @@ Json = dict[str, Any]
 _ROW_PIXELS = 235
 _WIDTH_PIXELS = 900
 _CHARACTER_PIXELS = 6.8
+_LINE_PIXELS = 17
 
 
 def figure(chart: Chart) -> Json:
     """The chart's `data` and `layout`."""
     has_bar = any(isinstance(layer, Counts) for panel in chart.panels for layer in panel.layers)
-    row_gap = 30 if chart.stacked else 95
-    height = _ROW_PIXELS * sum(chart.heights) + row_gap * (len(chart.heights) - 1)
     across = _domains(chart.widths, (160 if has_bar else 85) / _WIDTH_PIXELS)
+    widths = cycle((stop - start) * _WIDTH_PIXELS for start, stop in across)
+    titles = [
+        _plain(panel.title, width) for panel, width in zip(chart.panels, widths, strict=False)
+    ]
+    title_room = _LINE_PIXELS * max(title.count("<br>") + bool(title) for title in titles)
+    row_gap = title_room + (22 if chart.stacked else 72)
+    height = _ROW_PIXELS * sum(chart.heights) + row_gap * (len(chart.heights) - 1)
     down = [(1 - stop, 1 - start) for start, stop in _domains(chart.heights, row_gap / height)]
-    layout = _layout(height)
+    layout = _layout(height, title_room)
     data: list[Json] = []
-    named: set[str] = set()
-    for index, panel in enumerate(chart.panels):
+    named = {""}
+    for index, (panel, title) in enumerate(zip(chart.panels, titles, strict=True)):
         row, column = divmod(index, len(chart.widths))
         x, y = f"x{_number(index)}", f"y{_number(index)}"
-        wide, tall = np.ptp(across[column]) * _WIDTH_PIXELS, np.ptp(down[row]) * height
-        x_axis = _axis(panel.x, across[column], y, wide)
+        x_axis = _axis(panel.x, across[column], y, _WIDTH_PIXELS)
         if chart.stacked and row:
             x_axis["matches"] = f"x{_number(column)}"
         if not chart.shows_x_axis(index):
             x_axis |= {"title": None, "showticklabels": False}
         layout[f"xaxis{_number(index)}"] = x_axis
-        layout[f"yaxis{_number(index)}"] = _axis(panel.y, down[row], x, tall + 20)
-        corner = {"x": across[column][0], "y": down[row][1], "xanchor": "left", "yanchor": "bottom"}
-        title = {"text": _plain(panel.title, wide), "showarrow": False, "align": "left"}
-        if panel.title:
-            layout["annotations"].append({"xref": "paper", "yref": "paper"} | corner | title)
+        layout[f"yaxis{_number(index)}"] = _axis(panel.y, down[row], x, height)
+        if title:
+            layout["annotations"].append(_title(title, across[column][0], down[row][1]))
+        # Plotly draws no axes for a panel without a trace.
+        data.append({"xaxis": x, "yaxis": y, "x": [None], "y": [None], "showlegend": False})
         for layer in panel.layers:
-            first = bool(layer.name) and layer.name not in named
+            entry = {"name": _plain(layer.name, 400), "showlegend": layer.name not in named}
+            entry |= {"legendgroup": layer.name, "legendrank": charts.legend_rank(layer)}
             named.add(layer.name)
-            entry = {"name": _plain(layer.name, 300), "showlegend": first}
-            entry["legendgroup"] = layer.name
             if isinstance(layer, Zone):
                 layout["shapes"].append(entry | _shape(layer, x, y))
             else:
@@ -59,17 +64,27 @@ def figure(chart: Chart) -> Json:
     return {"data": data, "layout": layout}
 
 
+def _title(text: str, x: float, y: float) -> Json:
+    place = {"x": x, "y": y, "xref": "paper", "yref": "paper", "xanchor": "left"}
+    return place | {"yanchor": "bottom", "text": text, "align": "left", "showarrow": False}
+
+
 def _number(index: int) -> str:
     """Plotly's axes are x, x2, x3 and so on."""
     return str(index + 1) if index else ""
 
 
-def _layout(height: float) -> Json:
+def _layout(height: float, title_room: float) -> Json:
     return {
-        "height": round(height) + 135,
-        "margin": {"l": 70, "r": 20, "t": 75, "b": 55},
+        "height": round(height + title_room) + 105,
+        "margin": {"l": 70, "r": 20, "t": 50 + title_room, "b": 55},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
-        "legend": {"orientation": "h", "x": 0, "y": 1 + 26 / height, "yanchor": "bottom"},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1 + (title_room + 6) / height,
+            "yanchor": "bottom",
+        },
         "showlegend": True,
         "hovermode": "closest",
         "hoverlabel": {"namelength": -1},
@@ -81,7 +96,9 @@ def _layout(height: float) -> Json:
 def _plain(text: str, pixels: float = math.inf) -> str:
     """Text that Plotly shows as typed, in lines of about that width."""
     lines = textwrap.wrap(text, int(min(max(pixels / _CHARACTER_PIXELS, 10), 1000)))
-    return "<br>".join(html.escape(line, quote=False) for line in lines)
+    # Plotly takes "$" for the start of a formula and "%{" for that of a template.
+    escaped = "<br>".join(html.escape(line, quote=False) for line in lines)
+    return escaped.replace("$", "&#36;").replace("%", "&#37;")
 
 
 def _domains(shares: tuple[float, ...], gap: float) -> list[tuple[float, float]]:
@@ -92,7 +109,11 @@ def _domains(shares: tuple[float, ...], gap: float) -> list[tuple[float, float]]
 
 def _axis(axis: Axis, domain: tuple[float, float], anchor: str, pixels: float) -> Json:
     shown: Json = {
-        "title": {"text": _plain(axis.title, pixels), "font": {"size": 12}, "standoff": 6},
+        "title": {
+            "text": _plain(axis.title, pixels * (domain[1] - domain[0]) + 20),
+            "font": {"size": 12},
+            "standoff": 6,
+        },
         "type": "log" if axis.log else "linear",
         "domain": domain,
         "anchor": anchor,
@@ -102,16 +123,16 @@ def _axis(axis: Axis, domain: tuple[float, float], anchor: str, pixels: float) -
         "linecolor": "#adb5bd",
         "gridcolor": RULE,
         "tickfont": {"color": MUTED, "size": 11},
-        "exponentformat": "e",
-        "minexponent": 4,
+        "exponentformat": "power" if axis.needs_powers else "none",
         "hoverformat": ".5~g",
     }
     if axis.limits:
         shown["range"] = [math.log10(v) for v in axis.limits] if axis.log else axis.limits
     if axis.log and axis.limits:
+        # Few enough for whole decades, or for steps of 1, 2 and 5; a zoom brings finer ones.
         decades = math.log10(axis.limits[1] / axis.limits[0])
-        shown |= {"dtick": "D2" if decades < 2 else math.ceil(decades / 6)}
-        shown |= {"minorloglabels": "complete"}
+        shown["nticks"] = max(int(min(decades / 0.75, 6) if decades >= 2 else decades / 0.31), 2)
+        shown["minorloglabels"] = "complete"
     return shown
 
 

@@ -28,6 +28,9 @@
   word.text.clusters().join(box())
 }
 
+// A range of figures, or a figure and its per cent sign, stay on one line.
+#show regex("\\b[0-9.]{1,8}(–[0-9.]{1,8}| %)"): box
+
 #show heading.where(level: 1): it => block(
   above: 24pt,
   below: 10pt,
@@ -51,7 +54,7 @@
   set table.cell(breakable: false)
   table(
     columns: data.widths.map(width => width * 1fr),
-    inset: (x: 0.5em, y: 0.52em),
+    inset: (x: 0.5em, y: if data.rows.len() > 20 { 0.33em } else { 0.52em }),
     align: (x, y) => (if x in data.figures { right } else { left })
       + (if headed and y == 0 { bottom } else { top }),
     stroke: (_, _) => (bottom: 0.4pt + colour("rule")),
@@ -61,18 +64,20 @@
   )
 }
 
-#let topic(it) = block(
-  above: 16pt,
-  width: 100%,
-  breakable: "statements" in it or ("table" in it and it.table.rows.len() > 8),
-  {
+// A topic stays on one page, unless it is longer than a page.
+#let topic(it) = context {
+  let body = {
     heading(level: 2, numbering: none, it.title)
     if it.lead != "" { block(sticky: true, it.lead) }
     if "chart" in it { image(it.chart, width: 100%, alt: it.title) }
     if "table" in it { data-table(it.table) }
-    if "statements" in it { list(..it.statements) }
-  },
-)
+    if "statements" in it {
+      if it.statements.listed { list(..it.statements.items) } else { it.statements.items.map(par).join() }
+    }
+  }
+  let short = "chart" in it or measure(body, width: 174mm).height < 243mm
+  block(above: 16pt, width: 100%, breakable: not short, body)
+}
 
 #grid(
   columns: (1fr, auto),
@@ -116,9 +121,6 @@
   )),
 ))
 #summary.topics.map(topic).join()
-#if report.notes != "" {
-  block(above: 16pt, heading(level: 2, numbering: none, "Notes") + report.notes)
-}
 #for warning in report.warnings { block(above: 12pt, text(fill: colour("warn"), warning)) }
 
 #if report.sections.len() > 0 {

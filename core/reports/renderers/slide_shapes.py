@@ -1,13 +1,14 @@
 """The blank deck, and the text boxes and tables that go on its slides. Lengths are in inches."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from typing import Any
 
 from lxml import etree
 from pptx import Presentation
 from pptx.dml.color import RGBColor
-from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
+from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.opc.constants import RELATIONSHIP_TYPE
 from pptx.oxml.ns import qn
 from pptx.util import Inches, Pt
@@ -19,11 +20,9 @@ from .measures import CELL_PADDING, column_widths, line_count
 WIDTH, HEIGHT = 13.333, 7.5
 MARGIN = 0.6
 TEXT_WIDTH = WIDTH - 2 * MARGIN
-TABLE_POINTS = 11
+TABLE_POINTS = 12
 
-_LINE_SPACING = 1.2
-_CELL_MARGIN = 0.05
-_PARAGRAPH_GAP = 0.5
+_CELL_MARGIN = 0.04
 _BULLET_INDENT = 0.25
 _PLAIN_TABLE_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
 
@@ -42,16 +41,25 @@ class Box:
 
 @dataclass(frozen=True)
 class Paragraph:
+    """gap: the room after it, in ems."""
+
     text: str
     points: float
     colour: str = INK
     bold: bool = False
     bullet: bool = False
+    gap: float = 0.5
 
     def height(self, width: float) -> float:
         """With the gap that follows it."""
         ems = (width - self.bullet * _BULLET_INDENT) * 72 / self.points / (1.06 if self.bold else 1)
-        return (line_count(self.text, ems) * _LINE_SPACING + _PARAGRAPH_GAP) * self.points / 72
+        return (_text_height(self.text, ems) + self.gap) * self.points / 72
+
+
+def _text_height(text: str, room: float) -> float:
+    """In ems. The fonts of East Asian scripts set their lines further apart."""
+    tall = any(unicodedata.east_asian_width(character) == "W" for character in text)
+    return line_count(text, room) * (1.45 if tall else 1.2)
 
 
 def blank_deck() -> Any:
@@ -76,13 +84,13 @@ def write(shape: Any, box: Box, paragraphs: list[Paragraph], inset: float = 0.0)
     """Place a shape and set its text."""
     shape.left, shape.top, shape.width, shape.height = box.emu
     frame = shape.text_frame
-    frame.word_wrap = True
+    frame.word_wrap, frame.auto_size = True, MSO_AUTO_SIZE.NONE
     frame.vertical_anchor = MSO_ANCHOR.TOP
     frame.margin_left = frame.margin_right = frame.margin_top = Inches(inset)
     frame.margin_bottom = 0
     for index, paragraph in enumerate(paragraphs):
         written = frame.add_paragraph() if index else frame.paragraphs[0]
-        written.space_after = Pt(paragraph.points * _PARAGRAPH_GAP)
+        written.space_after = Pt(paragraph.points * paragraph.gap)
         _set_text(written, paragraph)
 
 
@@ -126,8 +134,8 @@ def table_widths(table: Table) -> list[float]:
 
 
 def row_height(texts: list[str], widths: list[float]) -> float:
-    lines = max(line_count(t, w - CELL_PADDING) for t, w in zip(texts, widths, strict=True))
-    return lines * _LINE_SPACING * TABLE_POINTS / 72 + 2 * _CELL_MARGIN
+    ems = max(_text_height(t, w - CELL_PADDING) for t, w in zip(texts, widths, strict=True))
+    return ems * TABLE_POINTS / 72 + 2 * _CELL_MARGIN
 
 
 def add_table(slide: Any, top: float, table: Table, widths: list[float]) -> None:
@@ -169,3 +177,8 @@ def add_slide_number(slide: Any, box: Box, number: int) -> None:
     field = paragraph.runs[0]._r
     field.tag = qn("a:fld")
     field.attrib.update({"id": "{B6F15528-21DE-4FAA-801E-634DDDAF4B2B}", "type": "slidenum"})
+
+
+def describe(picture: Any, text: str) -> None:
+    """Set what a screen reader says for it."""
+    picture._element.nvPicPr.cNvPr.set("descr", text)

@@ -2,7 +2,6 @@
 
 import io
 import math
-import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -14,39 +13,32 @@ from pptx.util import Inches
 from ...palette import ACCENT, CAUTION
 from ...progress import Progress
 from ..charts import Chart
-from ..document import MUTED, SHADE, TONE_COLOURS, Report, Table, Topic
+from ..document import MUTED, SHADE, TONE_COLOURS, Report, Statements, Topic
 from . import slide_shapes as shapes
-from .drawing import draw
 from .fonts import typefaces_for
+from .slide_bodies import body_of
 from .slide_shapes import MARGIN, TEXT_WIDTH, Box, Paragraph
 
 _TITLE_ONLY_LAYOUT = 5
-_BOTTOM = 6.9
-_LOGO = Box(shapes.WIDTH - MARGIN - 1.8, 0.35, 1.8, 0.65)
-_BODY_POINTS = 15
-_CHART_POINTS = 10.5
-_LONGEST_PARAGRAPH = 1200
+_TOP, _BOTTOM = 1.2, 6.95
+_GAP = 0.25
+_TILE_HEIGHT = 1.3
+_LOGO = Box(shapes.WIDTH - MARGIN - 1.8, 0.35, 1.8, 0.6)
 _LONGEST_PROPERTY = 255
 
 
 def render(report: Report, path: Path, progress: Progress) -> list[str]:
     deck = _Deck(report)
-    deck.add_first_slide()
-    for topic in report.summary.topics:
-        deck.add_topic("Summary", topic)
-    if report.notes or deck.typefaces.warnings:
-        pieces = [
-            piece
-            for line in [*report.notes.split("\n"), *deck.typefaces.warnings]
-            for piece in textwrap.wrap(line, _LONGEST_PARAGRAPH)
-        ]
-        deck.add_paragraphs("Summary", "Notes", "", [Paragraph(p, _BODY_POINTS) for p in pieces])
-    topics = [(section.title, topic) for section in report.sections for topic in section.topics]
-    for number, (section, topic) in enumerate(topics):
-        progress(number / len(topics), "Making the slides")
-        deck.add_topic(section, topic)
+    warnings = deck.typefaces.warnings
+    topics = list(report.summary.topics)
+    if warnings:
+        topics.append(Topic("Characters in the charts", "", Statements(tuple(warnings), False)))
+    deck.add_section("Summary", deck.add_first_slide(topics))
+    for number, section in enumerate(report.sections):
+        progress(number / len(report.sections), "Making the slides")
+        deck.add_section(section.title, section.topics)
     deck.save(path)
-    return deck.typefaces.warnings
+    return warnings
 
 
 class _Deck:
@@ -64,86 +56,83 @@ class _Deck:
         about.created = about.modified = datetime.now(UTC)
         self._deck.save(str(path))
 
-    def add_first_slide(self) -> None:
+    def add_first_slide(self, topics: Sequence[Topic]) -> Sequence[Topic]:
+        """The verdict, and the topics if there is room. Returns those that are left."""
         report, summary = self.report, self.report.summary
-        slide, top = self._slide(report.title, 0.45, (28, 22, 18, 14))
-        byline = Paragraph(report.byline, 13, MUTED)
-        height = byline.height(TEXT_WIDTH)
-        shapes.add_text(slide, Box(MARGIN, top, TEXT_WIDTH, height), [byline])
-        top += height + 0.15
-
-        tiles = 1.45
-        room = _BOTTOM - tiles - 0.2 - top
-        for points in (15, 14, 13, 12, 11, 10, 9):
-            verdict = [Paragraph(summary.headline, points * 1.45, bold=True)]
+        slide, top = self._slide(report.title, 0.4, (28, 22, 18, 14))
+        top = _add_words(slide, top - 0.1, [Paragraph(report.byline, 13, MUTED)]) + 0.08
+        for points in (16, 15, 14, 13, 12, 11, 10, 9):
+            verdict = [Paragraph(summary.headline, round(points * 1.4), bold=True)]
             verdict += [Paragraph(reason, points, bullet=True) for reason in summary.reasons]
-            height = sum(paragraph.height(TEXT_WIDTH - 0.55) for paragraph in verdict) + 0.4
-            if height <= room:
+            height = sum(paragraph.height(TEXT_WIDTH - 0.5) for paragraph in verdict) + 0.35
+            room = _BOTTOM - (top + height + 0.15 + _TILE_HEIGHT)
+            # Type stays at 14 points or more unless the verdict itself would not fit.
+            if room >= (sum(map(self._height, topics)) if points > 14 else 0):
                 break
-        shapes.add_text(slide, Box(MARGIN, top, TEXT_WIDTH, height), verdict, SHADE, 0.25)
+        shapes.add_text(slide, Box(MARGIN, top, TEXT_WIDTH, height), verdict, SHADE, 0.22)
         shapes.add_text(slide, Box(MARGIN, top, 0.07, height), [], TONE_COLOURS[summary.tone])
 
+        top += height + 0.15
         step = (TEXT_WIDTH + 0.15) / len(summary.figures)
         for index, figure in enumerate(summary.figures):
-            box = Box(MARGIN + index * step, top + height + 0.2, step - 0.15, tiles)
+            box = Box(MARGIN + index * step, top, step - 0.15, _TILE_HEIGHT)
             lines = [
                 Paragraph(figure.label, 12, MUTED),
-                Paragraph(figure.value, 24, bold=True),
+                Paragraph(figure.value, 24, bold=True, gap=0.1),
                 Paragraph(figure.note, 10, MUTED),
             ]
-            shapes.add_text(slide, box, lines, SHADE, 0.14)
+            shapes.add_text(slide, box, lines, SHADE, 0.13)
+        if sum(map(self._height, topics)) > room:
+            return topics
+        self._stack(slide, top + _TILE_HEIGHT + _GAP, topics)
+        return ()
 
-    def add_topic(self, section: str, topic: Topic) -> None:
-        body = topic.body
-        if isinstance(body, Chart):
-            slide, top = self._topic_slide(section, topic.title, topic.lead)
-            box = Box(MARGIN, top, TEXT_WIDTH, _BOTTOM - top)
-            image = draw(body, self.typefaces, (box.width, box.height), _CHART_POINTS, "png")
-            _describe(slide.shapes.add_picture(io.BytesIO(image), *box.emu), topic.title)
-        elif isinstance(body, Table):
-            self._add_table(section, topic, body)
-        else:
-            items = [Paragraph(item, _BODY_POINTS, bullet=True) for item in body.items]
-            self.add_paragraphs(section, topic.title, topic.lead, items)
+    def add_section(self, title: str, topics: Sequence[Topic]) -> None:
+        """Short topics share a slide. A chart fills whatever they leave of it."""
+        groups: list[list[Topic]] = []
+        room = 0.0
+        for topic in topics:
+            height = self._height(topic)
+            if height > room:
+                groups.append([])
+                room = _BOTTOM - _TOP + _GAP
+            groups[-1].append(topic)
+            room = 0.0 if isinstance(topic.body, Chart) else room - height
+        for group in groups:
+            if len(group) > 1:
+                self._stack(*self._slide(title, 0.58), group)
+            else:
+                self._add_topic(title, group[0])
 
-    def add_paragraphs(self, section: str, title: str, lead: str, items: list[Paragraph]) -> None:
-        heights = [item.height(TEXT_WIDTH) for item in items]
-        for slide, top, part in self._pages(section, title, lead, heights, 0.0):
-            shapes.add_text(slide, Box(MARGIN, top, TEXT_WIDTH, _BOTTOM - top), items[part])
+    def _height(self, topic: Topic) -> float:
+        """On a slide that it shares, with the gap before it."""
+        words = sum(paragraph.height(TEXT_WIDTH) for paragraph in _introduction(topic))
+        return _GAP + words + body_of(topic, self.typefaces).height
 
-    def _add_table(self, section: str, topic: Topic, table: Table) -> None:
-        widths = shapes.table_widths(table)
-        heights = [shapes.row_height([cell.text for cell in row], widths) for row in table.rows]
-        header = shapes.row_height(list(table.header), widths)
-        for slide, top, part in self._pages(section, topic.title, topic.lead, heights, header):
-            shapes.add_table(slide, top, replace(table, rows=table.rows[part]), widths)
+    def _stack(self, slide: Any, top: float, topics: Sequence[Topic]) -> None:
+        for topic in topics:
+            top = _add_words(slide, top, _introduction(topic))
+            body = body_of(topic, self.typefaces)
+            height = _BOTTOM - top if isinstance(topic.body, Chart) else body.height
+            body.place(slide, Box(MARGIN, top, TEXT_WIDTH, height), slice(None))
+            top += height + _GAP
 
-    def _pages(
-        self, section: str, title: str, lead: str, heights: list[float], reserved: float
-    ) -> list[tuple[Any, float, slice]]:
-        """Slides for items of those heights: each with the top of its body and its items."""
-        pages: list[tuple[Any, float, slice]] = []
-        start = 0
-        while start < len(heights):
-            heading = (f"{title} (continued)", "") if pages else (title, lead)
-            slide, top = self._topic_slide(section, *heading)
-            stop = start + _items_on_slide(heights[start:], _BOTTOM - top - reserved)
-            pages.append((slide, top, slice(start, stop)))
+    def _add_topic(self, section: str, topic: Topic) -> None:
+        """On a slide of its own, and on as many more as it takes."""
+        body, start = body_of(topic, self.typefaces), 0
+        while start < len(body.heights):
+            slide, top = self._slide(f"{topic.title} (continued)" if start else topic.title, 0.58)
+            label = Paragraph(section, 11, ACCENT, bold=True)
+            shapes.add_text(slide, Box(MARGIN, 0.33, self._title_width, 0.25), [label])
+            if topic.lead and not start:
+                top = _add_words(slide, top, _introduction(topic)[1:])
+            stop = start + _items_on_slide(body.heights[start:], _BOTTOM - top - body.header)
+            body.place(slide, Box(MARGIN, top, TEXT_WIDTH, _BOTTOM - top), slice(start, stop))
             start = stop
-        return pages
 
-    def _topic_slide(self, section: str, title: str, lead: str) -> tuple[Any, float]:
-        slide, top = self._slide(title, 0.58, (24, 18, 14))
-        label = Paragraph(section, 11, ACCENT, bold=True)
-        shapes.add_text(slide, Box(MARGIN, 0.33, self._title_width, 0.25), [label])
-        if lead:
-            paragraph = Paragraph(lead, 13)
-            height = paragraph.height(TEXT_WIDTH)
-            shapes.add_text(slide, Box(MARGIN, top, TEXT_WIDTH, height), [paragraph])
-            top += height
-        return slide, top + 0.08
-
-    def _slide(self, title: str, top: float, sizes: tuple[int, ...]) -> tuple[Any, float]:
+    def _slide(
+        self, title: str, top: float, sizes: tuple[int, ...] = (24, 18, 14)
+    ) -> tuple[Any, float]:
         """A slide with its title, logo and footer, and where the room under the title starts."""
         slide = self._deck.slides.add_slide(self._deck.slide_layouts[_TITLE_ONLY_LAYOUT])
         options = [Paragraph(title, points, bold=True) for points in sizes]
@@ -155,15 +144,27 @@ class _Deck:
             scale = min(Inches(_LOGO.width) / logo.width, Inches(_LOGO.height) / logo.height)
             logo.width, logo.height = round(logo.width * scale), round(logo.height * scale)
             logo.left = Inches(shapes.WIDTH - MARGIN) - logo.width
-            _describe(logo, "Logo")
-        footer = Box(MARGIN, 7.03, 9.6, 0.3)
+            shapes.describe(logo, "Logo")
+        footer = Box(MARGIN, 7.05, 9.6, 0.3)
         shapes.add_text(slide, footer, [Paragraph(self.report.title, 9, MUTED)])
         if self.report.stamp:
             stamp = Paragraph(self.report.stamp, 11, CAUTION, bold=True)
-            shapes.add_text(slide, replace(footer, left=10.6, top=7.01, width=1.5), [stamp])
+            shapes.add_text(slide, replace(footer, left=10.7, top=7.03, width=1.5), [stamp])
         number = replace(footer, left=shapes.WIDTH - MARGIN - 0.5, width=0.5)
         shapes.add_slide_number(slide, number, len(self._deck.slides))
-        return slide, max(top + height, _LOGO.top + _LOGO.height + 0.05)
+        return slide, max(top + height, _TOP)
+
+
+def _introduction(topic: Topic) -> list[Paragraph]:
+    heading = Paragraph(topic.title, 15, ACCENT, bold=True, gap=0.3)
+    return [heading, Paragraph(topic.lead, 13, gap=0.7)] if topic.lead else [heading]
+
+
+def _add_words(slide: Any, top: float, paragraphs: list[Paragraph]) -> float:
+    """Across the slide. Returns where they end."""
+    height = sum(paragraph.height(TEXT_WIDTH) for paragraph in paragraphs)
+    shapes.add_text(slide, Box(MARGIN, top, TEXT_WIDTH, height), paragraphs)
+    return top + height
 
 
 def _items_on_slide(heights: Sequence[float], room: float) -> int:
@@ -175,8 +176,3 @@ def _items_on_slide(heights: Sequence[float], room: float) -> int:
             return index
         used += height
     return len(heights)
-
-
-def _describe(picture: Any, text: str) -> None:
-    """Set what a screen reader says for it."""
-    picture._element.nvPicPr.cNvPr.set("descr", text)

@@ -7,7 +7,7 @@ from ..study import Study
 
 _MOST_SINGLE_MODELS = 6
 _MEANING = (
-    "The average model is one fit to all training conditions. Scheduled is the published method, "
+    "The average model is one fit to all offline conditions. Scheduled is the published method, "
     "which picks one condition's model. Ideal picks the best one in hindsight."
 )
 

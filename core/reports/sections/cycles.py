@@ -45,7 +45,7 @@ def range_pairs(featured: Featured) -> list[Topic]:
     return [
         Topic(
             f"Range pairs of each load in {featured.title}",
-            "The few large cycles on the left do most of the damage, so the curves must meet there.",
+            "The few large cycles, on the left, do most of the damage.",
             grid([_range_pairs(load, load.target) for load in group], 3, 0.9),
         )
         for group in in_groups(list(featured.assessments.values()), 6)
@@ -122,17 +122,19 @@ def _damage_spectrum(load: Assessment, limits: Limits) -> Panel:
     axis = Axis("Frequency [Hz]", log=True, limits=(edges[0], edges[-1]))
     if load.measured:
         ratios = [band.ratio for band in load.bands]
-        scale, zones = ratio_scale(ratios, limits)
+        # A band that holds only noise can have any ratio, and must not flatten the others.
+        scale, zones = ratio_scale((min(max(r, 0.02), 50) for r in ratios if r), limits)
         steps = Line(frequency, np.repeat([r or math.nan for r in ratios], 2), ACCENT)
         return Panel(axis, scale, (*zones, steps), "Relative damage spectrum")
     damages = np.array([band.estimated for band in load.bands])
     steps = Line(frequency, np.repeat(100 * damages / (damages.max() or 1), 2), ACCENT)
-    return Panel(axis, Axis("Damage [% of worst band]"), (steps,), "Damage spectrum")
+    return Panel(axis, Axis("Damage [%]"), (steps,), "Damage spectrum, in % of the worst band")
 
 
 def _accumulation(load: Assessment) -> Panel:
     whole = float((load.measured or load.estimated).accumulated[-1]) or 1.0
     time = np.append(0.0, load.axes.times)
     lines = _both(load, lambda side: (time, np.append(0.0, 100 * side.accumulated / whole)))
-    damage = Axis("Damage [% of measured]" if load.measured else "Damage [% of the run]")
-    return Panel(Axis("Time [s]", limits=(0, float(time[-1]))), damage, lines, "Damage over time")
+    damage = Axis("Damage [%]")
+    title = "Damage over time" + (", in % of the measured" if load.measured else "")
+    return Panel(Axis("Time [s]", limits=(0, float(time[-1]))), damage, lines, title)

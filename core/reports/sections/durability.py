@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...evaluation.limits import Limits, error_text, grade, span_text
-from ...evaluation.schedule import total_schedule
+from ...evaluation.schedule import Schedule, total_schedule
 from ...palette import ACCENT, BAD
-from ...wording import MISSING, duration_text, number, percent, ratio_text
+from ...wording import MISSING, duration_text, fit_text, number, percent, ratio_text
 from ..charts import Axis, Layer, Panel, Points, grid
 from ..document import Cell, Topic, table
 from ..study import Review, Study
@@ -16,6 +16,7 @@ from . import cycles
 from .common import fitted_on_note, in_groups
 
 _LEAST_POINTS = 4
+_MOST_SHARES = 7
 _Rows = list[list[str | Cell]]
 
 
@@ -101,6 +102,7 @@ def _grades(study: Study, reviews: list[Review]) -> Topic:
         [
             review.label,
             target,
+            fit_text(score.fit),
             ratio_text(score.damage_ratio),
             error_text(score.rms_error),
             error_text(score.highest_error, signed=True),
@@ -111,8 +113,9 @@ def _grades(study: Study, reviews: list[Review]) -> Topic:
         for target in targets
         if (score := review.durability.loads[target].score) and (verdict := grade(score, limits))
     ]
-    header = ["Run", "Load", "Damage ratio", "RMS error", "Highest peak", "Lowest peak", "Result"]
-    body = table(header, rows, range(2, 7))
+    header = ["Run", "Load", "FIT", "Damage ratio", "RMS error"]
+    header += ["Error of maximum", "Error of minimum", "Result"]
+    body = table(header, rows, range(2, 8))
     return Topic("Pass or fail of every run", lead + fitted_on_note(study), body)
 
 
@@ -145,8 +148,8 @@ def _schedule(study: Study) -> list[Topic]:
     header = [
         "Load",
         "Estimated pseudo-damage",
-        "Equivalent range",
-        "Measured range",
+        "Equivalent range, estimated",
+        "Equivalent range, measured",
         "Damage ratio",
     ]
     driven = "Each run once" if set(repeats) == {1} else "The runs with their repeats"
@@ -156,19 +159,25 @@ def _schedule(study: Study) -> list[Topic]:
         "is in the load's unit to the power of that slope."
     )
     if totals[0].fitted_on:
-        lead += " Runs that trained the model are in the schedule, and flatter its damage ratio."
+        lead += " Runs that the model was fitted on are in it, and flatter its damage ratio."
     found = [Topic("Test schedule", lead, table(header, rows, range(1, 5)))]
-    if len(runs) > 1:
-        shares: _Rows = [
-            [
-                review.label,
-                f"{review.entry.repeats:.12g}",
-                *(percent(total.runs[index].share, 1) for total in totals),
-            ]
-            for index, review in sorted(
-                enumerate(study.reviews), key=lambda r: -sum(t.runs[r[0]].share for t in totals)
-            )
-        ]
-        body = table(["Run", "Repeats", *targets], shares, range(1, len(targets) + 2))
-        found.append(Topic("Each run's share of the estimated damage", "", body))
-    return found
+    return [*found, _shares(study, totals)] if len(runs) > 1 else found
+
+
+def _shares(study: Study, totals: list[Schedule]) -> Topic:
+    """Every run, unless many are driven once each: then the greatest, and the rest together."""
+    shares = np.array([[run.share for run in total.runs] for total in totals]).T
+    order = np.argsort(-shares.sum(axis=1), kind="stable")
+    once = all(review.entry.repeats == 1 for review in study.reviews)
+    listed = _MOST_SHARES if once and len(order) > _MOST_SHARES + 1 else len(order)
+    parts = [
+        (study.reviews[i].label, study.reviews[i].entry.repeats, shares[i]) for i in order[:listed]
+    ]
+    if rest := len(order) - listed:
+        parts.append((f"The other {rest} runs", 1, shares[order[listed:]].sum(axis=0)))
+    rows: _Rows = [
+        [label, f"{repeats:.12g}", *(percent(share, 1) for share in row)]
+        for label, repeats, row in parts
+    ]
+    body = table(["Run", "Repeats", *study.model.targets], rows, range(1, len(totals) + 2))
+    return Topic("Each run's share of the estimated damage", "", body)

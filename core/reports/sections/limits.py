@@ -26,7 +26,7 @@ def _acceptance(limits: Limits) -> Topic:
                 "Damage ratio": f"{span_text(limits.acceptable)} is acceptable, "
                 f"{span_text(limits.good)} is good",
                 "Pseudo-damage": f"the sum of each rainflow range to the power {limits.slope:g}",
-                "RMS error": f"up to {limits.rms_error:g} % of the measured RMS; FIT is 100 minus it",
+                "RMS error": f"up to {limits.rms_error:g} % of the measured RMS",
                 "Peak error": f"within ±{limits.peak_error:g} % of the highest and the lowest "
                 "measured peak, counted from the mean",
             }
@@ -38,7 +38,7 @@ def _caveats(study: Study) -> list[str]:
     model, reviews = study.model, study.reviews
     caveats = [
         f"The model holds for the vehicle, load state and sensor positions that it was fitted on, "
-        f"in driving like its {count(len(model.conditions), 'training condition')}. After a change "
+        f"in driving like its {count(len(model.conditions), 'offline condition')}. After a change "
         "of springs, dampers, tyres or sensors, check it against a transducer again."
     ]
     if 0 < len(study.judged) < 5:
@@ -59,10 +59,10 @@ def _caveats(study: Study) -> list[str]:
         )
     if unfamiliar := [r for r in reviews if r.unfamiliar >= 0.1]:
         unfamiliar.sort(key=lambda review: -review.unfamiliar)
-        names = [f"{r.entry.name} ({percent(r.unfamiliar)})" for r in unfamiliar]
+        names = [f"{percent(r.unfamiliar)} of {r.entry.name}" for r in unfamiliar]
         caveats.append(
-            f"Much of {listing(names, 3)} is unlike the training runs or beyond their range. "
-            "Record such driving with the transducer and fit again."
+            "The driving is unlike the offline runs, or beyond their range, in "
+            f"{listing(names, 3)}. Record such driving with the transducer and fit again."
         )
     if gaps := [
         r.entry.name for r in reviews if any(v.missing for v in r.durability.loads.values())
@@ -76,7 +76,7 @@ def _caveats(study: Study) -> list[str]:
         "so a change of payload or a steady force over a whole run does not show.",
         f"At {rate_text(model.rate)} the estimate holds nothing above "
         f"{number(model.rate / 2, 'Hz')}, and the first {number(model.order / model.rate, 's', 2)} "
-        "of each run are not scored.",
+        "of each run are neither scored nor drawn.",
         "Pseudo-damage compares loads with each other. It is not a fatigue life.",
     ]
     return caveats

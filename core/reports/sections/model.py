@@ -1,4 +1,4 @@
-"""The model: its channels and settings, its training conditions, and its auxiliary channel."""
+"""The model: its channels and settings, its offline conditions, and its auxiliary channel."""
 
 from ...estimation.diagnostics import SUFFICIENT_SNR_DB
 from ...estimation.model import Model
@@ -7,10 +7,10 @@ from ..document import Cell, Topic, facts, table
 from ..study import Study
 
 _METHODS = {
-    "paper": "Each training condition has a linear filter (FIR model) from the sensors to each "
+    "paper": "Each offline condition has a linear filter (FIR model) from the sensors to each "
     "load. In each window of a run, the condition that best explains the auxiliary channel "
     "supplies the estimate. This is the method of Zheng, Cai, Xiao, Qiu, Zhang and Li.",
-    "adaptive": "Each training condition has a filter (FIR model) from the sensors, and from "
+    "adaptive": "Each offline condition has a filter (FIR model) from the sensors, and from "
     "nonlinear terms of them where those help, to each load. The estimate blends these models by "
     "how probable each condition is at the time. It builds on the method of Zheng, Cai, Xiao, Qiu, "
     "Zhang and Li.",
@@ -24,8 +24,15 @@ def topics(study: Study) -> list[Topic]:
         for role, names in (("Inputs", model.inputs), ("Targets", model.targets))
     }
     remarks = {"Findings of the fit": "\n".join(map(str, model.findings))} if model.findings else {}
-    settings = facts(channels | model.settings | remarks)
-    found = [Topic("Method and settings", _METHODS[model.method], settings), _conditions(model)]
+    tuned = model.adaptive.settings if model.adaptive else {}
+    given = {label: text for label, text in model.settings.items() if label not in tuned}
+    found = [
+        Topic("Method and settings", _METHODS[model.method], facts(channels | given | remarks))
+    ]
+    if tuned:
+        lead = "These were chosen from the offline runs alone."
+        found.append(Topic("What the fit chose for each load", lead, facts(dict(tuned))))
+    found.append(_conditions(model))
     if len(model.conditions) > 1 and model.ranking:
         found.append(_ranking(model))
     return found
@@ -43,7 +50,7 @@ def _conditions(model: Model) -> Topic:
         "Each FIT here is of a plain linear model, fitted on the first half of a run and scored "
         "on the second."
     )
-    return Topic("Training conditions", lead, table(header, rows, range(1, len(header))))
+    return Topic("Offline conditions", lead, table(header, rows, range(1, len(header))))
 
 
 def _ranking(model: Model) -> Topic:

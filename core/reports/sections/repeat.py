@@ -16,9 +16,10 @@ _LIBRARIES = ("NumPy", "SciPy", "pyLife")
 
 def topics(study: Study) -> list[Topic]:
     brief, model = study.brief, study.model
-    libraries = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
+    libraries = [f"Python {platform.python_version()}"]
+    libraries += [f"{name} {version(name)}" for name in _LIBRARIES]
     settings = {
-        "Software": f"Wheelforce {__version__}, with Python {platform.python_version()}, {libraries}",
+        "Software": f"Wheelforce {__version__}, with {listing(libraries)}",
         "Model": f"{brief.model_name}: {model.method} method, order {model.order}",
         "SHA-256 of its file": brief.model_sha256,
         "Window": _per_run(study, _window),
@@ -52,7 +53,7 @@ def topics(study: Study) -> list[Topic]:
     ]
     return [
         *found,
-        Topic("Files that trained the model", "", table(["File", "SHA-256"], offline)),
+        Topic("Files that the model was fitted on", "", table(["File", "SHA-256"], offline)),
         Topic("Files of the runs", "", table(["File", "SHA-256"], online)),
     ]
 

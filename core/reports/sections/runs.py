@@ -3,22 +3,23 @@
 from collections import defaultdict
 
 from ...evaluation.standing import NO_CATEGORY
-from ...signals.findings import Finding
-from ...wording import count, duration_text, listing, percent, rate_text
+from ...signals.findings import Severity
+from ...wording import count, duration_text, fit_text, listing, percent, rate_text
 from ..document import Cell, Statements, Tone, Topic, table
 from ..study import Review, Study
 from .common import STATUS_TONES, fitted_on_note, status_cell
 
 _FEW_RUNS = 12
-_TONES: dict[str, Tone | None] = {"fault": "bad", "warning": "warn", "note": None}
+_TONES: dict[Severity, Tone | None] = {"fault": "bad", "warning": "warn", "note": None}
+_EXAMPLES = {"fault": 5, "warning": 2, "note": 1}
 _SELF_CHECK = (
     "The self-check needs no transducer: it rates a run ok, check or unreliable from its sensors "
-    "and from how much it resembles the runs that trained the model."
+    "and from how much it resembles the offline runs, which the model was fitted on."
 )
 
 
 def topics(study: Study) -> list[Topic]:
-    found = [_every_run(study), *_findings(study)]
+    found = [_every_run(study), _findings(study)]
     if len(study.reviews) > _FEW_RUNS:
         found.insert(0, _overview(study))
     if study.left_out:
@@ -53,55 +54,49 @@ def _every_run(study: Study) -> Topic:
         [
             review.label,
             *[review.entry.category] * labelled,
-            "no" if review.fit is None else "yes",
             status_cell(review),
+            "no transducer" if review.fit is None else fit_text(review.fit),
             percent(review.unfamiliar),
             duration_text(review.durability.duration),
             rate_text(review.rate),
         ]
         for review in study.reviews
     ]
-    header = ["Run", *["Category"] * labelled, "Transducer", "Self-check"]
-    header += ["Unfamiliar", "Length", "Rate"]
-    lead = (
-        "Unfamiliar is the share of a run that is unlike the training runs or beyond their range."
-    )
+    header = ["Run", *["Category"] * labelled, "Self-check"]
+    header += [
+        "FIT" if len(study.model.targets) == 1 else "Mean FIT",
+        "Unfamiliar",
+        "Length",
+        "Rate",
+    ]
+    lead = "Unfamiliar is the share of a run that is unlike the offline runs or beyond their range."
     lead = lead if len(rows) > _FEW_RUNS else f"{_SELF_CHECK} {lead}"
-    figures = range(len(header) - 3, len(header))
+    figures = range(len(header) - 4, len(header))
     return Topic("Every run", lead + fitted_on_note(study), table(header, rows, figures))
 
 
-def _findings(study: Study) -> list[Topic]:
-    found = [(review, finding) for review in study.reviews for finding in review.findings]
-    if not found:
+def _findings(study: Study) -> Topic:
+    # Severity and kind → message → the runs that have it.
+    kinds: dict[tuple[Severity, str], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for review in study.reviews:
+        for finding in review.findings:
+            kinds[finding.severity, finding.kind][finding.message].append(review.entry.name)
+    if not kinds:
         sentence = (
             "The checks found no clipping, dead channel, dropout, spike, drift or gap in "
             f"{count(len(study.reviews), 'run')}."
         )
-        return [Topic("Data findings", "", Statements((sentence,)))]
-    found.sort(key=lambda pair: list(_TONES).index(pair[1].severity))
-    by_message = _grouped(found, "message")
-    rows: list[list[str | Cell]] = [
-        [Cell(severity, _TONES[severity]), listing(runs, 3), message]
-        for (severity, message), runs in by_message.items()
-    ]
+        return Topic("Data findings", "", Statements((sentence,), listed=False))
+    few = sum(map(len, kinds.values())) <= _FEW_RUNS
+    rows: list[list[str | Cell]] = []
+    for severity, kind in sorted(kinds, key=lambda key: list(_TONES).index(key[0])):
+        label, messages = Cell(severity, _TONES[severity]), list(kinds[severity, kind].items())
+        shown = len(messages) if few else _EXAMPLES[severity]
+        rows += [[label, listing(runs, 2), message] for message, runs in messages[:shown]]
+        if rest := messages[shown:]:
+            others = list(dict.fromkeys(run for _, runs in rest for run in runs))
+            rows.append([label, listing(others, 2), f"{len(rest)} more of this kind."])
     lead = "A fault spoils the result, a warning asks for a check, and a note only informs."
-    header = ["Severity", "Runs", "Finding"]
-    if len(rows) <= _FEW_RUNS:
-        return [Topic("Data findings", lead, table(header, rows))]
-    kinds: list[list[str | Cell]] = [
-        [Cell(severity, _TONES[severity]), kind, f"{len(runs)}: {listing(runs, 4)}"]
-        for (severity, kind), runs in _grouped(found, "kind").items()
-    ]
-    return [
-        Topic("Data findings", lead, table(["Severity", "Kind", "Runs"], kinds)),
-        Topic("Every finding", "", table(header, rows)),
-    ]
-
-
-def _grouped(found: list[tuple[Review, Finding]], field: str) -> dict[tuple[str, str], list[str]]:
-    """The runs that share a severity and that field of a finding."""
-    groups: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
-    for review, finding in found:
-        groups[finding.severity, getattr(finding, field)][id(review)] = review.entry.name
-    return {key: list(runs.values()) for key, runs in groups.items()}
+    if not few:
+        lead += " The dashboard and “wheelforce estimate” list every finding of every run."
+    return Topic("Data findings", lead, table(["Severity", "Runs", "Finding"], rows))

@@ -30,7 +30,7 @@ def topics(study: Study) -> list[Topic]:
 def _inputs(study: Study) -> list[Topic]:
     model = study.model
     if spectra := _offline_spectra(study):
-        title = "Inputs in the training conditions"
+        title = "Inputs in the offline conditions"
         lead = "A good input stands well above its noise floor, where its curves level off."
         if len(spectra) < len(model.conditions):
             lead += (
@@ -40,7 +40,7 @@ def _inputs(study: Study) -> list[Topic]:
             lead += " Each condition is shown by one of its runs."
     else:
         title = "Inputs of the runs shown"
-        lead = "The training runs were not at hand, so these are the report's own runs."
+        lead = "The offline runs were not at hand, so these are the report's own runs."
         for featured in study.featured:
             run, _ = model.lined_up(featured.review.entry.run(), study.brief.preparation)
             spectra[featured.review.label] = _input_spectra(run, model)

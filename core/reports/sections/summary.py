@@ -1,18 +1,25 @@
 """The first page: the verdict in plain words, and the key figures."""
 
+import re
 import statistics
 from collections import Counter
+from dataclasses import replace
 
 from ...evaluation.limits import CHECKS, span_text
 from ...evaluation.schedule import total_schedule
 from ...wording import count, duration_text, fit_text, listing, number, percent, ratio_text
-from ..document import Cell, KeyFigure, Summary, Tone, Topic, table
+from ..document import Cell, KeyFigure, Statements, Summary, Tone, Topic, table
+from ..settings import ReportSettings
 from ..study import Study
 
 _LONGEST_NAME = 60
+# Shares of runs that pass. Agreement is good if every load has the first, and at least partial
+# if one load has the second.
+_GOOD_SHARE = 0.9
+_PARTIAL_SHARE = 0.5
 
 
-def summarise(study: Study, simulated: bool) -> Summary:
+def summarise(study: Study, settings: ReportSettings) -> Summary:
     if study.judged:
         tone, headline = _agreement(study)
         reasons, figures = _scores(study), _score_figures(study)
@@ -21,8 +28,10 @@ def summarise(study: Study, simulated: bool) -> Summary:
         tone, headline, reason = _without_scores(study)
         reasons, figures, topics = [reason], _run_figures(study), [_estimated_loads(study)]
     reasons += [_trust(study), _not_counted(study), _left_out(study)]
-    if simulated:
+    if settings.simulated:
         reasons.append("The data is simulated: these figures do not describe a real vehicle.")
+    if notes := tuple(line for line in re.split("\r\n|\n", settings.notes) if line.strip()):
+        topics.append(Topic("Notes", "", Statements(notes, listed=False)))
     doubts = study.left_out or _statuses(study)["unreliable"]
     tone = "warn" if tone == "good" and doubts else tone
     return Summary(tone, headline, tuple(filter(None, reasons)), figures, tuple(topics))
@@ -40,22 +49,40 @@ def _share(some: int, total: int, noun: str) -> str:
 
 
 def _agreement(study: Study) -> tuple[Tone, str]:
-    tallies = [tally for tally in study.tallies if tally.judged]
-    passed, judged = sum(t.passed for t in tallies), sum(t.judged for t in tallies)
-    tone: Tone = "good" if passed == judged else "warn" if 2 * passed >= judged else "bad"
-    word = {"good": "Good", "warn": "Partial", "bad": "Poor"}[tone]
-    verb, some = ("meet", passed) if passed else ("miss", judged)
-    if len(tallies) > 1:
-        outcome = (
-            f"the estimates {verb} the limits in {_share(some, judged, 'case')} "
-            f"({len(tallies)} loads, {count(len(study.judged), 'unseen run')})"
-        )
+    """Loads are judged one by one: a vehicle can have a good vertical force and a poor moment."""
+    tallies = sorted((t for t in study.tallies if t.judged), key=lambda t: t.passed / t.judged)
+    worst, best = tallies[0], tallies[-1]
+    tone: Tone = "warn"
+    if worst.passed >= _GOOD_SHARE * worst.judged:
+        tone = "good"
+    elif best.passed < _PARTIAL_SHARE * best.judged:
+        tone = "bad"
+    runs = _share(best.passed or best.judged, best.judged, "unseen run")
+    if worst is best:
+        outcome = f"{best.target} {'meets' if best.passed else 'misses'} the limits in {runs}"
+    elif (worst.passed, worst.judged) == (best.passed, best.judged):
+        verb = "meets" if best.passed else "misses"
+        outcome = f"each of {len(tallies)} loads {verb} the limits in {runs}"
+    elif len(study.judged) == 1:
+        passed = sum(tally.passed for tally in tallies)
+        outcome = f"the limits are met by {passed} of {len(tallies)} loads in {runs}"
     else:
         outcome = (
-            f"the estimate of {tallies[0].target} {'meets' if passed else 'misses'} the limits in "
-            + _share(some, judged, "unseen run")
+            f"the best load, {best.target}, meets the limits in {runs}; the worst, "
+            f"{worst.target}, in {worst.passed} of {worst.judged}"
         )
-    return tone, f"{word} agreement with the transducer: {outcome}."
+    word = {
+        "good": "Good agreement with",
+        "warn": "Partial agreement with",
+        "bad": "Not close enough to",
+    }[tone]
+    return tone, f"{word} the transducer: {outcome}."
+
+
+def _joint_ratio(study: Study, target: str) -> float | None:
+    """The damage ratio of the unseen runs together, in which the severe ones weigh most."""
+    runs = [review.durability for review in study.judged]
+    return total_schedule(runs, [1.0] * len(runs), target, study.brief.limits.slope).damage_ratio
 
 
 def _mean_fit(study: Study) -> float:
@@ -73,28 +100,29 @@ def _scores(study: Study) -> list[str]:
         )
     elif worst is not best:
         shape += f" on average, from {fit_text(worst.fit)} to {fit_text(best.fit)}"
-    judged, noun = sum(t.judged for t in tallies), "case" if len(tallies) > 1 else "run"
-    acceptable = sum(t.acceptable for t in tallies)
-    damage = f"The estimate does {span_text(limits.acceptable)} times the measured damage in "
-    damage += _share(acceptable, judged, noun)
-    if len(tallies) == 1:
-        ratio = ratio_text(tallies[0].median_ratio)
-        damage += f"; the median is {ratio} times"
-        damage = damage if judged > 1 else f"The estimate does {ratio} times the measured damage"
+    judged = sum(t.judged for t in tallies)
+    ratios = sorted((_joint_ratio(study, t.target) or 0.0, t.target) for t in tallies)
+    times = ratio_text(ratios[0][0])
+    if len(tallies) > 1:
+        times = f"from {times} ({ratios[0][1]}) to {ratio_text(ratios[-1][0])} ({ratios[-1][1]})"
+    damage = "The" if worst is best else "Over these runs together, the"
+    damage += f" estimate does {times} times the measured fatigue damage"
     bounds = {
         "damage ratio": f"outside {span_text(limits.acceptable)}",
         "RMS error": f"over {limits.rms_error:g} %",
         "peak error": f"over {limits.peak_error:g} %",
     }
+    cases = f", of {judged} cases of a load in a run" if len(tallies) > 1 else ""
     failures = [
-        f"{check} {bounds[check]}" + (f" in {count(failed, noun)}" if judged > 1 else "")
+        f"{check} {bounds[check]}"
+        + (f" in {failed if cases else count(failed, 'run')}" if judged > 1 else "")
         for check in CHECKS
         if (failed := sum(t.failures[check] for t in tallies))
     ]
     return [
         f"{shape}; 100 would be a perfect match to the measured load.",
         f"{damage}.",
-        f"Beyond the limits: {listing(failures)}." if failures else "",
+        f"Beyond the limits{cases}: {listing(failures)}." if failures else "",
     ]
 
 
@@ -106,13 +134,13 @@ def _score_figures(study: Study) -> tuple[KeyFigure, ...]:
     passed = KeyFigure(
         "Within all limits",
         f"{sum(t.passed for t in tallies)} of {judged}",
-        "damage, RMS error and peaks",
+        "damage, RMS and peaks",
     )
     if judged == 1:
         return (
             KeyFigure("FIT", fit_text(worst.fit), "100 is a perfect match"),
             KeyFigure("Damage ratio", ratio_text(tallies[0].median_ratio), "estimated / measured"),
-            passed,
+            replace(passed, value="yes" if tallies[0].passed else "no"),
         )
     name = worst.entry.name
     name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
@@ -135,9 +163,11 @@ def _by_load(study: Study) -> Topic:
         fits = [fit for run in study.judged if (fit := run.fit_of(tally.target)) is not None]
         passed = f"{tally.passed} of {tally.judged}" if tally.judged else "not measured"
         figures = [fit_text(tally.mean_fit), fit_text(min(fits, default=None))]
-        rows.append([tally.target, *figures, ratio_text(tally.median_ratio), passed])
-    header = ["Load", "Mean FIT", "Worst FIT", "Median damage ratio", "Runs within all limits"]
-    return Topic("Each load, on the unseen runs", "", table(header, rows, range(1, 5)))
+        ratios = (tally.median_ratio, _joint_ratio(study, tally.target))
+        rows.append([tally.target, *figures, *map(ratio_text, ratios), passed])
+    header = ["Load", "Mean FIT", "Worst FIT", "Damage ratio, median run"]
+    header += ["Damage ratio, runs together", "Runs within all limits"]
+    return Topic("Each load, on the unseen runs", "", table(header, rows, range(1, 6)))
 
 
 def _without_scores(study: Study) -> tuple[Tone, str, str]:
@@ -160,7 +190,7 @@ def _without_scores(study: Study) -> tuple[Tone, str, str]:
         tone,
         f"Loads without a transducer: the estimates {outcome}.",
         "No unseen run has a measured load, so the estimates could not be scored. The verdict "
-        "rests on the sensors and on how much the runs resemble those that trained the model.",
+        "rests on the sensors, and on how familiar the driving is to the model.",
     )
 
 
@@ -195,13 +225,15 @@ def _estimated_loads(study: Study) -> Topic:
 def _trust(study: Study) -> str:
     statuses, total = _statuses(study), len(study.reviews)
     rated = [
-        f"{_share(statuses[status], total, 'run')} {word}"
+        f"{statuses[status]} {word}"
         for status, word in (("unreliable", "unreliable"), ("check", "in need of a check"))
         if statuses[status]
     ]
     if not rated:
-        return "The self-check of sensors and driving conditions raises no doubt."
-    return f"The self-check of sensors and driving conditions finds {listing(rated)}."
+        return "The self-check of sensors and driving raises no doubt."
+    if total == 1:
+        return f"The self-check of sensors and driving rates the run “{next(iter(statuses))}”."
+    return f"Of {total} runs, the self-check of sensors and driving finds {listing(rated)}."
 
 
 def _not_counted(study: Study) -> str:
@@ -210,7 +242,7 @@ def _not_counted(study: Study) -> str:
     parts = [
         f"{count(runs, 'run')} {reason}"
         for runs, reason in (
-            (fitted, "that trained the model"),
+            (fitted, "that the model was fitted on"),
             (unmeasured, "without a transducer"),
         )
         if runs
@@ -219,5 +251,5 @@ def _not_counted(study: Study) -> str:
 
 
 def _left_out(study: Study) -> str:
-    names = [outcome.item.name for outcome in study.left_out]
+    names = [f"“{outcome.item.name}”" for outcome in study.left_out]
     return f"Left out, as no estimate could be made: {listing(names, 2)}." if names else ""

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...estimation.estimate import Estimate
+from ...evaluation.limits import error_text
 from ...palette import ACCENT, BAD, CAUTION, NEUTRAL, condition_colours
 from ...signals.arrays import Floats
 from ...signals.run import Channel
+from ...signals.statistics import summarise_values
 from ...signals.zoom import envelope
 from ...wording import count, fit_text, listing, ratio_text, with_unit
 from ..charts import Area, Axis, Chart, Layer, Panel, Zone
@@ -20,44 +22,43 @@ _CLOSE_UP_SAMPLES = 400
 _MOST_STEPS = 400
 _MOST_CONDITIONS = 7
 _EXTREMES = 5
+_LONGEST_AXIS_NAME = 12
 _STRETCHES = {
-    "unfamiliar": (CAUTION, "Unlike the training runs"),
+    "unfamiliar": (CAUTION, "Unlike any offline condition"),
     "out of range": (BAD, "Beyond the fitted range"),
 }
 
 
 def topics(study: Study) -> list[Topic]:
-    scored = [review for review in study.reviews if review.fit is not None]
-    lead = "FIT is 100 for a perfect match, and 0 for an error as large as the load itself."
-    every = Topic("FIT of every run", lead + fitted_on_note(study), _fits(scored, study))
-    charts = [
+    found = [
         _timeline(featured, group)
         for featured in study.featured
         for group in in_groups(study.model.targets, 3)
     ]
-    if len(study.judged) <= 4 * _EXTREMES:
-        return [*charts, every] if len(scored) > 1 else charts
-    extremes = [*study.judged[:_EXTREMES], *study.judged[-_EXTREMES:]]
-    title = (
-        f"The {_EXTREMES} worst and {_EXTREMES} best of {count(len(study.judged), 'unseen run')}"
-    )
-    return [Topic(title, lead, _fits(extremes, study)), *charts, every]
+    lead = "FIT is 100 for a perfect match, and 0 for an error as large as the load itself."
+    if len(study.judged) > 2 * _EXTREMES:
+        extremes = [*study.judged[:_EXTREMES], *study.judged[-_EXTREMES:]]
+        runs = count(len(study.judged), "unseen run")
+        title = f"The {_EXTREMES} worst and {_EXTREMES} best of {runs}"
+        found.insert(0, Topic(title, lead, _fits(extremes, study)))
+    scored = [review for review in study.reviews if review.fit is not None]
+    if len(study.model.targets) > 1 and len(scored) > 1:
+        found.append(Topic("FIT of every run", lead + fitted_on_note(study), _fits(scored, study)))
+    return found
 
 
 def _fits(reviews: Sequence[Review], study: Study) -> Table:
     targets = study.model.targets
-    several = len(targets) > 1
-    rows: list[list[str | Cell]] = [
-        [
-            review.label,
-            status_cell(review),
-            *(fit_text(review.fit_of(target)) for target in targets),
-            *[fit_text(review.fit)] * several,
-        ]
-        for review in reviews
-    ]
-    header = ["Run", "Self-check", *(f"FIT {t}" for t in targets), *["Mean FIT"] * several]
-    return table(header, rows, range(2, len(header)))
+    rows: list[list[str | Cell]] = []
+    for review in reviews:
+        figures = [fit_text(review.fit_of(target)) for target in targets]
+        if len(targets) > 1:
+            figures.append(fit_text(review.fit))
+        elif score := review.durability.loads[targets[0]].score:
+            figures += [ratio_text(score.damage_ratio), error_text(score.peak_error, signed=True)]
+        rows.append([review.label, status_cell(review), *figures])
+    titles = [*targets, "Mean"] if len(targets) > 1 else ["FIT", "Damage ratio", "Peak error"]
+    return table(["Run", "Self-check", *titles], rows, range(2, 2 + len(titles)))
 
 
 def _timeline(featured: Featured, targets: Sequence[str]) -> Topic:
@@ -68,34 +69,48 @@ def _timeline(featured: Featured, targets: Sequence[str]) -> Topic:
     middle = min(max(events[0].time if events else 0.0, reach), duration - reach)
     whole, close = (0.0, duration), (middle - reach, middle + reach)
     panels = [_load(estimate, target, span) for target in targets for span in (whole, close)]
-    heights = [1.0 if len(targets) == 1 else 0.62] * len(targets)
+    heights = [1.0 if len(targets) == 1 else 0.55] * len(targets)
     if len(estimate.conditions) > 1:
         panels += [_posterior(estimate, whole), _posterior(estimate, close)]
-        heights.append(0.4)
+        heights.append(0.35)
 
     scores = [
-        f"{target}: FIT {fit_text(score.fit)}, damage ratio {ratio_text(score.damage_ratio)}."
+        (f"{target}: " if len(targets) > 1 else "")
+        + f"FIT {fit_text(score.fit)}, damage ratio {ratio_text(score.damage_ratio)}."
         for target in targets
         if (score := featured.assessments[target].score)
     ]
     lead = [
         *(scores or ["This run has no measured load."]),
-        f"Self-check: {estimate.status}.",
+        f"The self-check says “{estimate.status}”.",
         "On the right is the most damaging moment"
         + (f" for {featured.largest_load.target}." if len(estimate.values) > 1 else "."),
     ]
+    if any(_offset_shows(estimate, featured, target) for target in targets):
+        lead.append("Curves that lie apart differ in static load, which is set and not scored.")
     if len(estimate.conditions) > 1:
-        lead.append("The posterior is the probability of each training condition.")
+        lead.append("Below, the probability of each offline condition.")
     chart = Chart(tuple(panels), (2.3, 1.0), tuple(heights), stacked=True)
     return Topic(f"{listing(targets)} in {featured.title}", " ".join(lead), chart)
+
+
+def _offset_shows(estimate: Estimate, featured: Featured, target: str) -> bool:
+    score = featured.assessments[target].score
+    if score is None:
+        return False
+    mean = summarise_values(estimate.measured[target]).mean
+    return mean is not None and abs(mean - estimate.static[target]) > 0.5 * score.measured.rms
 
 
 def _load(estimate: Estimate, target: str, span: tuple[float, float]) -> Panel:
     unit, rate = estimate.units[target], estimate.rate
     is_whole = span[1] - span[0] >= estimate.samples / rate
 
+    # Samples without a full history ring, and are not scored.
+    start = max(span[0], estimate.order / rate)
+
     def curve(values: Floats) -> tuple[Floats, Floats]:
-        return envelope(Channel(target, unit, rate, values), *span, _POINTS)
+        return envelope(Channel(target, unit, rate, values), start, span[1], _POINTS)
 
     layers: list[Layer] = [
         Zone(
@@ -109,7 +124,9 @@ def _load(estimate: Estimate, target: str, span: tuple[float, float]) -> Panel:
         layers.append(Area(time, low, high, ACCENT, "90 % band", 0.2))
     measured = curve(estimate.measured[target]) if target in estimate.measured else None
     layers += measured_and_estimated(measured, curve(estimate.values[target]), thin=is_whole)
-    return Panel(Axis("Time [s]", limits=span), Axis(with_unit(target, unit)), tuple(layers))
+    title = target if len(target) > _LONGEST_AXIS_NAME else ""
+    load = Axis(with_unit("Load" if title else target, unit))
+    return Panel(Axis("Time [s]", limits=span), load, tuple(layers), title if is_whole else "")
 
 
 def _posterior(estimate: Estimate, span: tuple[float, float]) -> Panel:
