@@ -1,5 +1,7 @@
 """The paper's numerical study: how Bayes and the SVM follow a quarter car that switches."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..estimation.comparators import regressors_at
@@ -17,7 +19,15 @@ from .svm import Svm
 def study_quarter_car(seed: int = 0) -> tuple[Scenario, ...]:
     """Fit on the two training runs of that seed, and go through both switching scenarios."""
     examples = quarter_car.quarter_car_runs(seed)
-    model = fit(
+    model = fit_quarter_car(examples)
+    svm = train_svm(model)
+    assert svm, "a thousand samples of each condition are enough to tune it on"
+    return tuple(_scenario(e, model, svm) for e in examples if e.role == "online")
+
+
+def fit_quarter_car(examples: Sequence[ExampleRun]) -> Model:
+    """The paper's model of the offline runs among `examples`."""
+    return fit(
         [example.run for example in examples if example.role == "offline"],
         targets=[quarter_car.TARGET],
         inputs=quarter_car.INPUTS,
@@ -25,9 +35,6 @@ def study_quarter_car(seed: int = 0) -> tuple[Scenario, ...]:
         method="paper",
         order=quarter_car.ORDER,
     )
-    svm = train_svm(model)
-    assert svm, "a thousand samples of each condition are enough to tune it on"
-    return tuple(_scenario(e, model, svm) for e in examples if e.role == "online")
 
 
 def _scenario(example: ExampleRun, model: Model, svm: Svm) -> Scenario:

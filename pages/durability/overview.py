@@ -48,7 +48,7 @@ def sections(
         card(
             f"{target}, run by run",
             results.run_grid(runs, target, limits, to_run),
-            hint="Failures first, then by the estimate's pseudo-damage. All is of the dynamic part.",
+            hint="Failures first, then by the estimate's pseudo-damage.",
         ),
         every_load,
     ]
