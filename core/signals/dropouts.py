@@ -13,6 +13,7 @@ from .findings import Finding
 from .gaps import longest_bridge
 from .places import NOWHERE, Places, clusters, joined, lengths, places_where, true_places
 from .run import Channel
+from .units import propose_role, quantity
 
 _MARKERS = frozenset(
     sign * value
@@ -37,6 +38,8 @@ _PROBE = 4
 _SHORTEST_HOLD = 3 * _PROBE
 _NEIGHBOURS = 128
 _MOST_HOLDS = 500
+_LONGEST_FLIGHT = 0.5
+"""Seconds that a wheel may be in the air, where all its loads are zero."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,26 +61,49 @@ def find_dropouts(channels: Sequence[Channel]) -> list[Dropouts]:
 
     Values that all channels hold at the start or the end are rest or a file's padding.
     """
-    found = [_scan(channel.values) for channel in channels]
+    found = [_scan(channel) for channel in channels]
     moving = [c for c in channels if len(c.values) and np.ptp(_probes(c.values)) != 0]
     at_rest = all(_starts_flat(channel.values) for channel in moving)
     padded = all(_starts_flat(channel.values[::-1]) for channel in moving)
     for index, (channel, dropouts) in enumerate(zip(channels, found, strict=True)):
         starts, stops = dropouts.held.T
         innocent = (at_rest & (starts == 0)) | (padded & (stops == len(channel.values)))
+        innocent |= np.array([_in_flight(channel, *p, channels) for p in dropouts.held], bool)
         found[index] = replace(dropouts, held=dropouts.held[~innocent])
     return found
 
 
+def _in_flight(channel: Channel, start: int, stop: int, channels: Sequence[Channel]) -> bool:
+    """Whether a load is zero because its wheel has lifted: the vertical force fades out then."""
+    brief = stop - start < _LONGEST_FLIGHT * channel.rate
+    if not brief or channel.values[start] != 0 or propose_role(channel.unit) != "target":
+        return False
+    forces = [c for c in channels if quantity(c.unit) == "force" and len(c.values)]
+    verticals = [c for c in forces if abs(_probes(c.values).mean()) > _probes(c.values).std()]
+    if not verticals:
+        return not _jumps_to(0.0, _around(channel.values, start, stop))
+    for vertical in verticals:
+        first, last = (
+            max(round((channel.start + i / channel.rate - vertical.start) * vertical.rate), 0)
+            for i in (start, stop)
+        )
+        lifted = first < len(vertical.values) and not vertical.values[first + 1 : last - 1].any()
+        if lifted and not _jumps_to(0.0, _around(vertical.values, first, last)):
+            return True
+    return False
+
+
 def _probes(values: Floats) -> Floats:
-    return np.nan_to_num(values[:: max(len(values) // 61, 1)].clip(-_HUGE, _HUGE))
+    some = values[:: max(len(values) // 61, 1)].astype(np.float64)
+    return np.nan_to_num(some.clip(-_HUGE, _HUGE))
 
 
 def _starts_flat(values: Floats) -> bool:
     return bool((values[:_PROBE] == values[0]).all())
 
 
-def _scan(values: Floats) -> Dropouts:
+def _scan(channel: Channel) -> Dropouts:
+    values = channel.values
     blank, flat, suspects = [], [], set()
     for start, stop in spans(len(values)):
         block = values[start:stop]
@@ -101,7 +127,7 @@ def _scan(values: Floats) -> Dropouts:
     holds = holds[np.sort(np.argsort(-lengths(holds), kind="stable")[:_MOST_HOLDS])]
     level = values[holds[:, 0]]
     holds = holds[(np.abs(level) < _HUGE) & ~np.isin(level, markers)]
-    held = holds[np.array([_is_stuck(values, start, stop) for start, stop in holds], bool)]
+    held = holds[np.array([_is_stuck(channel, start, stop) for start, stop in holds], bool)]
     return Dropouts(joined(blank), marked, markers[0] if markers else 0.0, held)
 
 
@@ -129,26 +155,27 @@ def _is_marker(values: Floats, marker: float) -> bool:
     return 2 * sum(_jumps_to(marker, _around(values, *place)) for place in places) > len(places)
 
 
-def _is_stuck(values: Floats, start: int, stop: int) -> bool:
+def _is_stuck(channel: Channel, start: int, stop: int) -> bool:
     """Whether a lively signal froze, rather than came to rest, clipped or is coarse or slow."""
-    sides, level = _around(values, start, stop), float(values[start])
-    if not sides:
+    sides, level = _around(channel.values, start, stop), float(channel.values[start])
+    if not sides or not all(_is_lively(side, level, stop - start) for side in sides):
         return False
-    for side in sides:
-        steps = np.diff(side[side != level]) if level == 0 else np.diff(side)
-        moves = steps[steps != 0]
-        turns = np.count_nonzero(np.diff(np.sign(moves)))
-        if turns < 2 or len(moves) < 0.7 * len(steps):
-            return False
-        # A signal that creeps by its last digit may well stay on one value for a while.
-        if np.median(np.abs(moves[-16:])) < 2.5 * np.abs(moves).min() and level != 0:
-            return False
     nearby = np.concatenate(sides)
     beyond = np.abs(nearby - level).mean() * 0.02
     if nearby.min() < level - beyond and nearby.max() > level + beyond:
         return True
-    # On one side of all its neighbours: a limit such as a lifted wheel, unless it came by a leap.
-    return _jumps_to(level, sides) or stop - start > 4 * _NEIGHBOURS
+    # On one side of all its neighbours it is a limit, unless it came by a leap or lasts.
+    return _jumps_to(level, sides) or stop - start >= _LONGEST_FLIGHT * channel.rate
+
+
+def _is_lively(side: Floats, level: float, held: int) -> bool:
+    steps = np.diff(side[side != 0] if level == 0 else side)
+    moves = steps[steps != 0]
+    if np.count_nonzero(np.diff(np.sign(moves))) < 2 or len(moves) < 0.7 * len(steps):
+        return False
+    # A signal that creeps by its last digit may well stay on one value for a while.
+    creeps = np.median(np.abs(moves[-16:])) < 2.5 * np.abs(moves).min()
+    return held > _NEIGHBOURS or not creeps
 
 
 def dropout_findings(

@@ -46,6 +46,16 @@ def apply_preparation(run: Run, preparation: Preparation) -> Run:
     return replace(run, channels=tuple(channels))
 
 
+def match_channels(
+    run: Run, channels: Mapping[str, str], preparation: Preparation
+) -> tuple[list[Channel], dict[str, float], list[Finding]]:
+    """The run's channels under the names in `channels`, the factor that converts each to its unit
+    (without the user's scale), and findings. No sample is looked at."""
+    findings: list[Finding] = []
+    sources, gains = _matched(_relabelled(run, preparation), channels, (), findings)
+    return sources, gains, findings
+
+
 def line_up(
     run: Run,
     channels: Mapping[str, str],
@@ -218,7 +228,7 @@ def _timing_findings(
         subject = "The run" if len(names) == len(sources) else ", ".join(names)
         verb = "are" if 1 < len(names) < len(sources) else "is"
         message = f"{subject} {verb} resampled from {rate:.6g} to {clock:.6g} Hz"
-        if rate < 0.45 * clock and any(source.rate == rate for source in required):
+        if rate < 0.75 * clock and any(source.rate == rate for source in required):
             yield Finding("rate", f"{message}; all above {rate / 2:.4g} Hz is missing.")
         else:
             yield Finding("rate", f"{message}.", "note")

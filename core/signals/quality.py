@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrays import Floats, release, spans
 from .dropouts import dropout_findings, find_dropouts
@@ -16,6 +17,9 @@ from .units import is_blank, quantity
 _FEWEST_SAMPLES = 32
 _FEWEST_LEVELS = 12
 """A channel with fewer distinct values is a switch, a gear or a trigger."""
+
+_HIGHEST_RECURRING = 10
+"""Standard deviations up to which spikes that keep a beat belong to the machine."""
 
 _DRIFT_PARTS = 16
 _SHORTEST_DRIFT = 8.0
@@ -142,10 +146,23 @@ def _spikes(measured: _Measured, extent: _Extent) -> Iterator[Finding]:
         first = max(start - SPIKE_MARGIN, 0)
         places = find_spikes(measured.block(first, stop + SPIKE_MARGIN), extent.deviation) + first
         found.append(places[(places[:, 0] >= start) & (places[:, 0] < stop)])
-    for group in clusters(joined(found), channel.rate, channel.start):
+    spikes = joined(found)
+    if _recur(spikes[:, 0]):
+        leaps = channel.values[spikes[:, 0]] - channel.values[np.maximum(spikes[:, 0] - 1, 0)]
+        spikes = spikes[~(np.abs(leaps) < _HIGHEST_RECURRING * extent.deviation)]
+    for group in clusters(spikes, channel.rate, channel.start):
         what = "a spike" if group.stretches == 1 else "spikes"
         message = f'"{channel.name}" has {what} {group.where}, too brief to be a motion or a load.'
         yield Finding("spike", message, "warning", channel.name, group.start, group.stop)
+
+
+def _recur(starts: NDArray[np.int64]) -> bool:
+    """Whether they keep a beat, as a joint in an encoder or a tyre does; some may be missed."""
+    intervals = np.diff(starts)
+    if len(intervals) < 3:
+        return False
+    beats = intervals / intervals.min() * np.arange(1, 5)[:, None]
+    return bool((np.abs(beats - np.rint(beats)) < 0.01 * beats).all(axis=1).any())
 
 
 def _drift(measured: _Measured) -> Iterator[Finding]:
@@ -169,7 +186,7 @@ def _drift(measured: _Measured) -> Iterator[Finding]:
     line = np.polyfit(when, levels, 1)
     change, scatter = abs(line[0]), np.std(levels - np.polyval(line, when))
     # A distance or a counter rises without swinging at all.
-    if change > max(1.5 * variances.mean() ** 0.5, 9 * scatter) and swings.mean() > 0.1:
+    if change > max(1.5 * variances.mean() ** 0.5, 6.5 * scatter) and swings.mean() > 0.1:
         message = (
             f'"{channel.name}" drifts by {_amount(float(f"{line[0]:.2g}"), channel)} over the run; '
             "check its sensor, or give the model a band with a lower edge."

@@ -40,9 +40,12 @@ def psd(channel: Channel, resolution_hz: float = 1.0) -> Spectrum:
     A channel too short for the resolution, or too broken by gaps, gets a coarser one.
     """
     frequency, products = _welch([channel.values], channel.rate, resolution_hz, fewest=1)
-    unit = channel.unit.strip()
-    squared = f"{unit}²" if unit.isalpha() else f"({unit})²" if unit else "1"
-    return Spectrum(frequency, products[0, 0].real, f"{squared}/Hz")
+    return Spectrum(frequency, products[0, 0].real, density_unit(channel.unit))
+
+
+def density_unit(unit: str) -> str:
+    """Such as "g²/Hz" and "(m/s²)²/Hz"."""
+    return f"{unit}²/Hz" if unit.isalpha() else f"({unit})²/Hz" if unit else "1/Hz"
 
 
 def coherence(a: Channel, b: Channel, resolution_hz: float = 1.0) -> Coherence:
