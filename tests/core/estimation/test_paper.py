@@ -149,7 +149,7 @@ def test_an_input_that_is_only_noise_ranks_last():
     assert (model.auxiliary, best.accuracy) == (best.channel, 1.0)
     assert worst.channel == "hiss"
     assert worst.snr_db < 3
-    assert worst.accuracy < 0.8
+    assert worst.margin < best.margin / 10
 
 
 def test_the_held_out_fit_is_that_of_the_second_half():
