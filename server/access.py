@@ -97,4 +97,5 @@ def _check_callback(app: Dash) -> ResponseReturnValue | None:
         abort(403, _VIEWER)
     if callback is None:
         abort(400, "This page is from another version of Wheelforce; reload it.")
+    log.info("%r asked for %.400r", user() or request.remote_addr, body.get("inputs"))
     return None

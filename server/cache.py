@@ -48,6 +48,12 @@ class _PlainBytes(FileSystemSerializer, RedisSerializer):
 class Files(FileSystemCache):
     serializer = _PlainBytes()
 
+    @property
+    def _file_count(self) -> int:
+        """The backend keeps this in an entry, which may be damaged like any other."""
+        count = self.get(self._fs_count_file)
+        return count if isinstance(count, int) else sum(1 for _ in self._list_dir())
+
 
 class Redis(RedisCache):
     serializer = _PlainBytes()
@@ -83,8 +89,12 @@ class Views:
         packed = pickle.dumps(value)
         if len(packed) <= _LARGEST_ENTRY:
             signature = self._signature(name.encode() + packed)
-            self._attempt(lambda: self._cache.set(name, signature + packed))
+            self._attempt(lambda: self._store(name, signature + packed))
         return value
+
+    def _store(self, name: str, entry: bytes) -> None:
+        if not self._cache.set(name, entry):
+            raise OSError("an entry could not be written")
 
     def _signature(self, content: bytes) -> bytes:
         return hmac.digest(self._secret, content, hashlib.sha256)

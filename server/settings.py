@@ -70,7 +70,7 @@ class Settings:
             raise WheelforceError(
                 f'--url must be like https://tools.example.com/wheelforce/, not "{self.url}".'
             )
-        tokens = [token for token in (self.editor_token, self.viewer_token) if token]
+        tokens = [token.strip() for token in (self.editor_token, self.viewer_token) if token]
         if any(len(token) < _SHORTEST_TOKEN for token in tokens) or len(set(tokens)) < len(tokens):
             raise WheelforceError(
                 f"Access tokens must differ and have {_SHORTEST_TOKEN} characters or more; "

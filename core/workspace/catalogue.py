@@ -15,7 +15,7 @@ from typing import TypeVar
 from pydantic import ValidationError
 
 from ..errors import WheelforceError
-from .disk import disk_errors
+from .disk import disk_errors, keep_spare
 from .names import ID, new_id
 from .records import ADAPTERS, Campaign, Record
 
@@ -64,6 +64,7 @@ class Catalogue:
         self.lock = threading.RLock()
         self.revision = 0
         self._data, self._pending = root / "data", root / "pending"
+        self._spare = root / "spare-room.bin"
         self._database = sqlite3.connect(root / FILE_NAME, check_same_thread=False)
         try:
             with disk_errors():
@@ -135,6 +136,7 @@ class Catalogue:
                 r.campaign and not isinstance(records.get(r.campaign), Campaign) for r in changed
             ):
                 raise NotFound("That campaign is no longer here; choose another.")
+            keep_spare(self._spare, freeing=bool(remove) or any(r.binned for r in changed))
             earlier = [self.records.get(key) for key in (*remove, *(r.id for r in changed))]
             freed = {r.folder for r in earlier if r and r.folder} - _folders(records)
             for folder in freed:

@@ -11,7 +11,8 @@ from pathlib import Path
 from ..errors import WheelforceError
 
 _RESERVE = 8 << 20
-"""Bytes left free, so that the catalogue can still record a deletion."""
+"""Bytes that uploads and samples leave free, so that the catalogue can still be written."""
+_SPARE = 1 << 20
 
 _FULL = "The disk is full; empty the bin or free some space, then try again."
 _READ_ONLY = "The workspace folder cannot be written to; give it write access, or use another."
@@ -61,6 +62,19 @@ def require_space(folder: Path, size: int, what: str) -> None:
             f"The disk is too full for {what}, which needs {size / 1e6:,.1f} MB of the "
             f"{free / 1e6:,.1f} MB left; empty the bin or free some space, then try again."
         )
+
+
+def keep_spare(path: Path, *, freeing: bool = False) -> None:
+    """Hold some bytes in a file while there is room, and give them up to record a deletion.
+
+    Otherwise the bin could not be emptied on a disk that another program has filled.
+    """
+    with suppress(OSError):
+        if shutil.disk_usage(path.parent).free < _RESERVE:
+            if freeing:
+                path.unlink()
+        elif not path.exists():
+            path.write_bytes(os.urandom(_SPARE))
 
 
 def adopt(source: Path, target: Path) -> None:

@@ -107,6 +107,19 @@ class AppliedCorrection:
     preparation: Preparation
 
 
+@dataclass(frozen=True)
+class Excerpt:
+    """Seconds of the recording whose file has that hash."""
+
+    sha256: str
+    start: float
+    stop: float
+
+    def overlaps(self, other: "Excerpt") -> bool:
+        shared = min(self.stop, other.stop) - max(self.start, other.start)
+        return self.sha256 == other.sha256 and shared > 1e-9
+
+
 @dataclass(frozen=True, kw_only=True)
 class RunRecord(Record):
     """trim: the seconds of the recording that this run keeps.
@@ -137,6 +150,10 @@ class RunRecord(Record):
     @property
     def file_name(self) -> str:
         return self.files[0]
+
+    @property
+    def excerpt(self) -> Excerpt:
+        return Excerpt(self.sha256, *(self.trim or (0.0, self.duration)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,7 +189,10 @@ class FitSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class ModelRecord(Record):
-    """settings: None for a model that was uploaded. sha256: of its file."""
+    """settings: None for a model that was uploaded. sha256: of its file.
+
+    fitted: the part of each offline run's recording at the time of the fit.
+    """
 
     noun = "model"
 
@@ -186,6 +206,7 @@ class ModelRecord(Record):
     conditions: tuple[str, ...]
     preparation: Preparation
     sha256: str
+    fitted: tuple[Excerpt, ...] = ()
 
 
 @dataclass(frozen=True)

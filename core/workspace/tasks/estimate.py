@@ -17,7 +17,7 @@ from ...progress import Progress, part
 from .. import stamps
 from ..disk import DiskError, disk_errors, flush
 from ..estimates import PARTS
-from ..records import EstimateRecord, Job, StoredScore
+from ..records import EstimateRecord, Job, ModelRecord, StoredScore
 from ..runs import RunSource
 from ..samples import write_samples
 
@@ -30,7 +30,7 @@ class Order:
     """One run to estimate, and the data folder for its loads."""
 
     source: RunSource
-    model: str
+    model: ModelRecord
     basis: Mapping[str, str]
     folder: Path
 
@@ -57,9 +57,9 @@ def estimate_runs(
     """The ids of the runs' estimates, whether new or still up to date. job: takes the notes."""
     catalogue, estimates = workspace.catalogue, workspace.estimates
     model_basis = stamps.basis(catalogue, [model_id], EstimateRecord)
-    model = workspace.models.load(model_id)
+    stored, model = workspace.models.get(model_id), workspace.models.load(model_id)
     static = static or {}
-    _note_other_scales(workspace, job, model_id)
+    _note_other_scales(workspace, job, stored)
     current = {
         record.run: record.id
         for record in estimates.all(model=model_id)
@@ -71,7 +71,7 @@ def estimate_runs(
             orders = [
                 Order(
                     workspace.runs.source(run, model_id),
-                    model_id,
+                    stored,
                     model_basis | stamps.basis(catalogue, [run], EstimateRecord),
                     stack.enter_context(catalogue.new_folder()),
                 )
@@ -120,7 +120,7 @@ def estimate_one(
             name=run.name,
             folder=order.folder.name,
             basis=order.basis,
-            model=order.model,
+            model=order.model.id,
             run=run.id,
             window=window,
             window_samples=estimate.window,
@@ -132,7 +132,8 @@ def estimate_one(
             units=estimate.units,
             verdict=estimate.verdict,
             scores={t: StoredScore(s.fit, s.damage_ratio) for t, s in score(estimate).items()},
-            fitted_on=estimate.fitted_on,
+            # The model knows a whole offline run again, but not one trimmed or split since.
+            fitted_on=estimate.fitted_on or any(map(run.excerpt.overlaps, order.model.fitted)),
             duration=estimate.samples / estimate.rate,
             chosen=estimate.conditions[int(np.bincount(estimate.chosen).argmax())],
             posterior=next(slots),
@@ -151,8 +152,7 @@ def _sound(workspace: "Workspace", record: EstimateRecord) -> bool:
         return False
 
 
-def _note_other_scales(workspace: "Workspace", job: Job, model_id: str) -> None:
-    model = workspace.models.get(model_id)
+def _note_other_scales(workspace: "Workspace", job: Job, model: ModelRecord) -> None:
     scales = workspace.campaigns.get(model.campaign).scales
     used = (*model.inputs, *model.targets)
     if model.settings and any(scales.get(c) != model.preparation.scales.get(c) for c in used):

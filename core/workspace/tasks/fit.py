@@ -57,7 +57,14 @@ def fit_model(
         model.save(folder / MODEL_FILE)
         progress(1.0, "Storing the model")
         return workspace.models.store(
-            model, folder, replaces, campaign=campaign, name=name, settings=settings, basis=basis
+            model,
+            folder,
+            replaces,
+            campaign=campaign,
+            name=name,
+            settings=settings,
+            basis=basis,
+            fitted=tuple(source.record.excerpt for source in sources),
         )
 
 

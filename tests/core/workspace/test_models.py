@@ -97,6 +97,15 @@ def test_an_estimate_is_made_again_only_if_something_differs(workspace, filled):
     assert len(workspace.estimates.all(filled.campaign.id)) == 1
 
 
+def test_any_part_that_was_fitted_on_is_marked_and_no_other(workspace, filled):
+    fitting, validation = workspace.runs.split(filled.offline[0].id, 9.1)
+    assert estimated(workspace, filled.model, validation).fitted_on
+    model = fitted(workspace, [fitting])
+    assert not estimated(workspace, model, validation).fitted_on
+    workspace.runs.untrim(validation.id)
+    assert estimated(workspace, model, validation).fitted_on
+
+
 def test_one_bad_run_stops_no_other(workspace, filled, tmp_path):
     bare = write(tmp_path / "bare.rsp", 0, samples(5)[:, :2], ("Ax", "Az"), ("g", "g"))
     (bad,) = add(workspace, filled.campaign, bare)

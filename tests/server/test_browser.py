@@ -1,0 +1,139 @@
+"""Uploads, links and the proxy, in a real browser."""
+
+import numpy as np
+import pytest
+
+from app import create_app
+from pages.shell.table import PAGES
+from server.running import Server
+from server.settings import Settings
+from tests.core.workspace.making import samples, write
+from tests.pages.browser import settle, upload
+from tests.server.using import (
+    EDITOR_TOKEN,
+    VIEWER_TOKEN,
+    Remote,
+    eventually,
+    free_port,
+    listening,
+    program,
+)
+
+NGINX = """
+daemon off; master_process off; pid {folder}/nginx.pid; events {{}}
+http {{
+  access_log {folder}/access.log;
+  client_body_temp_path {folder}; proxy_temp_path {folder}; fastcgi_temp_path {folder};
+  uwsgi_temp_path {folder}; scgi_temp_path {folder};
+  server {{
+    listen 127.0.0.1:{port};
+    location /tools/wf/ {{ proxy_pass http://127.0.0.1:{upstream}; client_max_body_size 16m; }}
+  }}
+}}
+"""
+
+DROP = """([name, bytes]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+  const zone = document.querySelector("#page [data-upload-campaign]");
+  zone.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""
+
+
+@pytest.fixture
+def proxied(request, workspace, tmp_path):
+    """The address behind nginx. With the parameter "/" it takes the prefix off."""
+    port, folder = free_port(), tmp_path / "nginx"
+    url = f"http://127.0.0.1:{port}/tools/wf/"
+    settings = Settings(url=url, editor_token=EDITOR_TOKEN, viewer_token=VIEWER_TOKEN)
+    folder.mkdir()
+    with Server(create_app(workspace, settings)) as server:
+        upstream = f"{server.port}{getattr(request, 'param', '')}"
+        configuration = folder / "nginx.conf"
+        configuration.write_text(NGINX.format(folder=folder, port=port, upstream=upstream), "utf-8")
+        with listening([program("nginx"), "-e", "stderr", "-c", str(configuration)], port):
+            yield url
+
+
+@pytest.fixture
+def served(workspace):
+    with Server(create_app(workspace)) as server:
+        yield server
+
+
+@pytest.mark.parametrize("proxied", ["", "/"], indirect=True)
+def test_the_proxy_may_keep_or_strip_the_prefix(proxied):
+    visitor = Remote(proxied)
+    assert visitor.get("/health").json()["status"] == "ok"
+    answer = visitor.post("/sign-in?next=/bin", data={"token": VIEWER_TOKEN})
+    assert (answer.status_code, answer.url) == (200, f"{proxied}bin")
+
+
+def test_an_editor_uploads_and_a_viewer_follows_a_link_behind_nginx(
+    proxied, page, workspace, filled, tmp_path
+):
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
+    page.goto(f"{proxied}sign-in#token={EDITOR_TOKEN}")
+    page.wait_for_selector("#page-runs")
+    settle(page)
+    upload(page, "Choose files", [write(tmp_path / "long.rsp", values=samples(9, 400_000))])
+    page.get_by_role("link", name="long").first.wait_for()
+
+    page.goto(f"{proxied}sign-out")
+    page.goto(f"{proxied}estimate?run={filled.lap.id}#token={VIEWER_TOKEN}")
+    page.wait_for_selector("#page-estimate .main-svg")
+    for name, entry in PAGES.items():
+        page.locator(
+            f'#side-bar a[href^="/tools/wf/{name}"], #header a[href^="/tools/wf/{name}"]'
+        ).first.click()
+        page.wait_for_selector(f"#page-{name}")
+        settle(page)
+        assert not page.locator("#page [data-upload-pick]").count(), entry.title
+    assert all(url.startswith((proxied, "data:", "blob:")) for url in asked)
+    assert VIEWER_TOKEN not in (tmp_path / "nginx" / "access.log").read_text("utf-8")
+
+
+def test_a_dropped_file_and_a_chosen_folder_arrive(served, page, workspace, campaign, tmp_path):
+    page.goto(served.url)
+    settle(page)
+    page.evaluate(DROP, ["dropped.rsp", list(write(tmp_path / "a.rsp").read_bytes())])
+    page.get_by_role("link", name="dropped").first.wait_for()
+    for seed in range(1, 7):
+        write(tmp_path / "day" / "offline" / f"run{seed}.rsp", seed)
+    upload(page, "Choose a folder", tmp_path / "day")
+    page.get_by_role("link", name="run6").first.wait_for()
+    assert [run.category for run in workspace.runs.all()] == ["", *["offline"] * 6]
+
+
+def test_an_upload_outlasts_a_lost_connection_and_a_closed_tab(
+    served, browser, workspace, campaign, tmp_path
+):
+    path = write(tmp_path / "long.rsp", values=samples(9, 700_000))
+    offsets, held = [], []
+
+    def chunk(route):
+        offsets.append(int(route.request.url.rpartition("/")[2]) >> 20)
+        if len(offsets) == 2:
+            route.abort()
+        elif len(offsets) == 4:
+            held.append(route)
+        else:
+            route.continue_()
+
+    with browser.new_context() as context:
+        context.route("**/uploads/*/*", chunk)
+        for finished in (lambda: held, workspace.runs.all):
+            with context.new_page() as tab:
+                tab.goto(served.url)
+                with tab.expect_file_chooser(timeout=120_000) as chooser:
+                    tab.get_by_text("Choose files").first.click(timeout=120_000)
+                chooser.value.set_files(path)
+                eventually(
+                    lambda tab=tab, finished=finished: tab.wait_for_timeout(20) or finished()
+                )
+    assert offsets == [0, 4, 4, 8, 8]
+    (run,) = workspace.runs.all()
+    np.testing.assert_array_equal(
+        workspace.runs.load(run.id)["Fz"].values[:700_000], samples(9, 700_000)[:, 3]
+    )

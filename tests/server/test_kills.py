@@ -1,0 +1,161 @@
+"""The real server is killed 50 times at work, and its workspace is inspected after each kill."""
+
+import hashlib
+import multiprocessing
+import random
+import re
+import sys
+import threading
+import time
+from collections import Counter
+
+import numpy as np
+import pytest
+import requests
+
+from cli.main import main
+from core.workspace import Workspace
+from core.workspace.records import Job
+from tests.core.workspace.making import add, done, samples, write
+from tests.server.using import Remote, act, drop, eventually, start_fit
+
+KILLS = 50
+LENGTH = 16_384
+
+
+class Ledger:
+    """What the server has confirmed, and what it was asked without a known answer."""
+
+    def __init__(self, folder, campaign):
+        self.folder, self.campaign = folder, campaign
+        self.seed = 100
+        self.imports, self.fits = {}, []
+        self.deleted, self.perhaps_deleted = set(), set()
+
+    def content(self, seed):
+        return write(self.folder / f"run{seed}.rsp", values=samples(seed, LENGTH)).read_bytes()
+
+    def upload(self, client):
+        while True:
+            # After a kill the same file is sent again, and so resumes.
+            job = drop(client, self.campaign, f"run{self.seed}.rsp", self.content(self.seed), 65536)
+            self.imports[job] = f"run{self.seed}"
+            self.seed += 1
+            time.sleep(0.05)
+
+    def fit(self, client, runs):
+        while True:
+            self.fits.append(start_fit(client, self.campaign, runs)["job"])
+            time.sleep(0.1)
+
+    def delete(self, client, records):
+        for i, record in enumerate(records):
+            self.perhaps_deleted.add(record.name)
+            assert act(client, self.campaign, "delete", rows=record.id)["undo"]
+            self.deleted.add(record.id)
+            if i % 2:
+                act(client, self.campaign, "empty_bin")
+            time.sleep(0.03)
+
+
+def inspect(workspace, ledger, seen):
+    assert not any(
+        key in ledger.deleted
+        for key in (r.id for r in [*workspace.runs.all(), *workspace.models.all()])
+    )
+    seen["unfinished upload"] += any((workspace.root / "uploads").glob("*.part"))
+    jobs = workspace.jobs.all()
+    assert {*ledger.imports, *ledger.fits} <= {job.id for job in jobs}
+    for job in jobs:
+        assert job.state in ("done", "interrupted"), job.error
+        assert all(workspace.catalogue.records[key] for key in job.outputs)
+    named = {record.folder for record in workspace.catalogue.records.values()} - {""}
+    assert {folder.name for folder in (workspace.root / "data").iterdir()} == named
+    check_contents(workspace)
+    for job in jobs:
+        if job.state == "interrupted":
+            seen[f"interrupted {job.kind}"] += 1
+            assert "run it again" in job.error
+            done(workspace, workspace.jobs.rerun(job.id))
+    names = {run.name for run in workspace.runs.all()}
+    assert set(ledger.imports.values()) <= names | ledger.perhaps_deleted
+    check_contents(workspace)
+    ledger.imports.clear()
+    ledger.fits.clear()
+    workspace.catalogue.save(remove=[job.id for job in workspace.catalogue.all(Job)])
+
+
+def check_contents(workspace):
+    for record in workspace.runs.all():
+        stored = np.column_stack([c.values for c in workspace.runs.load(record.id).channels])
+        np.testing.assert_array_equal(stored, samples(int(record.name[3:]), LENGTH))
+        original = workspace.runs.originals(record.id)[0].read_bytes()
+        assert hashlib.sha256(original).hexdigest() == record.sha256
+    for model in workspace.models.all():
+        assert workspace.models.load(model.id).conditions == ("run1", "run2")
+
+
+def use_until_killed(process, uses, delay):
+    failures = []
+
+    def use(work, *arguments):
+        try:
+            work(*arguments)
+        except requests.RequestException:
+            return
+        except BaseException as error:
+            failures.append(error)
+
+    threads = [threading.Thread(target=use, args=arguments) for arguments in uses]
+    for thread in threads:
+        thread.start()
+    time.sleep(delay)
+    process.kill()
+    for thread in threads:
+        thread.join()
+    assert not failures
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="50 starts are quick only with a fork server")
+def test_fifty_kills_lose_nothing(tmp_path):
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["tests.server.warm"])
+    root, log = tmp_path / "workspace", tmp_path / "workspace" / "wheelforce.log"
+    chance, seen, deletable = random.Random(7), Counter(), []
+    with Workspace(root) as workspace:
+        campaign = workspace.campaigns.create("Vehicle")
+        paths = [write(tmp_path / f"run{n}.rsp", values=samples(n, LENGTH)) for n in (1, 2)]
+        offline = [run.id for run in add(workspace, campaign, *paths)]
+    ledger = Ledger(tmp_path, campaign.id)
+    for _ in range(KILLS):
+        log.write_bytes(b"")
+        command = ["serve", "--workspace", str(root), "--port", "0", "--no-browser"]
+        process = context.Process(target=main, args=[command], daemon=True)
+        process.start()
+        try:
+            url = eventually(lambda: re.search(r"serves (\S+/)\n", log.read_text("utf-8")))[1]
+            assert Remote(url).get("/health").ok
+            uses = [
+                (ledger.upload, Remote(url)),
+                (ledger.fit, Remote(url), offline),
+                (ledger.delete, Remote(url), deletable),
+            ]
+            use_until_killed(process, uses, chance.uniform(0.02, 0.5))
+        finally:
+            process.kill()
+            process.join()
+        with Workspace(root) as workspace:
+            inspect(workspace, ledger, seen)
+            kept = [*workspace.runs.all(), *workspace.models.all()]
+            assert {
+                *offline,
+                *(r.id for r in deletable if r.name not in ledger.perhaps_deleted),
+            } <= {r.id for r in kept}
+            deletable = [record for record in kept if record.id not in offline]
+            ledger.perhaps_deleted.clear()
+    # The kills did fall into each kind of work.
+    assert all(
+        seen[what] for what in ("unfinished upload", "interrupted import", "interrupted fit")
+    ), seen
+    assert ledger.deleted
+    print(seen, len(ledger.deleted), ledger.seed)

@@ -1,0 +1,6 @@
+"""Imports all that a server needs, so that each forked server starts at once."""
+
+from importlib import import_module
+
+for module in ("app", "server.running", "core.workspace.tasks.import", "core.workspace.tasks.fit"):
+    import_module(module)
