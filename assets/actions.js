@@ -5,7 +5,6 @@
   const page = document.documentElement;
   const LARGEST_FILE = 2 << 20;
   const queue = [];
-  const selections = new Map();
   const chosenFiles = new WeakMap();
 
   wheelforce.act = (action, values, source = null) => {
@@ -46,7 +45,11 @@
 
   function heldValues(element) {
     const values = JSON.parse(element.dataset.values);
-    return values.grid ? { ...values, rows: selections.get(values.grid) ?? [] } : values;
+    if (!values.grid) return values;
+    // The grid itself is asked: Dash hears of a tick only a moment later.
+    const grid = [...document.querySelectorAll(".grid")].find(({ id }) => JSON.parse(id).grid === values.grid);
+    const ticked = window.dash_ag_grid.getApi(JSON.parse(grid.id)).getSelectedRows();
+    return { ...values, rows: ticked.map((row) => row.id) };
   }
 
   function fieldValues(form) {
@@ -93,7 +96,8 @@
     else if (file) chooseFile(button);
     else if (action) {
       const values = heldValues(button);
-      if (!confirm || (await wheelforce.ask(confirm, button.textContent))) {
+      const question = values.grid && confirm ? `${confirm} (${values.rows.length} ticked)` : confirm;
+      if (!question || (await wheelforce.ask(question, button.textContent))) {
         wheelforce.act(action, values, button);
       }
     }
@@ -113,7 +117,6 @@
   };
 
   wheelforce.rowsSelected = (rows, id) => {
-    selections.set(id.grid, (rows ?? []).map((row) => row.id));
     const label = document.querySelector(`[data-selection="${id.grid}"]`);
     if (label) label.dataset.count = rows?.length ?? 0;
   };

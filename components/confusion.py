@@ -51,14 +51,20 @@ def confusion_map(name: str, conditions: Sequence[str], shares: Floats) -> Compo
         "ticktext": [shortened(condition, 22) for condition in conditions],
         "tickfont": {"size": 12 if size <= _FIGURES_UP_TO else 10},
         "fixedrange": True,
+        "ticks": "",
+        "ticklabeloverflow": "allow",
         "showgrid": False,
         "showline": False,
         "zeroline": False,
     }
     layout = {
-        "xaxis": {**axis, "title": {"text": "Taken for"}},
+        "xaxis": {
+            **axis,
+            "title": {"text": "Taken for"},
+            "tickangle": -30 if size <= _FIGURES_UP_TO else -90,
+        },
         "yaxis": {**axis, "title": {"text": "Condition"}, "autorange": "reversed"},
         "annotations": figures,
         "margin": {"t": 4},
     }
-    return graph(name, {"data": [cells], "layout": layout}, max(290, 13 * size + 150))
+    return graph(name, {"data": [cells], "layout": layout}, max(340, 13 * size + 150))

@@ -37,7 +37,7 @@ def multi_select(
     **more: Any,
 ) -> Component:
     """Without a width it takes the rest of its row."""
-    size = {"flex": "1 1 320px", "miw": 0} if width is None else {"w": width}
+    size = {"style": {"flex": "1 1 320px", "minWidth": 0}} if width is None else {"w": width}
     return multi_field(key, label, options, values, id=in_address(key), **size, **more)
 
 
@@ -49,14 +49,12 @@ def segments(key: str, options: Options, value: str, label: str = "") -> Compone
 def number(
     key: str,
     label: str,
-    value: float | None,
+    value: float | str | None,
     *,
     unit: str = "",
-    minimum: float | None = None,
     description: str = "",
     width: int | str = 150,
 ) -> Component:
-    limits = {} if minimum is None else {"min": minimum}
     return number_field(
         key,
         label,
@@ -66,7 +64,6 @@ def number(
         debounce=True,
         description=description or None,
         w=width,
-        **limits,
     )
 
 

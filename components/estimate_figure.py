@@ -50,7 +50,13 @@ def estimate_figure(
         (name, colour, [(s.start, s.stop) for s in estimate.verdict.stretches if s.kind == kind])
         for kind, (name, colour) in _STRETCHES.items()
     ]
-    strips = [Strip(strip_title(target, unit), 250, traces, {}, estimate.findings, shades)]
+    # A finding about a shaded stretch needs no mark of its own.
+    unshaded = [
+        finding
+        for finding in estimate.findings
+        if not any(s.start <= (finding.start or 0) < s.stop for s in estimate.verdict.stretches)
+    ]
+    strips = [Strip(strip_title(target, unit), 250, traces, {}, unshaded, shades)]
     if target in estimate.measured:
         points = error_curve(estimate, target, *span, levels.estimated - levels.measured)
         error = curve(points, "Error", NEUTRAL, unit, showlegend=False, line={"width": 1})

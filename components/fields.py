@@ -8,6 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.actions import marks
+from core.wording import with_unit
 
 Options = Mapping[str, str] | Sequence[str]
 """Value → label, or values that are their own labels."""
@@ -31,17 +32,11 @@ def text_field(name: str, label: str, value: str = "", **more: Any) -> Component
 
 
 def number_field(
-    name: str, label: str, value: float | None, *, unit: str = "", **more: Any
+    name: str, label: str, value: float | str | None, *, unit: str = "", **more: Any
 ) -> Component:
-    field: Component = dmc.NumberInput(
-        name=name,
-        label=f"{label} [{unit}]" if unit else label,
-        value="" if value is None else value,
-        hideControls=True,
-        inputWrapperOrder=_BELOW,
-        **more,
-    )
-    return field
+    """Plain text, read by the server: Mantine's number field makes 2048 of a pasted "204,8"."""
+    text = f"{value:.12g}" if isinstance(value, int | float) else value or ""
+    return text_field(name, with_unit(label, unit), text, **more)
 
 
 def select_field(

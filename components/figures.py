@@ -82,6 +82,20 @@ def line(x: ArrayLike, y: ArrayLike, name: str, colour: str, **more: Any) -> dic
     return {**trace, "name": shortened(name, 40), **more}
 
 
+def plot_heading(title: str, left: float, top: float) -> dict[str, Any]:
+    """An annotation over one plot of several; its corner is given in shares of the figure."""
+    return {
+        "text": f"<b>{shortened(title, 60)}</b>",
+        "x": left,
+        "y": top,
+        "xref": "paper",
+        "yref": "paper",
+        "xanchor": "left",
+        "yanchor": "bottom",
+        "showarrow": False,
+    }
+
+
 def styled(figure: "Figure | CheckedFigure") -> Figure:
     parts = figure if isinstance(figure, dict) else figure.to_dict()
     return {**parts, "layout": {**parts.get("layout", {}), "template": _TEMPLATE}}

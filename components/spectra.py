@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components.figures import Figure, axis_title, graph, line, shortened
+from components.figures import Figure, axis_title, graph, line, plot_heading, shortened
 from components.panels import swatch
-from core.palette import NEUTRAL
+from core.estimation.filter_bank import Spectra
+from core.palette import NEUTRAL, condition_colours
 from core.signals.arrays import Floats
 
 _PLOT_HEIGHT = 190
@@ -29,7 +31,7 @@ class FrequencyCurve:
 
 @dataclass(frozen=True)
 class FrequencyPlot:
-    """floor: a level to draw as the noise floor. bounds: of the value axis, where it is fixed."""
+    """floor: a level to draw as the noise floor. ticks: of a value axis that is fixed."""
 
     title: str
     quantity: str
@@ -37,7 +39,7 @@ class FrequencyPlot:
     curves: Sequence[FrequencyCurve]
     logarithmic: bool = False
     floor: float | None = None
-    bounds: tuple[float, float] | None = None
+    ticks: Sequence[float] = ()
 
 
 def legend(colours: Mapping[str, str]) -> Component:
@@ -73,11 +75,14 @@ def frequency_plots(name: str, plots: Sequence[FrequencyPlot], *, log_frequency:
             "anchor": f"x{number}",
             "title": {"text": shortened(f"{plot.quantity} [{plot.unit or '–'}]", 34)},
             "type": "log" if plot.logarithmic else "linear",
-            "minorloglabels": "complete",
-            "nticks": 7,
-            **({"range": plot.bounds} if plot.bounds else {}),
+            **(_log_ticks(plot) if plot.logarithmic else {}),
+            **(
+                {"range": [plot.ticks[0], plot.ticks[-1]], "tickvals": plot.ticks}
+                if plot.ticks
+                else {}
+            ),
         }
-        layout["annotations"].append(_heading(plot.title, left, top))
+        layout["annotations"].append(plot_heading(plot.title, left, top))
         axes = {"xaxis": f"x{number}", "yaxis": f"y{number}"}
         data += [
             {**trace, **axes}
@@ -101,14 +106,28 @@ def _traces(plot: FrequencyPlot, skip: int) -> list[dict[str, Any]]:
     return traces
 
 
-def _heading(title: str, left: float, top: float) -> dict[str, Any]:
-    return {
-        "text": f"<b>{shortened(title, 50)}</b>",
-        "x": left,
-        "y": top,
-        "xref": "paper",
-        "yref": "paper",
-        "xanchor": "left",
-        "yanchor": "bottom",
-        "showarrow": False,
-    }
+def _log_ticks(plot: FrequencyPlot) -> dict[str, Any]:
+    """Whole decades only, where there are enough of them."""
+    values = np.concatenate([[], *(curve.values[1:] for curve in plot.curves)])
+    positive = np.log10(values[values > 0])
+    decades = np.ptp(positive) if len(positive) else 0
+    return {"dtick": math.ceil(decades / 7)} if decades > 2 else {"minorloglabels": "complete"}
+
+
+def response_plots(
+    title: str, unit: str, frequency: Floats, responses: Mapping[str, Spectra]
+) -> list[FrequencyPlot]:
+    """Gain and phase of each condition's complex response."""
+    colours = condition_colours(responses)
+    gains, phases = [], []
+    for name, response in responses.items():
+        gains.append(FrequencyCurve(name, colours[name], frequency, np.abs(response)))
+        phase = np.angle(response, deg=True)
+        # The line is broken where it wraps around.
+        wraps = np.flatnonzero(np.abs(np.diff(phase)) > 180) + 1
+        x, y = (np.insert(values, wraps, np.nan) for values in (frequency, phase))
+        phases.append(FrequencyCurve(name, colours[name], x, y))
+    return [
+        FrequencyPlot(title, "Gain", unit, gains, logarithmic=True),
+        FrequencyPlot("", "Phase", "°", phases, ticks=(-180, -90, 0, 90, 180)),
+    ]

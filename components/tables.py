@@ -16,7 +16,7 @@ _ROW_HEIGHT = 36
 
 @dataclass(frozen=True)
 class Column:
-    """width: in pixels; columns without one share the rest. choices: what an edit picks from."""
+    """width: in pixels; columns without one share the rest. choices: set by one click."""
 
     field: str
     title: str
@@ -114,9 +114,9 @@ def _definition(column: Column, can_edit: bool) -> dict[str, Any]:
         "headerClass": "ag-right-aligned-header" if column.numeric else "",
         **({"width": column.width} if column.width else {"flex": 1, "minWidth": 100}),
     }
-    if column.choices:
-        definition["cellEditor"] = "agSelectCellEditor"
-        definition["cellEditorParams"] = {"values": list(column.choices)}
+    if column.choices and can_edit:
+        definition["cellRenderer"] = "Choices"
+        definition["cellRendererParams"] = {"choices": list(column.choices)}
     return definition
 
 

@@ -8,14 +8,14 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.actions import marks
-from components.figures import Figure, axis_title, graph, line, plain, shortened
+from components.figures import Figure, axis_title, graph, line, plain, plot_heading, shortened
 from core.evaluation.timeline import Curve
 from core.palette import BAD, CAUTION, NEUTRAL, translucent
 from core.signals.findings import Finding
 
 Span = tuple[float, float]
 
-_GAP = 22
+_GAP = 26
 _MARGINS = {"l": 84, "r": 12, "t": 30, "b": 42}
 _MOST_LABELS = 12
 # A mark narrower than this share of the plot could not be seen.
@@ -35,10 +35,11 @@ class Strip:
     axis: dict[str, Any] = field(default_factory=dict)
     findings: Sequence[Finding] = ()
     shades: Sequence[tuple[str, str, Sequence[Span]]] = ()
+    heading: str = ""
 
 
 def strip_title(name: str, unit: str) -> str:
-    return f"{shortened(name, 18)}<br>[{shortened(unit, 18)}]" if unit else shortened(name, 18)
+    return f"{shortened(name, 34)}<br>[{shortened(unit, 12)}]" if unit else shortened(name, 34)
 
 
 def curve(points: Curve, name: str, colour: str, unit: str, **more: Any) -> dict[str, Any]:
@@ -61,7 +62,7 @@ def stacked(strips: Sequence[Strip], span: Span) -> Figure:
         "margin": _MARGINS,
         "hovermode": "x unified",
         "hoversubplots": "axis",
-        "legend": {"traceorder": "normal"},
+        "legend": {"traceorder": "normal", "y": 1.01},
         "shapes": [],
         "annotations": [],
     }
@@ -79,6 +80,8 @@ def stacked(strips: Sequence[Strip], span: Span) -> Figure:
             **strip.axis,
         }
         data += [{**trace, "yaxis": f"y{number}"} for trace in strip.traces]
+        if strip.heading:
+            layout["annotations"].append(plot_heading(strip.heading, 0, top / height))
         _mark(layout, strip, f"y{number} domain", span)
         top -= strip.height + _GAP
     layout["xaxis"] = {
@@ -117,9 +120,8 @@ def _mark(layout: dict[str, Any], strip: Strip, axis: str, span: Span) -> None:
             "xanchor": "left" if start - span[0] < 0.9 * (span[1] - span[0]) else "right",
             "y": 1,
             "yref": axis,
-            "yanchor": "bottom",
+            "yanchor": "top",
             "showarrow": False,
-            "borderpad": 0,
             "font": {"size": 11, "color": tints[finding.severity]},
         }
         for finding, start in _apart([(f, where[0]) for f, where in placed], span)
@@ -149,7 +151,7 @@ def _shade(
         "type": "path",
         "path": path,
         "yref": axis,
-        "fillcolor": translucent(colour, 0.2),
+        "fillcolor": translucent(colour, 0.16),
         "fillrule": "nonzero",
         "line": {"width": 0},
         "layer": "below",

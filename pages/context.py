@@ -3,6 +3,7 @@
 import base64
 import binascii
 import math
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -56,6 +57,11 @@ class Form:
         text = self.text(key).strip()
         if not text:
             return default
+        if re.fullmatch(r"[-−]?[1-9]\d{0,2},\d{3}", text):
+            raise WheelforceError(
+                f'"{text}" can be read in two ways; type {text.replace(",", "")} '
+                f"or {text.replace(',', '.')}."
+            )
         try:
             value = float(text.replace(",", ".").replace("−", "-"))
         except ValueError:

@@ -132,7 +132,7 @@ def _settings_card(view: View, choice: Choice) -> Component:
     fields = form(
         "estimate",
         toolbar(
-            number_field("window", "Window", window, unit="s", min=0, w=150),
+            number_field("window", "Window", window, unit="s", w=150),
             select_field("scope", "Apply to", scopes, "all", w=150),
         ),
         hint("A condition is chosen for each window; 0 makes each run one window."),

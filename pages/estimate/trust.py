@@ -13,7 +13,7 @@ from pages.estimate.choice import Choice
 from pages.selection import around, corrections_note
 
 _WORDS = {
-    "ok": ("OK: nothing speaks against these loads", "Judged from the inputs alone."),
+    "ok": ("OK: no serious doubt about these loads", "Judged from the inputs alone."),
     "check": ("Check these loads before you use them", "The reasons are below."),
     "unreliable": ("Unreliable: do not use these loads", "The reasons are below."),
 }

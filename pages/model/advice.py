@@ -141,7 +141,7 @@ def _card(view: View, model: ModelRecord, topic: str) -> Component:
     if stored:
         parts += _TOPICS[topic].show(view, target, results.data(stored.id))
     if topic == "conditions":
-        number = number_field("count", "How many", _USUAL_COUNT, min=1, allowDecimal=False, w=100)
+        number = number_field("count", "How many", _USUAL_COUNT, w=100)
         parts.append(toolbar(form("advise", number, submit="Propose", enabled=view.editor, **key)))
     elif outdated or not stored:
         ask = action_button("Work it out", "advise", enabled=view.editor, primary=True, **key)

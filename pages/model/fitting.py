@@ -205,12 +205,18 @@ def _auxiliary_labels(
 
 def _expert_settings(view: View, base: FitSettings, conditions: Sequence[str]) -> Component:
     def field(key: str, label: str, usual: float | None, text: str, unit: str = "") -> Component:
-        value = view.number(key) if key in view.values else usual
-        return number(key, label, value, unit=unit, minimum=0, description=text, width=220)
+        return number(
+            key,
+            label,
+            view.text(key) if key in view.values else usual,
+            unit=unit,
+            description=text,
+            width=220,
+        )
 
     weights = base.priors or {}
     priors = [
-        number(_PRIOR + name, name, view.number(_PRIOR + name, weights.get(name, 1)), minimum=0)
+        number(_PRIOR + name, name, view.text(_PRIOR + name) or weights.get(name, 1))
         for name in conditions
     ]
     return folded(

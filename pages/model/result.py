@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from statistics import fmean
 
-import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
@@ -19,12 +18,13 @@ from components.panels import (
     card,
     columns,
     facts,
+    folded,
     hint,
     note,
     stack,
     verdict,
 )
-from components.spectra import FrequencyCurve, FrequencyPlot, frequency_plots, legend
+from components.spectra import frequency_plots, legend, response_plots
 from components.tables import Cell, Column, grid, table
 from core.estimation.diagnostics import SUFFICIENT_SNR_DB, AuxiliaryRank
 from core.estimation.model import Model
@@ -169,16 +169,8 @@ def _response_card(view: View, model: Model, target: str) -> Component:
     frequency, responses = model.frequency_response(target)
     colours = condition_colours(model.conditions)
     own = dict(zip(model.conditions, responses[:, model.inputs.index(source)], strict=True))
-    gains = [FrequencyCurve(name, colours[name], frequency, np.abs(h)) for name, h in own.items()]
-    phases = [
-        FrequencyCurve(name, colours[name], frequency, np.angle(h, deg=True))
-        for name, h in own.items()
-    ]
     unit = f"{model.units[target] or '1'} per {model.units[source] or '1'}"
-    plots = [
-        FrequencyPlot(f"{target} from {source}", "Gain", unit, gains, logarithmic=True),
-        FrequencyPlot("", "Phase", "°", phases, bounds=(-185, 185)),
-    ]
+    plots = response_plots(f"{target} from {source}", unit, frequency, own)
     return card(
         "Frequency responses",
         toolbar(
@@ -203,4 +195,10 @@ def _settings_card(model: Model) -> Component:
         "Fitted on": listing(runs, most=60),
         "Static loads": ", ".join(static),
     }
-    return card("Stored with the model", facts({**entries, **model.settings}))
+    tuned = model.adaptive.settings if model.adaptive else {}
+    given = {label: text for label, text in model.settings.items() if label not in tuned}
+    return card(
+        "Stored with the model",
+        facts({**entries, **given}),
+        folded("tuned", "What the fit chose for each load", facts(tuned)) if tuned else None,
+    )

@@ -21,7 +21,7 @@ _COLUMNS = (
     Column("name", "Channel", editable=True),
     Column("files", "In the files as"),
     Column("unit", "Unit", editable=True, width=130),
-    Column("role", "Role", editable=True, width=170, choices=get_args(Role)),
+    Column("role", "Role", width=290, choices=get_args(Role)),
     Column("scale", "Scale", editable=True, numeric=True, width=120),
     Column("runs", "In runs", numeric=True, width=100),
 )
@@ -59,7 +59,7 @@ def channels_card(view: View, runs: Sequence[RunRecord]) -> Component:
             most_rows=14,
         ),
         _aliases(view),
-        hint="Targets are the loads to estimate, from the inputs. Give two channels one name to "
+        hint="Roles are proposed from the units; targets are the loads to estimate. Give two channels one name to "
         "make them one. A scale of −1 flips a channel. The files never change.",
         aside=ticked if view.editor else None,
     )
@@ -73,14 +73,13 @@ def _blank_in_files(runs: Sequence[RunRecord]) -> set[str]:
 def _row(channel: CampaignChannel, unitless: bool, runs: int) -> dict[str, Cell | str | float]:
     others = [name for name in channel.file_names if name != channel.name]
     lacking = "blank" if is_blank(channel.unit) else f"{channel.unit}, or blank"
-    role = f"{channel.role} (proposed)" if channel.proposed else channel.role
     scale = "× −1, flipped" if channel.scale == -1 else f"× {channel.scale:g}"
     return {
         "id": channel.name,
         "name": channel.name,
         "files": ", ".join(channel.file_names) if others else "",
         "unit": Cell("", lacking, tone="warn") if unitless else channel.unit,
-        "role": Cell(channel.role, role),
+        "role": Cell(channel.role, tip="proposed" if channel.proposed else ""),
         "scale": Cell(f"{channel.scale:g}", scale, tone=None if channel.scale == 1 else "neutral"),
         "runs": Cell(channel.runs, f"{channel.runs} of {runs}"),
     }

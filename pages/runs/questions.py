@@ -61,7 +61,7 @@ def waiting_files(view: View) -> Component:
 
 def _field(question: Question) -> Component:
     if question.option == "rate":
-        return number_field("answer", "Sampling rate", None, unit="Hz", w=260)
+        return number_field("rate", "Sampling rate", None, unit="Hz", w=260)
     label = _LABELS.get(question.option, "Answer")
     if not question.choices:
         return text_field("answer", label, w=260)
@@ -78,9 +78,10 @@ def _preview(question: Question) -> Component | None:
 
 def _answer(view: View, form: Form) -> Outcome:
     question, alike = form.text("question"), form.flag("alike")
-    return Outcome(
-        job=view.workspace.uploads.answer(question, form.text("answer"), all_alike=alike)
-    )
+    answer = form.text("answer")
+    if "rate" in form.values:
+        answer = str(form.required_number("rate", "the sampling rate"))
+    return Outcome(job=view.workspace.uploads.answer(question, answer, all_alike=alike))
 
 
 ACTIONS: dict[str, Action] = {"answer_question": _answer}

@@ -5,10 +5,10 @@ from dash.development.base_component import Component
 
 from components.actions import action_button, buttons
 from components.controls import multi_select, select, toolbar
-from components.figures import Figure
+from components.figures import Figure, shortened
 from components.findings import findings_list, gravest_first, gravest_tone
 from components.panels import KeyNumber, card, verdict
-from components.timelines import Strip, curve, stacked, strip_title, timeline_graph, whole_run
+from components.timelines import Strip, curve, stacked, timeline_graph, whole_run
 from core.errors import WheelforceError
 from core.palette import NEUTRAL
 from core.signals.run import Channel, Run
@@ -107,10 +107,11 @@ def _figure(view: View, run: Run, channels: list[Channel]) -> Figure:
     span = time_span(view, run.duration)
     strips = [
         Strip(
-            strip_title(c.name, c.unit),
+            shortened(f"[{c.unit or 'no unit'}]", 16),
             max(360 // len(channels), 104),
             [curve(envelope(c, *span), c.name, NEUTRAL, c.unit, showlegend=False)],
             findings=[f for f in run.findings if f.channel in (None, c.name)],
+            heading=c.name,
         )
         for c in channels
     ]

@@ -53,7 +53,7 @@ class _Overlay:
             for run_id, run in self.runs.items()
             if run.find(first) and run.find(second)
         ]
-        return FrequencyPlot(f"{first} with {second}", "Coherence", "", curves, bounds=(0, 1.02))
+        return FrequencyPlot(f"{first} with {second}", "Coherence", "", curves, ticks=(0, 0.5, 1))
 
     def _look(self, run_id: str) -> tuple[str, str]:
         run = self.runs[run_id]

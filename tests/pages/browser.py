@@ -15,15 +15,20 @@ _FLAGS = [
     "--no-first-run",
 ]
 
-_SETTLED = """() => {
+SETTLED = """() => {
   const root = document.documentElement.dataset;
+  const busy = ".dash-graph--pending, #notices progress, [data-dash-is-loading]";
   if (root.drawing || "acting" in root || "awaiting" in root) return false;
-  if (!document.querySelector("#page > *") || document.querySelector(".dash-graph--pending")) return false;
-  if (document.querySelector("#notices progress, [data-dash-is-loading]")) return false;
-  const drawn = (selector, part) =>
-    [...document.querySelectorAll(selector)].every((one) => !one.checkVisibility() || one.querySelector(part));
+  if (!document.querySelector("#page > *") || document.querySelector(busy)) return false;
+  const drawn = (selector, part) => [...document.querySelectorAll(selector)].every(
+    (one) => !one.checkVisibility() || one.querySelector(part));
   return drawn(".figure", ".main-svg") && drawn(".grid", ".ag-header-cell");
 }"""
+
+_NEXT_FRAME = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done, 30)))"
+
+_TRACES = """(name) => document.querySelector(`#${name} .js-plotly-plot`)._fullData.map(
+  ({name, x, y, yaxis}) => ({name, yaxis, x: Array.from(x ?? []), y: Array.from(y ?? [])}))"""
 
 
 def find_chromium():
@@ -38,10 +43,8 @@ def launch(playwright):
 def settle(page):
     """Wait until the page's requests and its own jobs are over, and all of it is drawn."""
     for _ in range(2):
-        page.evaluate(
-            "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done, 30)))"
-        )
-        page.wait_for_function(_SETTLED, timeout=PATIENCE)
+        page.evaluate(_NEXT_FRAME)
+        page.wait_for_function(SETTLED, timeout=PATIENCE)
 
 
 def open_page(page, dashboard, name, **selection):
@@ -50,15 +53,20 @@ def open_page(page, dashboard, name, **selection):
 
 
 def click(page, name, role="button"):
-    page.get_by_role(role, name=name, exact=True).first.click()
+    """The one in the open dialog, if there is one."""
+    dialog = page.locator("dialog[open]")
+    within = dialog.last if dialog.count() else page
+    within.get_by_role(role, name=name, exact=True).first.click()
     settle(page)
 
 
 def pick(page, label, option):
     """Choose from the list of a select or a multi-select."""
-    page.get_by_role("textbox", name=label, exact=True).first.click(force=True)
+    field = page.get_by_role("textbox", name=label, exact=True).first
+    field.evaluate("(field) => field.scrollIntoView({block: 'center'})")
+    field.dispatch_event("click")
     page.get_by_role("option", name=option, exact=True).click()
-    page.keyboard.press("Escape")
+    field.blur()
     settle(page)
 
 
@@ -70,10 +78,35 @@ def upload(page, button, files):
     settle(page)
 
 
+def cell(page, row, field):
+    """row: a text that only this row of a grid has."""
+    return page.locator(".ag-row", has_text=row).locator(f'[col-id="{field}"]').first
+
+
+def edit(page, row, field, text):
+    cell(page, row, field).click()
+    page.locator(".ag-cell-inline-editing input").fill(text)
+    page.keyboard.press("Enter")
+    settle(page)
+
+
+def key_number(page, label):
+    heading = page.locator(".key-label").get_by_text(label, exact=True)
+    return heading.locator("+ .key-value").inner_text()
+
+
 def traces(page, name):
     """The traces of a figure, as Plotly has decoded them."""
-    return page.evaluate(
-        """(name) => document.querySelector(`#${name} .js-plotly-plot`)._fullData.map(
-             ({name, x, y, yaxis}) => ({name, yaxis, x: Array.from(x ?? []), y: Array.from(y ?? [])}))""",
-        name,
-    )
+    return page.evaluate(_TRACES, name)
+
+
+def drag_zoom(page, first, last):
+    """Drag over the top plot of the time figure, between two shares of its width."""
+    area = page.locator("#timeline .nsewdrag").first
+    area.scroll_into_view_if_needed()
+    box = area.bounding_box()
+    middle = box["y"] + box["height"] / 2
+    page.mouse.move(box["x"] + first * box["width"], middle)
+    page.mouse.down()
+    page.mouse.move(box["x"] + last * box["width"], middle, steps=3)
+    page.mouse.up()
