@@ -36,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except WheelforceError as error:
         warn(str(error))
         status = 1
-    except (OSError, MemoryError) as error:
+    except Exception as error:
         from core.fleet.executor import explain
 
         warn(str(explain(error, "The command")))
@@ -60,6 +60,9 @@ def _application() -> typer.Typer:
 def _start(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+    traceback: Annotated[
+        bool, typer.Option("--traceback", help="Show where an unexpected failure came from.")
+    ] = False,
 ) -> None:
     """Wheelforce estimates wheel loads from accelerometers and suspension deflection.
 
@@ -69,6 +72,11 @@ def _start(
     if version:
         say(f"wheelforce {__version__}")
         raise typer.Exit
+    if traceback:
+        import logging
+
+        logging.basicConfig(format="%(message)s")
+        logging.getLogger("wheelforce").setLevel(logging.INFO)
     if context.invoked_subcommand is None:
         print(context.get_help())
 

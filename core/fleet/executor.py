@@ -1,6 +1,7 @@
 """Hands a pure function and many items to an executor, a bounded number at a time."""
 
 import errno
+import logging
 import os
 import threading
 from collections import deque
@@ -96,6 +97,8 @@ def run_each(
 def attempt(work: Callable[..., object], item: object, progress: Progress) -> Attempt:
     try:
         return work(item, progress=progress), None
+    except CancelledError:
+        raise
     except Exception as error:
         # A traceback would keep the failed run's samples alive for as long as the error is listed.
         failure = explain(error, str(item)).with_traceback(None)
@@ -115,6 +118,7 @@ def explain(error: Exception, subject: str) -> WheelforceError:
         return WheelforceError(
             f"{path} cannot be used ({error.strerror}); check the path and its permissions."
         )
+    logging.getLogger("wheelforce").info("%s failed", subject, exc_info=error)
     return WheelforceError(f"{subject} failed unexpectedly ({type(error).__name__}: {error}).")
 
 

@@ -59,6 +59,13 @@ def test_a_folder_that_cannot_be_made_gets_one_line(bench_model, bench_offline):
     assert "bench.wfm" in refused.sentence
 
 
+def test_a_fault_of_our_own_gets_one_line_and_a_traceback_on_request():
+    faulty = "import core.formats, cli.main; core.formats.read_run = None; cli.main.main()"
+    (line,) = python("-c", faulty, "info", "run.csv").stderr.splitlines()
+    assert b"failed unexpectedly (TypeError" in line
+    assert b"info.py" in python("-c", faulty, "--traceback", "info", "run.csv").stderr
+
+
 def test_names_stay_text_on_a_windows_console(tmp_path):
     path = save(tmp_path / "run.csv", samples(0)[:, :2], ["轮力 [µm]", "[b]x\x1b[2J [°C]"])
     shown = python("-m", "wheelforce", "info", path, PYTHONIOENCODING="cp1252")
