@@ -109,10 +109,15 @@ class Model:
 
     @property
     def held_out_fit(self) -> dict[str, dict[str, float]]:
-        """Condition → target → FIT of the `paper` model of its first half on its second half."""
+        """Condition → target → FIT on samples of that condition that were held out; NaN if none.
+
+        For `paper` those are the second halves. For `adaptive` each part in time is held out in
+        turn, but the same parts have chosen its settings.
+        """
+        table = self.adaptive.held_out_fit.T if self.adaptive else self.diagnostics.held_out_fit
         return {
             condition: dict(zip(self.targets, fits.tolist(), strict=True))
-            for condition, fits in zip(self.conditions, self.diagnostics.held_out_fit, strict=True)
+            for condition, fits in zip(self.conditions, table, strict=True)
         }
 
     @property

@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 
+import numpy as np
+
 from ..errors import WheelforceError
 from ..signals.lining_up import apply_preparation
 from ..signals.preparation import Preparation
-from ..signals.run import Run
-from ..signals.units import propose_role
+from ..signals.run import Channel, Run
+from ..signals.units import propose_role, quantity
 from .ridge import CONDITION_LIMIT
 
 METHODS = ("adaptive", "paper")
@@ -20,6 +22,7 @@ MOST_PARAMETERS = 8000
 # The samples that all offline runs together, and one run, add to their sums.
 _EXCERPT_OF_ALL = 1 << 21
 _EXCERPT_OF_ONE = (1 << 11, 1 << 18)
+_PROBED = 1000
 
 
 @dataclass(frozen=True)
@@ -88,9 +91,7 @@ def plan_fit(
     if not wanted:
         raise WheelforceError("A fit needs a target; name the load to estimate.")
     given = _spelled_as_in(run, inputs or ())
-    used = given or tuple(
-        c.name for c in run.channels if c.name not in wanted and propose_role(c.unit) == "input"
-    )
+    used = given or tuple(c.name for c in run.channels if c.name not in wanted and _may_be_input(c))
     if not used:
         raise WheelforceError(
             f"{run.label} has no channel left to estimate from; name the inputs to use."
@@ -132,6 +133,15 @@ def excerpt_for(runs: int) -> int:
     """The most samples to keep of each of that many offline runs."""
     least, most = _EXCERPT_OF_ONE
     return min(max(_EXCERPT_OF_ALL // max(runs, 1), least), most)
+
+
+def _may_be_input(channel: Channel) -> bool:
+    """Not a load, not a clock, and not one of the empty channels that loggers write."""
+    spread = channel.values[:: max(len(channel.values) // _PROBED, 1)]
+    recorded = np.count_nonzero(np.isfinite(spread)) > 1
+    return bool(
+        recorded and propose_role(channel.unit) == "input" and quantity(channel.unit) != "time"
+    )
 
 
 def _spelled_as_in(run: Run, names: Sequence[str] | str) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import signal
 
 from core import Preparation, Run, WheelforceError, fit, read_run
 from core.estimation.comparators import offline_examples, regressors_at
@@ -166,6 +167,21 @@ def test_examples_are_regressors_of_the_offline_runs():
         assert np.abs(phi - regressor).max(axis=1).min() < 1e-5
     _, inputs = model.lined_up(as_run(samples(1)))
     np.testing.assert_allclose(regressors_at(inputs, np.array([4, 99]), 4), phi[[0, 95]])
+
+
+def test_loads_clocks_and_empty_channels_are_not_proposed_as_inputs():
+    x = samples(0)
+    table = np.c_[x.T, x[3] * 2, np.arange(3000) / 100, np.full(3000, np.nan)]
+    names, units = [*plant.NAMES, "moment", "clock", "empty"], [*plant.UNITS, "Nm", "s", "g"]
+    assert fit_paper([Run.from_array(table, names, 100, units)]).inputs == ("a", "b", "c")
+
+
+@pytest.mark.parametrize("method", ["paper", "adaptive"])
+def test_the_frequency_response_is_that_of_the_true_filter(method):
+    model = fit(offline()[:1], ["load"], method=method, order=8)
+    frequency, response = model.frequency_response("load")
+    _, expected = signal.freqz(plant.PRIMARY[0][0], worN=frequency, fs=plant.RATE)
+    np.testing.assert_allclose(response[0, 0], expected, atol=0.05)
 
 
 def constant(row):
