@@ -2,9 +2,10 @@
 
 from .csv_writer import text_cell
 from .folders import find_runs
+from .grouping import run_name
 from .limits import LIMITS
 from .options import ReadOptions
-from .reading import read_run, run_name
+from .reading import read_run
 from .table import READERS, WRITERS
 from .writing import write_run
 

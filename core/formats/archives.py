@@ -36,7 +36,7 @@ def unpack(path: Path, folder: Path, unpacked_before: int = 0) -> int:
     check_size(path)
     try:
         with zipfile.ZipFile(path) as archive:
-            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+            entries = [entry for entry in archive.infolist() if entry.filename[-1:] not in "/\\"]
             size = sum(entry.file_size for entry in entries)
             _check(path, entries, size, unpacked_before)
             check_room(path, size, folder)

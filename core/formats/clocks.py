@@ -1,6 +1,7 @@
 """Formats in which time is one more channel: finding it, and the channels that it belongs to."""
 
 import difflib
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,10 +18,8 @@ from .options import TIME_UNITS, ReadOptions
 from .series import Series, assemble, left_out
 
 _PROBE = 10_000
-_LONGEST_PLAIN_STEP = 0.5
-# Where a count since 1970 lies today, in each unit; and MATLAB's count of days.
-_EPOCHS = ((1e9, 1.0), (1e12, 1e-3), (1e15, 1e-6), (1e18, 1e-9))
-_DAY_NUMBERS = (7.2e5, 7.7e5)
+_SLOWEST_IN_SECONDS = 0.21
+"""A longer step without a unit may as well be milliseconds."""
 
 
 def with_clocks(
@@ -81,6 +80,25 @@ def is_ramp(values: Floats) -> bool:
     return bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.1) > 0.95)
 
 
+def seconds_by_size(step: float, size: float, rates: Sequence[float | None]) -> float | None:
+    """Seconds in one unit of time stamps that name none; None where their numbers leave doubt.
+
+    size: that of a stamp. rates: those that the user or the file states.
+    """
+    scales = [factor(unit, "s") or 1.0 for unit in TIME_UNITS]
+    for rate in filter(None, rates):
+        for scale in scales:
+            if math.isclose(step * scale * rate, 1, rel_tol=0.2):
+                return scale
+    for scale in scales[:4]:
+        if 9e8 < size * scale < 4e9 and step * scale <= 10:  # Since 1970.
+            return scale
+    # Days: a spreadsheet's since 1900, and MATLAB's since the year 0.
+    if (3e4 < size < 8e4 or 7.2e5 < size < 7.7e5) and step < 1.2e-5:
+        return 86400.0
+    return 1.0 if step < _SLOWEST_IN_SECONDS else None
+
+
 def scale_in_place(values: Floats, scale: float, offset: float = 0.0) -> None:
     for start, stop in spans(len(values)) if (scale, offset) != (1, 0) else ():
         values[start:stop] = values[start:stop] * np.float64(scale) + offset
@@ -127,7 +145,11 @@ def _in_seconds(
 ) -> Floats | None:
     """None where the clock only counts, and a rate is known."""
     stated = factor(clock.unit, "s") or factor(time_heading(clock.name, clock.unit) or "", "s")
-    scale = stated or factor(options.time_unit or "", "s") or _likely_scale(clock.values)
+    scale = (
+        stated
+        or factor(options.time_unit or "", "s")
+        or _likely_scale(clock.values, (options.rate, rate))
+    )
     if scale is None and (rate or options.rate):
         return None
     if scale is None:
@@ -148,18 +170,14 @@ def _in_seconds(
     return seconds
 
 
-def _likely_scale(stamps: Floats) -> float | None:
-    """Seconds in one unit of stamps that name none, where their size leaves no doubt."""
+def _likely_scale(stamps: Floats, rates: Sequence[float | None]) -> float | None:
     probe = stamps[:_PROBE][np.isfinite(stamps[:_PROBE])].astype(np.float64)
-    if len(probe) < 2:
+    steps = np.diff(probe)
+    if not (steps > 0).any():
         return None
-    step = (probe[-1] - probe[0]) / (len(probe) - 1)
-    if _DAY_NUMBERS[0] < probe[0] < _DAY_NUMBERS[1] and step < 2e-5:
-        return 86400.0
-    for size, scale in _EPOCHS:
-        if size < probe[0] < 2.5 * size and step * scale < 10:
-            return scale
-    return 1.0 if step < _LONGEST_PLAIN_STEP else None
+    # Coarse stamps repeat, and then only the mean step tells the pace.
+    step = float(np.median(steps)) or float(steps.mean())
+    return seconds_by_size(step, abs(float(probe[-1])), rates)
 
 
 def _preview(series: Sequence[Series]) -> list[list[str]]:

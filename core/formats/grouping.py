@@ -40,6 +40,17 @@ def group_files(paths: Sequence[Path]) -> list[tuple[Path, ...]]:
     return sorted(runs, key=lambda run: place[run[0]])
 
 
+def run_name(paths: Sequence[Path]) -> str:
+    """A file's stem; for several files the event that their stems share, or their folder's name."""
+    if len(paths) == 1:
+        return paths[0].stem
+    for event in _EVENT_OF_STEM:
+        name, *others = {event(path.stem).rstrip("-_. ") for path in paths}
+        if not others and not re.fullmatch(r"|ch|chan|channel|kanal", name, re.IGNORECASE):
+            return name
+    return paths[0].resolve().parent.name or paths[0].stem
+
+
 def _imc_trial(head: bytes) -> float | None:
     """When the logger was triggered, if this is its file for one channel."""
     keys = head.partition(b"|CS,")[0] if head.startswith(b"|CF,") else b""

@@ -1,13 +1,16 @@
 """ASAM MDF 3 and 4, through asammdf: each group of channels has a master, usually time."""
 
+import contextlib
 import logging
+import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from asammdf import MDF
+from asammdf.blocks import mdf_v3, mdf_v4, utils, v4_blocks
 from numpy.typing import NDArray
 
 from ..errors import AmbiguousFile, WheelforceError
@@ -24,8 +27,12 @@ from .options import TIME_UNITS, ReadOptions
 from .parsing import BLOCK_BYTES, cut_short, float_type, room_for
 from .series import Series, assemble, left_out
 
-# It logs to standard error what it also raises.
+__all__ = ["MDF", "read"]
+
+# It logs and prints what it also raises, and its speed; standard output is for results.
 logging.getLogger("asammdf").setLevel(logging.CRITICAL)
+for _module in (mdf_v3, mdf_v4, utils, v4_blocks):
+    vars(_module)["print"] = lambda *text, **how: None
 
 _VARIABLE_LENGTH, _SYNCHRONISATION, _VIRTUAL = 1, 4, 6
 _OTHER_MASTERS = {2: "angle", 3: "distance"}
@@ -49,14 +56,15 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
     findings: list[Finding] = []
     with path.open("rb") as file:
         check_links(path, file)
-        file.seek(60)
-        if any(file.read(2)):
+        file.seek(0)
+        identification = file.read(64)
+        if identification[8:12] >= b"4.10" and any(identification[60:62]):
             message = f"{path.name} was not closed by its logger, so it may be cut short."
             findings.append(Finding("cut short", message, "note"))
         file.seek(0)
         # Given a name, asammdf maps the whole file; but only so does it mend an unclosed one.
         source = path if findings else file
-        with MDF(source, process_bus_logging=False, use_display_names=False) as mdf:
+        with _open(source) as mdf:
             groups = list(_find_groups(path, mdf, findings))
             series = _read_groups(path, mdf, groups, progress)
     findings += _mend_time_unit(path, series, options)
@@ -65,6 +73,18 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
         series.sort(key=lambda one: time_heading(one.name, one.unit) is not None)
         return assemble(path, series, findings)
     return with_clocks(path, series, options, findings)
+
+
+def _open(source: Path | BinaryIO) -> Any:
+    try:
+        return MDF(source, process_bus_logging=False, use_display_names=False)
+    except Exception as error:
+        # Left to itself, the half-made object prints a traceback when it is collected.
+        for frame, _ in traceback.walk_tb(error.__traceback__):
+            if type(half_made := frame.f_locals.get("self")).__name__ in ("MDF2", "MDF3", "MDF4"):
+                with contextlib.suppress(AttributeError):
+                    half_made.close()  # type: ignore[union-attr]
+        raise
 
 
 def _find_groups(path: Path, mdf: Any, findings: list[Finding]) -> Iterator[_Group]:

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 import numpy as np
-from asammdf import MDF, Signal
+from asammdf import Signal
 
 from ..progress import Progress
 from ..signals.arrays import release, spans
 from ..signals.findings import Finding
 from ..signals.run import Channel, Run
+from .mdf import MDF
 from .parsing import BLOCK_BYTES
 
 

@@ -60,7 +60,7 @@ def rate_of_step(path: Path, step: float, digits: int = 15) -> float:
 
 def float_type(stored: DTypeLike) -> np.dtype[Any]:
     """Single precision where it holds every value of the stored type, else double."""
-    return np.result_type(np.dtype(stored).newbyteorder("="), np.float32)
+    return np.dtype(np.float32 if np.can_cast(np.dtype(stored), np.float32) else np.float64)
 
 
 def room_for(path: Path, lengths: Sequence[int], types: Sequence[DTypeLike]) -> list[Floats]:

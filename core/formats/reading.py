@@ -2,18 +2,20 @@
 
 import os
 import tempfile
+import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ..errors import WheelforceError
+from ..errors import AmbiguousFile, WheelforceError
 from ..progress import Progress, part, silent
 from ..signals.run import Channel, Run
-from .advice import advise, closed_format
+from .advice import RUN_SUFFIXES, advise, closed_format
 from .archives import is_archive
 from .folders import find_runs
+from .grouping import run_name
 from .limits import check_counts, check_size
 from .options import ReadOptions
 from .table import TEXT, Reader, first_bytes, load, recognise
@@ -62,17 +64,6 @@ def read_run(
     )
 
 
-def run_name(paths: Sequence[Path]) -> str:
-    """A file's stem; for several files what their stems share, or else their folder's name."""
-    if len(paths) == 1:
-        return paths[0].stem
-    stems = [path.stem for path in paths]
-    shared = os.path.commonprefix(stems)  # noqa: RUF071
-    whole_words = shared[: max(map(shared.rfind, "_-. ")) + 1] or shared.rstrip("0123456789")
-    name = whole_words.rstrip("_-. ")
-    return name if len(name) > 1 else paths[0].resolve().parent.name or stems[0]
-
-
 def _read_only_run(container: Path, options: ReadOptions, progress: Progress) -> Run:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         found = find_runs([container], Path(scratch))
@@ -90,7 +81,13 @@ def _read_file(path: Path, options: ReadOptions, progress: Progress) -> Run:
         raise WheelforceError(advice)
     if reader is None:
         raise WheelforceError(advise(head, path))
-    run = _guarded_read(reader, path, options, progress)
+    try:
+        run = _guarded_read(reader, path, options, progress)
+    except WheelforceError as error:
+        is_misnamed = reader is TEXT and path.suffix.lower() in RUN_SUFFIXES - set(TEXT.suffixes)
+        if is_misnamed and not isinstance(error, AmbiguousFile):
+            raise WheelforceError(advise(head, path)) from error
+        raise
     if not any(len(channel.values) for channel in run.channels):
         raise WheelforceError(
             f"{path.name} holds no channel with samples over time; export the time histories."
@@ -119,10 +116,12 @@ def _guarded_read(reader: Reader, path: Path, options: ReadOptions, progress: Pr
             raise cancellations[0] from None
         if isinstance(error, WheelforceError) or (isinstance(error, OSError) and error.filename):
             raise
-        cause = " ".join(str(error).split())[:120].rstrip(".") or type(error).__name__
+        # A failed look-up or the like says nothing to a user; a library's own message may.
+        is_telling = not isinstance(error, LookupError | TypeError | AttributeError | NameError)
+        cause = textwrap.shorten(str(error) * is_telling, 120, placeholder=" …").rstrip(".")
         raise WheelforceError(
-            f"{path.name} cannot be read as {reader.name}: it is damaged or cut short ({cause}); "
-            "copy or export it again."
+            f"{path.name} cannot be read as {reader.name}: it is damaged or cut short"
+            f"{cause and f' ({cause})'}; copy or export it again."
         ) from error
     return run
 

@@ -81,7 +81,9 @@ def _is_catman(head: bytes, path: Path) -> bool:
 def _is_text(head: bytes, path: Path) -> bool:
     from .text import looks_like_text
 
-    return looks_like_text(head)
+    # A zip or a tar that stores a table uncompressed is mostly text.
+    is_packed = head.startswith(b"PK\x03\x04") or head[257:262] == b"ustar"
+    return not is_packed and looks_like_text(head)
 
 
 DAC = Reader("nCode DAC", "dac", (".dac",), lambda head, path: dac.byte_order(head) is not None)
@@ -96,9 +98,7 @@ READERS = (
     ),
     Reader("MDF", "mdf", (".mf4", ".mdf"), _starts(rb"(MDF     |UnFinMF )\d")),
     Reader("TDMS", "tdms", (".tdms",), _starts(rb"TDSm")),
-    Reader(
-        "MATLAB", "matlab", (".mat",), _starts(rb"(MATLAB|Octave).{118}(\0[\1\2]MI|[\1\2]\0IM)")
-    ),
+    Reader("MATLAB", "matlab", (".mat",), _starts(rb".{124}(\x00[\x01\x02]IM|[\x01\x02]\x00MI)")),
     Reader(
         "UFF", "uff", (".uff", ".unv"), _starts(rb"(\xef\xbb\xbf)?\s*    -1 *\r?\n +\d{1,4}[bB]?\s")
     ),

@@ -3,6 +3,7 @@
 import logging
 import struct
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -42,12 +43,14 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
             listed = [channel for group in tdms.groups() for channel in group.channels()]
             check_counts(path, len(listed))
             listed = [channel for channel in listed if len(channel)]
+            findings = findings or _short_last_chunk(path, tdms)
             if (claimed := sum(map(len, listed))) > 8 * path.stat().st_size:
                 raise damaged(path, f"it claims {claimed:,} samples, more than it can hold")
             channels = [c for c in listed if c.dtype.kind in "fiubM" and _axis_seconds(c)]
             series = _read_channels(path, tdms, channels, has_large_blocks, progress)
     others = [channel.name for channel in listed if channel not in channels]
     findings += left_out(path, others, "only numbers over time are")
+    series = _as_tables(series, is_cut=any(finding.kind == "cut short" for finding in findings))
     series = told_apart(_by_time_of_day(series, channels), "/")
     return with_clocks(path, series, options, findings)
 
@@ -73,6 +76,24 @@ def _walk_segments(path: Path, file: BinaryIO) -> tuple[bool, list[Finding]]:
             return has_large_blocks, [Finding("cut short", message)]
         position += _LEAD_IN + length
     return has_large_blocks, [cut_short(path, size, position, "bytes")] if position > size else []
+
+
+def _short_last_chunk(path: Path, tdms: Any) -> list[Finding]:
+    """npTDMS shares out what a segment holds where its channels claim more."""
+    statuses = (tdms.file_status.channel_statuses or {}).values()
+    lacking = sum(status.expected_length - status.read_length for status in statuses)
+    held = sum(len(channel) for group in tdms.groups() for channel in group.channels())
+    return [cut_short(path, held, held + lacking)] if lacking > 0 else []
+
+
+def _as_tables(series: list[Series], is_cut: bool) -> list[Series]:
+    """A group's plain channels end together, even if the logger stopped between two of them."""
+    lengths: dict[tuple[str, ...], list[int]] = {}
+    for one in series:
+        lengths.setdefault(one.group, []).extend([] if one.rate else [len(one.values)])
+    share = 0.5 if is_cut else 0.98
+    ends = {g: min(n for n in ns if n >= share * max(ns)) for g, ns in lengths.items() if ns}
+    return [s if s.rate else replace(s, values=s.values[: ends[s.group]]) for s in series]
 
 
 def _axis_seconds(channel: Any) -> float | None:

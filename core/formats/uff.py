@@ -132,7 +132,7 @@ def _numbers(path: Path, text: bytes) -> NDArray[np.float64]:
 
 def _parse(path: Path, title: list[bytes], lines: list[bytes], start: int) -> _Function:
     form = _numbers(path, lines[6])
-    if len(form) < 5 or not np.isfinite(form[:5]).all() or form[1] < 0:
+    if len(form) < 5 or not np.isfinite(form[:5]).all() or not 0 <= form[1] < 1e10:
         raise damaged(path, "a function does not say how it is stored")
     precision, count, is_even = _REAL.get(int(form[0])), int(form[1]), form[2] != 0
     identity, axis, ordinate = (_columns(lines[i]) for i in (5, 7, 8))

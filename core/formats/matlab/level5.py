@@ -67,7 +67,10 @@ class _Source:
             if not raw:
                 raw = self.file.read(min(self.left, 1 << 20))
                 self.left -= len(raw)
-            more = self.inflater.decompress(raw, 1 << 20) if self.inflater else raw
+            try:
+                more = self.inflater.decompress(raw, 1 << 20) if self.inflater else raw
+            except zlib.error as error:
+                raise damaged(self.path, "a compressed variable is altered") from error
             if more or not raw or (self.inflater and self.inflater.eof):
                 return more
 

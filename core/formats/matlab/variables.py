@@ -28,10 +28,10 @@ class Unread(Enum):
     ARRAY = "complex, sparse, or with three dimensions or more"
 
 
-Variable: TypeAlias = "Floats | str | list[Variable] | dict[str, Variable] | Unread"
+Variable: TypeAlias = Floats | str | list["Variable"] | dict[str, "Variable"] | Unread
 """Numbers are (columns, rows). A list is a cell array, a struct array or rows of text."""
 
-Struct: TypeAlias = "Mapping[str, Variable]"
+Struct: TypeAlias = Mapping[str, Variable]
 
 
 class Store:
@@ -71,7 +71,7 @@ def matrix_shape(dimensions: Sequence[int]) -> tuple[int, int] | None:
     return columns, rows
 
 
-def as_text(codes: NDArray[Any], rows: int) -> "str | list[Variable]":
+def as_text(codes: NDArray[Any], rows: int) -> str | list[Variable]:
     """codes: UTF-16 or code points, column by column."""
     table = codes.astype("<u4").reshape(-1, max(rows, 1)).T
     lines = [row.tobytes().decode("utf-32-le", "surrogatepass") for row in table]

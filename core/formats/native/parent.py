@@ -23,6 +23,11 @@ from ..limits import check_counts, check_unpacked
 from ..options import ReadOptions
 from ..parsing import decode, rate_of_step, room_for, unquoted
 from ..series import Series, assemble, left_out, overlapping, quoted
+from ..table import first_bytes
+
+_CHILD = (sys.executable, "-P", str(Path(__file__).with_name("child.py")))
+
+_SECTOR = 512
 
 _PATIENCE = 120.0
 """Seconds without an answer after which the library is taken to hang."""
@@ -52,6 +57,10 @@ class _Entry:
 def read_dewesoft(path: Path, options: ReadOptions, progress: Progress) -> Run:
     entries, series = _read(path, "dewesoft", progress)
     findings = left_out(path, [e.name for e in entries if not e.is_numeric], "only numbers are")
+    # The file is made of pages of whole sectors, and the library overlooks a lost end.
+    if path.stat().st_size % _SECTOR and first_bytes(path).startswith(b"MULTI_STREAM"):
+        message = f"{path.name} seems cut short; copy it again, and compare the run's length."
+        findings.append(Finding("cut short", message))
     if unreadable := [entry.name for entry in entries if entry.is_unreadable]:
         message = (
             f"Dewesoft's library cannot decode {quoted(unreadable)} of {path.name}, as with CAN "
@@ -95,7 +104,7 @@ def _lost_spellings(path: Path) -> dict[str, str]:
 
 
 def _read(path: Path, library: str, progress: Progress) -> tuple[list[_Entry], list[Series]]:
-    command = [sys.executable, "-P", str(Path(__file__).with_name("child.py")), library, str(path)]
+    command = [*_CHILD, library, str(path)]
     with (
         tempfile.TemporaryFile() as log,
         subprocess.Popen(

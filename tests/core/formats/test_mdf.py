@@ -1,0 +1,136 @@
+import struct
+
+import numpy as np
+import pytest
+from asammdf import MDF, Signal
+
+from core.errors import AmbiguousFile, WheelforceError
+from core.formats import ReadOptions, mdf, read_run
+from tests.core.formats.samples import messages, waves
+
+A, B = waves(1000, 2, 500)
+TIME = np.arange(1000) / 500
+
+
+@pytest.fixture
+def save(tmp_path):
+    def saved(*groups, version="4.10", compression=0, change=lambda file: None):
+        with MDF(version=version) as file:
+            for signals in groups:
+                file.append(signals)
+            change(file)
+            return file.save(tmp_path / "run.mf4", compression=compression, overwrite=True)
+
+    return saved
+
+
+@pytest.mark.parametrize(
+    ("version", "compression"), [("2.14", 0), ("3.30", 0), ("4.00", 0), ("4.10", 2), ("4.20", 1)]
+)
+def test_groups_keep_their_rates_starts_and_repeated_names(save, monkeypatch, version, compression):
+    monkeypatch.setattr(mdf, "BLOCK_BYTES", 5000)
+    fast = [Signal(A, TIME + 7, "kN", "Fz"), Signal(B.astype("f4"), TIME + 7, "°C", "T")]
+    slow = [Signal(B[::5], TIME[::5] + 7.5, "N", "Fz")]
+    empty = [Signal(np.zeros(0), np.zeros(0), "", "nothing")]
+    run = read_run(save(fast, empty, slow, version=version, compression=compression))
+    assert (run.names, run.units, run.findings) == (("Fz", "T", "Fz_2"), ("kN", "°C", "N"), ())
+    assert [(c.rate, c.start) for c in run.channels] == [(500, 0), (500, 0), (100, 0.5)]
+    np.testing.assert_array_equal(run["Fz"].values, A)
+    np.testing.assert_array_equal(run["Fz_2"].values, B[::5])
+
+
+@pytest.mark.parametrize("version", ["3.30", "4.10"])
+def test_conversions_are_applied_and_text_is_left_out(save, version):
+    counts = np.rint(A * 100).astype(">i2")
+    gears = (np.arange(1000) // 400).astype("u1")
+    labels = {
+        f"{key}_{i}": v for i in range(3) for key, v in (("val", i), ("text", b"PRD"[i : i + 1]))
+    }
+    signals = [
+        Signal(counts, TIME, "N", "linear", conversion={"a": 0.01, "b": 4000.0}, raw=True),
+        Signal(gears, TIME, "", "gear", conversion=labels, raw=True),
+        Signal(np.array([b"abc"] * 1000), TIME, "", "comment", encoding="latin-1"),
+    ]
+    run = read_run(save(signals, version=version))
+    assert run.names == ("linear", "gear")
+    np.testing.assert_allclose(run["linear"].values, counts * 0.01 + 4000)
+    np.testing.assert_array_equal(run["gear"].values, gears)
+    assert '"comment"' in messages(run, "skipped")[0]
+
+
+@pytest.mark.parametrize("channels", [1, 120])
+def test_invalid_samples_are_missing(save, monkeypatch, channels):
+    monkeypatch.setattr(mdf, "BLOCK_BYTES", 3000 * channels)
+    invalid = (TIME >= 1.5) & (TIME < 1.6)
+    others = [Signal(B, TIME, "N", f"b{i}") for i in range(channels)]
+    run = read_run(save([Signal(A, TIME, "N", "Fz", invalidation_bits=invalid), *others]))
+    np.testing.assert_array_equal(run["Fz"].values, np.where(invalid, np.nan, A))
+    np.testing.assert_array_equal(run["b0"].values, B)
+
+
+def test_groups_over_angle_are_not_taken_for_time(save):
+    crank = [Signal(B, TIME * 720, "bar", "pressure", master_metadata=("angle", 2))]
+    run = read_run(save([Signal(A, TIME, "N", "Fz")], crank))
+    assert run.names == ("Fz",)
+    assert "angle" in messages(run, "skipped")[0]
+    with pytest.raises(WheelforceError, match="angle or distance"):
+        read_run(save(crank))
+
+
+def test_an_index_master_needs_a_rate(save):
+    path = save([Signal(A, np.arange(1000.0), "N", "Fz", master_metadata=("index", 4))])
+    with pytest.raises(AmbiguousFile, match="--rate"):
+        read_run(path)
+    assert read_run(path, ReadOptions(rate=250)).rate == 250
+
+
+def test_a_master_in_another_unit(save):
+    def relabel(file):
+        file.groups[0].channels[0].unit = "ms"
+
+    assert read_run(save([Signal(A, TIME * 1e3, "N", "Fz")], change=relabel)).rate == 500
+
+
+def test_false_seconds_are_mended_with_a_warning_or_asked_about(save):
+    run = read_run(save([Signal(A, TIME * 1e9, "N", "Fz")]))
+    assert run.rate == 500
+    assert "nanoseconds" in messages(run, "time unit")[0]
+    path = save([Signal(A, TIME * 1e6, "N", "Fz")])
+    with pytest.raises(AmbiguousFile, match="--time-unit"):
+        read_run(path)
+    assert read_run(path, ReadOptions(time_unit="us")).rate == 500
+
+
+def test_uneven_bus_signals_make_one_note(save):
+    stamps = np.cumsum(np.random.default_rng(0).uniform(0.01, 0.09, (3, 40)), axis=1)
+    bus = ([Signal(np.sin(time), time, "", f"can{i}")] for i, time in enumerate(stamps))
+    (finding,) = read_run(save([Signal(A, TIME, "N", "Fz")], *bus)).findings
+    assert (finding.kind, finding.severity) == ("uneven steps", "note")
+
+
+def test_a_file_that_its_logger_did_not_close(save, read_bytes):
+    data = bytearray(save([Signal(A, TIME, "N", "Fz")]).read_bytes())
+    data[:8], data[60] = b"UnFinMF ", 1
+    struct.pack_into("<Q", data, data.index(b"##CG") + 80, 0)
+    run = read_bytes(bytes(data), "open.mf4")
+    np.testing.assert_array_equal(run["Fz"].values, A)
+    assert messages(run, "cut short")
+
+
+@pytest.mark.parametrize(
+    ("version", "block", "at", "code"),
+    [("4.10", b"##CG", 80, "<Q"), ("3.30", b"CG\x1e\0", 22, "<I")],
+)
+def test_a_false_count_is_refused(save, read_bytes, version, block, at, code):
+    data = bytearray(save([Signal(A, TIME, "N", "Fz")], version=version).read_bytes())
+    struct.pack_into(code, data, data.index(block) + at, 4 * 10**9)
+    with pytest.raises(WheelforceError, match="cut short"):
+        read_bytes(bytes(data))
+
+
+@pytest.mark.parametrize("block", [b"##DG", b"##CG", b"##CN", b"##FH"])
+def test_links_in_a_circle_are_refused(save, read_bytes, block):
+    data = bytearray(save([Signal(A, TIME, "N", "Fz")]).read_bytes())
+    struct.pack_into("<Q", data, data.index(block) + 24, data.index(block))
+    with pytest.raises(WheelforceError, match="circle"):
+        read_bytes(bytes(data))
