@@ -23,6 +23,10 @@ _OVER_OFFLINE = 1.5
 # Below this share of the fitted range the vehicle stands, and the sensors show only their noise.
 _QUIET = 0.03
 
+# The autoregressions amplify by at most 1/√1e-7, so single precision errs by under 0.1 % of an
+# innovation: nothing beside the limits above, and twice as fast.
+_SINGLE = np.float32
+
 _MOST_PARAMETERS = 200
 _ROWS_A_PARAMETER = 5
 _FRAMES_A_CHUNK = 4
@@ -81,7 +85,9 @@ class Monitor:
         monitor = cls(
             frame=window_samples(plan.rate),
             extremes=np.array([extremes[:, 0].min(axis=0), extremes[:, 1].max(axis=0)]),
-            banks=tuple(FilterBank.of(model.whitening) for model in models[: len(digests)]),
+            banks=tuple(
+                FilterBank.of(model.whitening.astype(_SINGLE)) for model in models[: len(digests)]
+            ),
             log_gains=np.array([model.log_gain for model in models[: len(digests)]]),
             suspicions=Suspicions(
                 Likelihood.of(models),
@@ -98,7 +104,7 @@ class Monitor:
     def frames(self, inputs: Inputs) -> Frames:
         def work(start: int, stop: int) -> Frames:
             valid = inputs.valid(start, stop, self.order)
-            return self._measure(inputs.block(start - self.order, stop), valid, self.frame)
+            return self._measure(inputs.block(start - self.order, stop, _SINGLE), valid, self.frame)
 
         parts = list(inputs.scan(work, SPAN // self.frame * self.frame))
         return Frames(
@@ -136,7 +142,7 @@ class Monitor:
             return self
         windows = windows[evenly(len(windows), 200)]
         size = windows.shape[2]
-        block = np.hstack([np.zeros((windows.shape[1], self.order)), *windows])
+        block = np.hstack([np.zeros((windows.shape[1], self.order), _SINGLE), *windows])
         frames = self._measure(block, np.arange(len(windows) * size) % size >= self.order, size)
         usual = np.quantile([frames.surprise, frames.imbalance], 0.99, axis=1)
         surprise, imbalance = np.maximum(_OVER_OFFLINE * usual, self.limits).tolist()
@@ -153,7 +159,7 @@ class Monitor:
             if not valid.all():
                 innovations *= valid
             powers.append(np.add.reduceat(innovations, borders, axis=1) / np.maximum(rows, 1))
-        logs = np.log(np.array(powers) + 1e-12)
+        logs = np.log(np.array(powers, np.float64) + 1e-12)
         level = np.log(np.exp(logs).mean(axis=1))
         present = block[:, self.order :]
         low, high = (f.reduceat(present, borders, axis=1).T for f in (np.minimum, np.maximum))
