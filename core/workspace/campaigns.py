@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from ..errors import WheelforceError
 from ..signals.run import name_key
-from ..signals.units import propose_role
+from ..signals.units import propose_role, quantity
 from .names import label, unused
 from .records import Campaign, Job, Role
 from .shelf import Shelf
@@ -119,7 +119,7 @@ class Campaigns(Shelf[Campaign]):
                 found[key] = CampaignChannel(
                     name=name,
                     unit=unit,
-                    role=role or propose_role(unit),
+                    role=role or ("ignored" if quantity(unit) == "time" else propose_role(unit)),
                     proposed=role is None,
                     scale=float(channel.values[0]),
                     file_names=tuple(dict.fromkeys(file_names)),

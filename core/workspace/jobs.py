@@ -1,5 +1,6 @@
 """Long work: queued with a bound, reporting its progress, and remembered across a restart."""
 
+import gc
 import json
 import logging
 import os
@@ -188,6 +189,8 @@ class Jobs(Shelf[Job]):
             job = self._stopped(job_id)
         except BaseException as error:  # A panic in a compiled library is no Exception.
             job = replace(self._live[job_id], state="failed", error=explain(error, job.name))
+        if job.state != "done":
+            gc.collect()  # A traceback's cycle would keep the job's temporary files on the disk.
         self._finish(job)
 
     def _finish(self, job: Job) -> None:

@@ -58,7 +58,10 @@ class Models(Shelf[ModelRecord]):
             usable = {name_key(channel.name) for channel in channels if channel.role == "input"}
             usable -= set(map(name_key, settings.targets))
             names = prepared_probe(runs[0], campaign.preparation).names
-            inputs = tuple(name for name in names if name_key(name) in usable)
+            recorded = (
+                n for n, c in zip(names, runs[0].channels, strict=True) if c.mean is not None
+            )
+            inputs = tuple(name for name in recorded if name_key(name) in usable)
             if not inputs:
                 raise WheelforceError(
                     f'No channel of "{runs[0].name}" has the role "input"; '

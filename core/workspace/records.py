@@ -25,6 +25,7 @@ OptionalId = Annotated[str, Field(pattern=f"^({names.ID.pattern})?$")]
 FileName = Annotated[str, AfterValidator(_one_file)]
 Rate = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
+Precision = Literal["float32", "float64"]
 Role = Literal["input", "target", "ignored"]
 JobState = Literal["queued", "running", "done", "failed", "cancelled", "interrupted"]
 NoteLevel = Literal["done", "note", "error"]
@@ -75,7 +76,7 @@ class Campaign(Record):
 class Slot:
     """Where one array lies in a folder's sample files."""
 
-    dtype: Literal["float32", "float64"]
+    dtype: Precision
     offset: Annotated[int, Field(ge=0)]
     length: Annotated[int, Field(ge=0)]
 

@@ -11,10 +11,12 @@ from ..errors import WheelforceError
 from ..progress import Progress, silent
 from ..signals.arrays import Floats, release, spans
 from .disk import require_space
-from .records import Slot
+from .records import Precision, Slot
 
 _PASS_SAMPLES = 1 << 23
-"""Samples of all arrays together that are touched between two releases."""
+"""Samples of all arrays together that are written in one pass over them."""
+_ARRAYS_HELD = 32
+"""Arrays touched between two releases: the system may map megabytes for each."""
 
 
 def write_samples(
@@ -25,10 +27,9 @@ def write_samples(
     slots: list[Slot] = []
     totals: Counter[str] = Counter()
     for values in arrays:
-        single = values.dtype.itemsize == 4
-        dtype = "float32" if single else "float64"
-        slots.append(Slot("float32" if single else "float64", totals[dtype], len(values)))
-        totals[dtype] += len(values)
+        precision: Precision = "float32" if values.dtype.itemsize == 4 else "float64"
+        slots.append(Slot(precision, totals[precision], len(values)))
+        totals[precision] += len(values)
     with ExitStack() as stack:
         files, starts = {}, {}
         for dtype, total in totals.items():
@@ -38,14 +39,17 @@ def write_samples(
             starts[dtype] = file.tell()
         # Time is the outer loop because a reader's channels may be interleaved in one mapped file.
         longest = max(slot.length for slot in slots)
+        touched: list[Floats] = []
         for start, stop in spans(longest, max(_PASS_SAMPLES // len(arrays), 1)):
             progress(start / longest, f"Storing {name}")
-            for values, slot in zip(arrays, slots, strict=True):
+            for i, (values, slot) in enumerate(zip(arrays, slots, strict=True)):
                 block = np.ascontiguousarray(values[start:stop], slot.dtype)
                 files[slot.dtype].seek(starts[slot.dtype] + (slot.offset + start) * block.itemsize)
                 files[slot.dtype].write(block.data)
-            for values in arrays:
-                release(values)
+                touched.append(values)
+                if len(touched) == _ARRAYS_HELD or i == len(arrays) - 1:
+                    while touched:
+                        release(touched.pop())
     return slots
 
 

@@ -46,10 +46,10 @@ def steps_before(model: ModelRecord, run: RunRecord, campaign: Campaign) -> Prep
 def as_file_steps(
     run: RunRecord, before: Preparation, usual: Preparation, correction: Preparation
 ) -> Preparation:
-    """The swaps and factors on the file's own channels that act like a correction after `usual`."""
+    """The swaps and factors on the file's own channels that act like this correction of `usual`."""
     own = prepared_probe(run).names
     now = prepared_probe(run, before, usual).channels
-    wanted = prepared_probe(run, before, usual, correction).channels
+    wanted = prepared_probe(run, before, usual.then(correction)).channels
     plain = prepared_probe(run).channels
     place = {name_key(channel.name): i for i, channel in enumerate(now)}
     aliases, scales = {}, {}

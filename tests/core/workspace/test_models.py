@@ -1,13 +1,26 @@
 import io
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from core import fit, load_model, read_run
 from core.errors import WheelforceError
+from core.estimation.estimate import Correction, Verdict
+from core.signals.preparation import Preparation
 from core.workspace.records import FitSettings
-from tests.core.workspace.making import STATIC, add, done, ended, estimated, fitted, samples, write
+from tests.core.workspace.making import (
+    NAMES,
+    STATIC,
+    add,
+    done,
+    ended,
+    estimated,
+    fitted,
+    samples,
+    write,
+)
 
 
 def loads(workspace, estimate):
@@ -50,6 +63,14 @@ def test_stored_sums_serve_neither_a_trimmed_run_nor_after_damage(workspace, fil
 def test_ignored_channels_are_no_inputs(workspace, filled):
     workspace.campaigns.update(filled.campaign.id, roles={"Defl": "ignored"})
     assert fitted(workspace, filled.offline).inputs == ("Ax", "Az")
+
+
+def test_a_clock_and_a_blank_channel_are_no_inputs(workspace, campaign, tmp_path):
+    time, values = np.arange(2048) / 128, samples(0)
+    table = np.c_[time, values, time % 5, time * np.nan]
+    header = "time [s],Ax [g],Az [g],Defl [mm],Fz [N],Lap [s],Spare [g]"
+    np.savetxt(tmp_path / "a.csv", table, delimiter=",", header=header, comments="")
+    assert fitted(workspace, add(workspace, campaign, tmp_path / "a.csv")).inputs == NAMES[:3]
 
 
 def test_wrong_settings_are_refused_before_a_job_starts(workspace, filled):
@@ -152,13 +173,9 @@ def test_an_uploaded_model_takes_the_campaigns_aliases_and_scales(workspace, fil
     assert estimated(workspace, workspace.models.get(job.outputs[0]), run).scores["Fz"].fit > 99
 
 
-@pytest.mark.parametrize(
-    "fault", [lambda v: v * np.float32([1, -1, 1, 1]), lambda v: v[:, [1, 0, 2, 3]]]
-)
-def test_a_correction_is_applied_on_request_and_on_record(workspace, filled, tmp_path, fault):
-    workspace.campaigns.update(filled.campaign.id, scales={"Ax": 2.0})
-    model = fitted(workspace, filled.offline)
-    (run,) = add(workspace, filled.campaign, write(tmp_path / "f.rsp", values=fault(samples(7))))
+def test_a_correction_is_applied_on_request_and_on_record(workspace, filled, tmp_path):
+    model, flipped = filled.model, samples(7) * np.float32([1, -1, 1, 1])
+    (run,) = add(workspace, filled.campaign, write(tmp_path / "f.rsp", values=flipped))
     wrong = estimated(workspace, model, run)
     assert wrong.scores["Fz"].fit < 70 and wrong.verdict.correction
     done(workspace, workspace.estimates.correct(wrong.id))
@@ -169,6 +186,19 @@ def test_a_correction_is_applied_on_request_and_on_record(workspace, filled, tmp
         workspace.estimates.correct(wrong.id)
     workspace.runs.clear_corrections(run.id)
     assert workspace.estimates.outdated(wrong.id)
+
+
+def test_a_correction_does_what_it_would_on_top_of_the_models_steps(workspace, filled, tmp_path):
+    workspace.campaigns.update(filled.campaign.id, aliases={"Az": "Up"}, scales={"Ax": 2, "Up": -3})
+    model = fitted(workspace, filled.offline)
+    correction = Preparation({"Ax": "Up", "Az": "Ax"}, scales={"Defl": 0.5})
+    raw = read_run(tmp_path / "files" / "lap.rsp")
+    expected = workspace.models.load(model.id).estimate(raw, preparation=correction)
+    record = estimated(workspace, model, filled.lap)
+    verdict = Verdict("check", correction=Correction("Swap them.", correction))
+    workspace.catalogue.save(replace(record, verdict=verdict))
+    done(workspace, workspace.estimates.correct(record.id))
+    np.testing.assert_allclose(loads(workspace, record), expected.values["Fz"], rtol=1e-6)
 
 
 def test_a_damaged_model_file_is_named_and_can_be_fitted_again(workspace, filled, tmp_path):
