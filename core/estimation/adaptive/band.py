@@ -8,15 +8,12 @@ from scipy.ndimage import uniform_filter1d
 
 from ...signals.arrays import Floats
 
-COVERAGE = 0.9
-
+_COVERAGE = 0.9
 _RADII_SECONDS = (0.02, 0.25)
 _FREEDOM = 4.0
 _ROUNDS = 12
 _LEAST_VARIANCE = 1e-6
-MIX = 0.5
-USE = "sedq"
-BOTH = False
+_MOST_WIDENING = 1.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +59,6 @@ def symptoms_of(signals: Floats, estimates: Floats, estimate: Floats) -> Floats:
     symptoms[-2] = np.diff(estimate, prepend=estimate[0]) ** 2
     apart = estimates - estimate
     symptoms[-1] = np.einsum("qt,qt->t", apart, apart) / len(apart)
-    for k, rows in zip("sedq", (slice(0, -3), -3, -2, -1), strict=False):
-        if k not in USE:
-            symptoms[rows] = 0
     return symptoms
 
 
@@ -96,18 +90,18 @@ class Misses:
 def fit_band(seen: Sequence[Misses], unseen: Sequence[Misses], radii: tuple[int, ...]) -> Band:
     """seen: for each group of conditions, with a part in time held out. unseen: held out whole.
 
-    The first gives the band its shape. Its scale lies between the two: a new condition is less
-    like the offline ones than they are like themselves, but more so than like each other, for
-    they were picked to differ.
+    Both give the band its shape, and the median unseen group its scale. Offline conditions are
+    picked to differ, so one may tell nothing of another; then the scale stays near the seen one.
     """
-    weights = _variance_weights(Misses.joined([*seen, *unseen] if BOTH else seen))
+    weights = _variance_weights(Misses.joined([*seen, *unseen]))
 
     def scale(misses: Misses) -> float:
-        return float(np.quantile(misses.errors**2 / (weights @ misses.causes()), COVERAGE))
+        return float(np.quantile(misses.errors**2 / (weights @ misses.causes()), _COVERAGE))
 
     factor = scale(Misses.joined(seen))
     if unseen:
-        factor = factor ** (1 - MIX) * max(np.median([scale(m) for m in unseen]), factor) ** MIX
+        typical = float(np.median([scale(misses) for misses in unseen]))
+        factor = min(max(typical, factor), factor * _MOST_WIDENING**2)
     weights = weights * factor
     return Band(radii, weights[1:].reshape(len(radii), -1), float(weights[0]))
 
@@ -118,7 +112,9 @@ def _variance_weights(misses: Misses) -> Floats:
 
     squares, causes = misses.errors**2, misses.causes()
     typical = max(float(squares.mean()), np.finfo(float).tiny ** 0.25)
-    sizes = np.maximum(causes.mean(axis=1), np.finfo(float).tiny)
+    sizes = causes.mean(axis=1)
+    # A symptom that never showed offline gets no weight.
+    sizes[sizes <= 0] = np.inf
     squares, causes = squares / typical, causes / sizes[:, None]
     weights = np.zeros(len(causes))
     weights[0] = 1

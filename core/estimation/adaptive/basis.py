@@ -20,6 +20,7 @@ The triangle is zero at its first and last lag. Negative lags lead.
 _SLOW_MEMORY_SECONDS = 1.0
 _SLOW_LEAD_SECONDS = 0.5
 _TERM_MEMORY_SECONDS = 0.06
+_MOST_FINE = 130
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Lags:
     """Triangles as (triangles, 3) lags.
 
     near: for every input, over the lags that the order spans.
-    fine: the single taps that make `near` a full FIR filter.
+    fine: the single taps that make `near` a full FIR filter; above order 100 they are wider.
     slow: long memory and lead, for body motion.
     term: for a nonlinear term.
     """
@@ -44,19 +45,19 @@ class Lags:
         slow_lead = max(round(_SLOW_LEAD_SECONDS * rate), lead)
         wide = _triangles(slow_lead + 1, memory + 1, single=4, growth=1.5)
         is_near = (wide[:, 1] >= -(order // 2)) & (wide[:, 1] <= order)
-        taps = np.setdiff1d(np.arange(-lead, order + 1), wide[is_near, 1])
+        spacing = -(-(lead + order + 1) // _MOST_FINE)
+        is_within = (wide[:, 0] >= -lead - 1) & (wide[:, 2] <= order + 1)
+        taps = np.setdiff1d(np.arange(-lead, order + 1, spacing), wide[is_near & is_within, 1])
+        fine = taps[:, None] + [-spacing, 0, spacing]
         term_memory = max(round(_TERM_MEMORY_SECONDS * rate), order // 2)
-        term = _triangles(min(term_memory // 2, slow_lead) + 1, term_memory + 1, TS, TG)
-        if TSLOW:
-            term = np.vstack([term, [[term[-1, 1], term[-1, 2], memory + 1]]])
-        return cls(wide[is_near], taps[:, None] + [-1, 0, 1], wide[~is_near], term)
+        term = _triangles(min(term_memory // 2, slow_lead) + 1, term_memory + 1, 1, growth=2)
+        # One wide triangle lets the fit cancel a term's own mean.
+        term = np.vstack([term, [*term[-1, 1:], max(memory, term_memory + 1) + 1]])
+        return cls(wide[is_near], fine, wide[~is_near], term)
 
     @property
     def extent(self) -> tuple[int, int]:
         return extent(np.vstack([self.near, self.fine, self.slow, self.term]))
-
-
-TS, TG, TSLOW = 1, 2.0, True
 
 
 def on_signals(triangles: Columns, signals: Sequence[int]) -> Columns:
@@ -73,35 +74,40 @@ def extent(columns: Columns) -> tuple[int, int]:
 
 def taps_of(columns: Columns, weights: Floats, signals: int, lead: int, memory: int) -> Floats:
     """(filters, signals, lead + 1 + memory) from weights: (filters, columns)."""
-    taps = np.zeros((len(weights), signals, lead + 1 + memory))
-    for (signal, first, peak, last), weight in zip(columns.tolist(), weights.T, strict=True):
-        triangle = np.interp(range(first + 1, last), [first, peak, last], [0, 2, 0])
-        taps[:, signal, lead + first + 1 : lead + last] += np.outer(
-            weight / (last - first), triangle
-        )
+    lags = np.arange(-lead, memory + 1)
+    shapes, of_column = np.unique(columns[:, 1:], axis=0, return_inverse=True)
+    triangles = np.array([np.interp(lags, at, [0, 2 / (at[2] - at[0]), 0]) for at in shapes])
+    taps = np.empty((len(weights), signals, len(lags)))
+    for signal in range(signals):
+        own = columns[:, 0] == signal
+        taps[:, signal] = weights[:, own] @ triangles[of_column[own]]
     return taps
 
 
 def regressors(columns: Columns, signals: Floats, rows: range, out: Floats) -> None:
     """Fill out: (columns, rows) with the signals, filtered by the triangles, at those samples.
 
-    A triangle is three steps in slope, so three look-ups in a twice-summed signal give it.
+    A triangle is a rise and a fall, and two look-ups in a twice-summed signal give either.
     """
-    summed = np.zeros((len(signals), signals.shape[1] + 2))
-    np.cumsum(np.cumsum(signals, axis=1), axis=1, out=summed[:, 2:])
 
     def at(values: Floats, lag: int) -> Floats:
         return values[rows.start - lag : rows.stop - lag : rows.step]
 
+    summed, summed_signal = np.zeros(signals.shape[1] + 2), -1
+    fall, fell = summed, (-1, 0, 0)
     for row, (signal, first, peak, last) in zip(out, columns.tolist(), strict=True):
         if last - first == 2:
             row[:] = at(signals[signal], peak)
             continue
-        early, middle, late = (at(summed[signal], lag - 1) for lag in (first, peak, last))
-        height = 2 / (last - first)
-        row[:] = (early - middle) * (height / (peak - first)) - (middle - late) * (
-            height / (last - peak)
-        )
+        if signal != summed_signal:
+            np.cumsum(np.cumsum(signals[signal]), out=summed[2:])
+            summed_signal = signal
+        # One triangle's fall is the next one's rise.
+        if fell != (signal, first, peak):
+            fall = (at(summed, first - 1) - at(summed, peak - 1)) * (1 / (peak - first))
+        rise, fell = fall, (signal, peak, last)
+        fall = (at(summed, peak - 1) - at(summed, last - 1)) * (1 / (last - peak))
+        np.multiply(rise - fall, 2 / (last - first), out=row, casting="same_kind")
 
 
 def _triangles(lead: int, memory: int, single: int, growth: float) -> Columns:

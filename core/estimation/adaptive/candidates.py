@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -12,12 +12,16 @@ from ..recording import Recording
 from .signals import Carriers
 from .terms import Carrier, Factor, Term
 
-_SMOOTHING_SECONDS = 0.003
+_SMOOTHING_SECONDS = 0.002
 _LEAST_SMOOTHING = 0.5
-_ACTIVITY_SECONDS = 2.0
+_SETTLING_SECONDS = 4.0
 _LEVEL_TAILS = (0.1, 0.02, 0.005, 0.0015)
-_RATE_TAILS = (0.5, 0.1)
-_SATURATIONS = (0.1, 0.35, 0.7, 0.92)
+_RATE_TAILS = (0.1,)
+_LEVEL_SATURATIONS = (0.35,)
+_RATE_SATURATIONS = (0.1, 0.35, 0.7, 0.92)
+_LEAST_MAGNITUDE = 1e-3
+_HEADROOM = 1.5
+_LEAST_JACKING = 0.08
 _LEAST_SAMPLES_PAST_A_KNEE = 60
 
 
@@ -28,7 +32,7 @@ def fit_carriers(recordings: Sequence[Recording], rate: float, fade: int) -> Car
         rate_rms=ones,
         jacking=0 * ones,
         smoothing=max(_SMOOTHING_SECONDS * rate, _LEAST_SMOOTHING),
-        activity=max(round(_ACTIVITY_SECONDS * rate), 1),
+        settling=max(round(_SETTLING_SECONDS * rate), 1),
         fade=fade,
     )
     rates = [carriers.rate_of(each.inputs / carriers.input_rms[:, None]) for each in recordings]
@@ -51,44 +55,46 @@ def propose_terms(
         for each in recordings
     ]
     terms: list[Term] = []
-    levels, directions = [], []
+    levels = []
     for input_ in inputs:
         level, rate = (
             np.concatenate([signals.carrier(input_, carrier) for signals in whole])
             for carrier in ("level", "rate")
         )
-        saturations = [
-            Factor(input_, "rate", "saturated", float(at))
-            for at in np.quantile(np.abs(rate), _SATURATIONS)
-            if at > 1e-3
+        factors = [
+            *_saturations(input_, "level", level, _LEVEL_SATURATIONS),
+            *_saturations(input_, "rate", rate, _RATE_SATURATIONS),
+            *_knees(input_, "level", level, _LEVEL_TAILS),
+            *_knees(input_, "rate", rate, _RATE_TAILS),
+            Factor(input_, "rate", "above", 0.0),
         ]
-        knees = _knees(input_, "level", level, _LEVEL_TAILS)
-        knees += _knees(input_, "rate", rate, _RATE_TAILS)
-        terms += [(factor,) for factor in saturations + knees]
-        levels.append(Factor(input_, "level", "limited", LIM * float(np.abs(level).max())))
-        directions += saturations[1:2]
-    terms += combinations_with_replacement(levels, 2)
-    if DIR:
-        terms += product(directions, levels)
-    return terms
-
-
-LIM, DIR = 1.5, False
+        terms += [(factor,) for factor in factors]
+        levels.append(Factor(input_, "level", "limited", _HEADROOM * float(np.abs(level).max())))
+    return [*terms, *combinations_with_replacement(levels, 2)]
 
 
 def as_inputs(recording: Recording) -> Inputs:
     return Inputs.of(recording.inputs, np.zeros(len(recording.inputs)))
 
 
+def _saturations(
+    input_: int, carrier: Carrier, values: Floats, shares: Sequence[float]
+) -> list[Factor]:
+    """Each sets in at the magnitude below which that share of the samples lie."""
+    magnitudes = np.quantile(np.abs(values), shares).tolist()
+    return [Factor(input_, carrier, "saturated", at) for at in magnitudes if at > _LEAST_MAGNITUDE]
+
+
 def _knees(input_: int, carrier: Carrier, values: Floats, tails: Sequence[float]) -> list[Factor]:
-    knees = []
-    for tail in tails:
-        if tail == 0.5:
-            knees.append(Factor(input_, carrier, "above", 0.0))
-        elif tail * len(values) >= _LEAST_SAMPLES_PAST_A_KNEE:
-            low, high = np.quantile(values, [tail, 1 - tail]).tolist()
-            knees += [Factor(input_, carrier, "below", low), Factor(input_, carrier, "above", high)]
-    return knees
+    """On both sides, each with that share of the samples past it."""
+    kept = np.array([tail for tail in tails if tail * len(values) >= _LEAST_SAMPLES_PAST_A_KNEE])
+    if not len(kept):
+        return []
+    lows, highs = np.quantile(values, [kept, 1 - kept]).tolist()
+    return [
+        *(Factor(input_, carrier, "below", at) for at in lows),
+        *(Factor(input_, carrier, "above", at) for at in highs),
+    ]
 
 
 def rms_of(blocks: Sequence[Floats]) -> Floats:
@@ -98,7 +104,7 @@ def rms_of(blocks: Sequence[Floats]) -> Floats:
 
 
 def _trusted_slope(causes: Floats, effects: Floats) -> Floats:
-    """(inputs,) from (runs, inputs): the regression slope, or 0 where chance could explain it."""
+    """(inputs,) from (runs, inputs): the regression slope, or 0 if it is slight or chance."""
     from scipy.special import stdtrit
 
     freedom = len(causes) - 2
@@ -108,4 +114,5 @@ def _trusted_slope(causes: Floats, effects: Floats) -> Floats:
     spread = np.maximum((causes**2).sum(axis=0), 1e-12)
     slope = (causes * effects).sum(axis=0) / spread
     error = np.sqrt(((effects - slope * causes) ** 2).sum(axis=0) / freedom / spread)
-    return np.where(np.abs(slope) > stdtrit(freedom, 0.95) * error + 1e-3, slope, 0.0)
+    is_sure = np.abs(slope) > stdtrit(freedom, 0.975) * error
+    return np.where(is_sure & (effects.std(axis=0) > _LEAST_JACKING), slope, 0.0)

@@ -33,7 +33,6 @@ class Adaptive:
     """loads: one for each target. settings: label → what was chosen, in words.
 
     held_out_fit: (targets, conditions), on parts in time that were held out of the fit.
-    fit_lost: (targets, inputs), the held-out FIT that is lost without an input and its terms.
     """
 
     carriers: Carriers
@@ -41,7 +40,6 @@ class Adaptive:
     loads: tuple[LoadModel, ...]
     settings: Mapping[str, str]
     held_out_fit: Floats
-    fit_lost: Floats
 
     @property
     def lead(self) -> int:

@@ -16,11 +16,10 @@ from ..inputs import Inputs
 from ..recording import Recording, Setup
 from ..sums import lagged_sums, total
 
-_TEMPER = 40.0
+_TEMPER = 20.0
 _LEAST_SECONDS = 1.0
 _CROSSFADE_SECONDS = 0.5
 _ROWS_A_PARAMETER = 5
-FREE = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +96,7 @@ class Evidence:
         innovations = self.whitening.shape[1]
         counts = totals[:, -1:]
         noise = np.maximum(totals[:, :-1] / np.maximum(counts * innovations, 1), 1e-12)
-        likelihood = self.log_gains / innovations - (FREE * np.log(noise) + (1 - FREE) * noise) / 2
+        likelihood = self.log_gains / innovations - np.log(noise) / 2
         with np.errstate(divide="ignore"):
             log_priors = np.log(self.priors)
         weight = np.minimum(counts * innovations, self.temper)

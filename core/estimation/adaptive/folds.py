@@ -59,6 +59,12 @@ class Folds:
     def cell(self, piece: Piece) -> tuple[int, int]:
         return int(self.groups[piece.recording.condition]), piece.part
 
+    def by_condition_and_part(self) -> list[list[Piece]]:
+        together: dict[tuple[int, int], list[Piece]] = {}
+        for piece in self.pieces:
+            together.setdefault((piece.recording.condition, piece.part), []).append(piece)
+        return list(together.values())
+
     def step(self, most_rows: int) -> int:
         """Every how many rows to take, for no more than that many."""
         return max(-(-sum(piece.stop - piece.start for piece in self.pieces) // most_rows), 1)
@@ -89,12 +95,15 @@ class Design:
     def size(self) -> int:
         return 1 + len(self.columns) + len(self.targets)
 
-    def add_products(self, piece: Piece, step: int, gram: Floats) -> None:
-        """Add the products over every `step`-th row to gram: (size, size). [0, 0] counts rows."""
-        for start, stop in spans(piece.stop - piece.start, _ROWS_AT_ONCE * step):
-            samples = range(piece.start + start, piece.start + stop, step)
-            rows = self._rows(piece, samples, gram.dtype)
-            gram += rows @ rows.T
+    def products(self, pieces: Sequence[Piece], step: int, dtype: DTypeLike) -> Floats:
+        """(size, size), summed over every `step`-th row. The first row holds the plain sums."""
+        gram: Floats = np.zeros((self.size, self.size), dtype)
+        for piece in pieces:
+            for start, stop in spans(piece.stop - piece.start, _ROWS_AT_ONCE * step):
+                samples = range(piece.start + start, piece.start + stop, step)
+                rows = self._rows(piece, samples, dtype)
+                gram += rows @ rows.T
+        return gram
 
     def _rows(self, piece: Piece, samples: range, dtype: DTypeLike) -> Floats:
         recording, (lead, memory) = piece.recording, extent(self.columns)
@@ -110,6 +119,14 @@ class Design:
         measured = recording.targets[self.targets, samples.start : samples.stop : samples.step]
         rows[-len(self.targets) :] = measured / self.target_rms[self.targets, None]
         return rows
+
+
+def centred(gram: Floats) -> Floats:
+    """The products of the rows less their means, in place; the constant is left to itself."""
+    rows, sums = gram[0, 0], gram[0].copy()
+    gram -= np.outer(sums, sums / rows)
+    gram[0, 0] = rows
+    return gram
 
 
 def to_means(grams: Floats) -> Floats:

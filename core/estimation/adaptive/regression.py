@@ -8,14 +8,15 @@ from ...signals.arrays import Floats
 RIDGES = (1e-7, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1)
 
 _LEAST_ERROR = 1e-10
+_MOST_SAY = 0.1
 
 
-def solve(gram: Floats, ridge: float) -> Floats:
-    """The weights. The ridge is relative to the target's power."""
+def solve(gram: Floats, ridge: float, power: float | None = None) -> Floats:
+    """The weights. The ridge is relative to a power, by default the target's."""
     matrix = np.array(gram[:-1, :-1], np.float64)
     diagonal = np.einsum("ii->i", matrix)
+    penalty = max(ridge * (gram[-1, -1] if power is None else power), 1e-12)
     # Rounding can leave a matrix of dependent columns short of positive definite.
-    penalty = max(ridge * gram[-1, -1], 1e-12)
     while True:
         diagonal += penalty
         try:
@@ -27,9 +28,10 @@ def solve(gram: Floats, ridge: float) -> Floats:
 
 
 def mean_square_error(grams: Floats, weights: Floats) -> Floats:
-    """(...,) from grams: (..., size, size)."""
-    residual = np.append(-weights, 1)
-    return np.asarray(np.maximum(grams @ residual @ residual, _LEAST_ERROR))
+    """(...,) from grams: (..., size, size) and weights: (..., size − 1)."""
+    residual = np.concatenate([-weights, np.ones((*weights.shape[:-1], 1))], axis=-1)
+    errors = (grams @ residual[..., None])[..., 0] * residual
+    return np.asarray(np.maximum(errors.sum(axis=-1), _LEAST_ERROR))
 
 
 def condition_weights(grams: Floats, ridge: float) -> Floats:
@@ -37,28 +39,31 @@ def condition_weights(grams: Floats, ridge: float) -> Floats:
     weights = np.full(len(grams), 1 / len(grams))
     for _ in range(2):
         errors = mean_square_error(grams, solve(np.tensordot(weights, grams, 1), ridge))
-        weights = 1 / np.maximum(errors, np.median(errors) / 10) ** WP
+        weights = 1 / np.maximum(errors, np.median(errors) / 10)
         weights /= weights.sum()
     return weights
-
-
-WP = 1.0
 
 
 def local_models(grams: Floats, weights: Floats, ridge: float, shrinkage: float) -> Floats:
     """(conditions, columns): each on its own rows, plus `shrinkage` times the pooled rows."""
     pooled = np.tensordot(weights / weights.sum(), grams, 1)
-    shares = weights / weights.mean()
-    return np.array(
-        [solve(s * gram + shrinkage * pooled, ridge) for s, gram in zip(shares, grams, strict=True)]
-    )
+    power = (1 + shrinkage) * pooled[-1, -1]
+    shares = zip(weights / weights.mean(), grams, strict=True)
+    return np.array([solve(s * gram + shrinkage * pooled, ridge, power) for s, gram in shares])
 
 
-ACROSS, CLIP = 0.5, 0.1
+def importance(cells: Floats) -> Floats:
+    """(groups,), summing to 1: half of it even, and half by the load's RMS, which does damage."""
+    rms = np.sqrt(np.maximum(cells[:, :, -1, -1].mean(axis=1), _LEAST_ERROR))
+    return np.asarray((1 / len(rms) + rms / rms.sum()) / 2)
 
 
-def gain(before: Floats, after: Floats) -> float:
+def gain(before: Floats, after: Floats, importances: Floats) -> float:
+    """How much better the second log errors are. Both are (1 or 2, groups).
+
+    The first row has parts in time held out, and the second, which counts as much, whole groups.
+    A group unlike all others is badly estimated by any model without it, so its say is limited.
+    """
     gains = before - after
-    if len(gains) == 1:
-        return float(gains.mean())
-    return float((1 - ACROSS) * gains[0].mean() + ACROSS * np.clip(gains[1], -CLIP, CLIP).mean())
+    gains[1:] = np.clip(gains[1:], -_MOST_SAY, _MOST_SAY)
+    return float(gains.mean(axis=0) @ importances)

@@ -12,7 +12,7 @@ from .offline import Offline, without
 from .primary import Primary, blended
 from .scheduling import Trial
 
-_MOST_MISSES = 25_000
+_MOST_MISSES = 12_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +56,7 @@ def rehearse(
             for way, (own, shares) in enumerate(ways[:groups]):
                 estimate = blended(own, evidence.blend(shares, evidence.least, *wide))
                 errors = measured - estimate[margin:-margin]
+                errors -= errors.mean()
                 squares[way, recording.condition] += errors @ errors
                 symptoms = symptoms_of(signals, own, estimate)
                 misses[way][group].append(Misses.of(errors, symptoms, radii, step))

@@ -1,12 +1,13 @@
 """How far each condition's model may depart from the pooled one, judged on held-out rows."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import starmap
 
 import numpy as np
 
 from ...signals.arrays import Floats
-from .regression import RIDGES, condition_weights, gain, local_models, mean_square_error
+from .regression import RIDGES, condition_weights, gain, importance, local_models, mean_square_error
 
 _SHRINKAGES = (1e-5, 1e-3, 0.03, 0.3, 3.0)
 _FIRST_SHRINKAGE = 0.3
@@ -25,67 +26,49 @@ class Likeness:
 class Trial:
     """The models that a ridge and a shrinkage give with rows held out.
 
-    cells: (groups, parts, size, size), mean products. weights: (groups,).
+    seen: (parts, groups, columns), each group's model without that part in time.
+    unseen: for each of several groups, the others' models without it: (groups − 1, columns).
+    errors: (1 or 2, groups), of those models blended, as `regression.gain` takes them.
     """
 
-    cells: Floats
-    weights: Floats
     ridge: float
     shrinkage: float
-
-    @cached_property
-    def seen(self) -> Floats:
-        """(parts, groups, columns): each group's model, fitted without that part in time."""
-        everything, parts = self.cells.sum(axis=1), self.cells.shape[1]
-        return np.array(
-            [
-                self._models((everything - self.cells[:, part]) / (parts - 1), self.weights)
-                for part in range(parts)
-            ]
-        )
-
-    @cached_property
-    def unseen(self) -> list[Floats]:
-        """For each group, the others' models, fitted without it: (groups − 1, columns)."""
-        grams = self.cells.mean(axis=1)
-        others = [np.arange(len(grams)) != group for group in range(len(grams))]
-        return [self._models(grams[kept], self.weights[kept]) for kept in others if kept.any()]
-
-    def errors(self, likeness: Likeness) -> Floats:
-        """(1 or 2, groups), as `regression.gain` takes them."""
-        seen = [
-            [
-                mean_square_error(cell, shares @ models)
-                for cell, models in zip(own, self.seen, strict=False)
-            ]
-            for own, shares in zip(self.cells, likeness.seen, strict=True)
-        ]
-        unseen = [
-            mean_square_error(own, shares @ models).mean()
-            for own, shares, models in zip(self.cells, likeness.unseen, self.unseen, strict=False)
-        ]
-        return np.log([np.mean(seen, axis=1), unseen] if unseen else [np.mean(seen, axis=1)])
-
-    def _models(self, grams: Floats, weights: Floats) -> Floats:
-        return local_models(grams, weights, self.ridge, self.shrinkage)
+    seen: Floats
+    unseen: list[Floats]
+    errors: Floats
 
 
 def tune(cells: Floats, ridge: float, likeness: Likeness) -> Trial:
-    """Walk the shrinkage, then the ridge, for as long as the held-out error falls."""
-    weights = condition_weights(cells.mean(axis=1), ridge)
-    best = Trial(cells, weights, ridge, _FIRST_SHRINKAGE)
-    if len(cells) == 1:
-        return best
-    errors = best.errors(likeness)
-    for name, values in (("shrinkage", _SHRINKAGES), ("ridge", RIDGES)):
-        start = values.index(getattr(best, name))
-        for direction in (values[:start][::-1], values[start + 1 :]):
-            for value in direction:
-                trial = replace(best, **{name: value})
-                tried = trial.errors(likeness)
-                if gain(errors, tried) <= _LEAST_GAIN:
+    """cells: (groups, parts, size, size), mean products."""
+    groups, parts = cells.shape[:2]
+    grams = cells.mean(axis=1)
+    weights = condition_weights(grams, ridge)
+    without_part = [(grams * parts - cells[:, part]) / (parts - 1) for part in range(parts)]
+    others = [np.arange(groups) != group for group in range(groups) if groups > 1]
+
+    def trial(ridge: float, shrinkage: float) -> Trial:
+        seen = np.array([local_models(each, weights, ridge, shrinkage) for each in without_part])
+        unseen = [local_models(grams[kept], weights[kept], ridge, shrinkage) for kept in others]
+        blends = np.array([shares @ seen for shares in likeness.seen])
+        errors = [mean_square_error(cells, blends).mean(axis=1)]
+        if unseen:
+            errors.append(mean_square_error(grams, np.vecmat(likeness.unseen, np.array(unseen))))
+        return Trial(ridge, shrinkage, seen, unseen, np.log(errors))
+
+    def walk(start: Trial, steps: Sequence[tuple[float, float]]) -> Trial:
+        """Down the (ridge, shrinkage) steps, or else up, for as long as the error falls."""
+        best, index = start, steps.index((start.ridge, start.shrinkage))
+        for direction in (steps[:index][::-1], steps[index + 1 :]):
+            for tried in starmap(trial, direction):
+                if gain(best.errors, tried.errors, importance(cells)) <= _LEAST_GAIN:
                     break
-                best, errors = trial, tried
-            if getattr(best, name) != values[start]:
+                best = tried
+            if best is not start:
                 break
-    return best
+        return best
+
+    first = trial(ridge, _FIRST_SHRINKAGE)
+    if groups == 1:
+        return first
+    shrunk = walk(first, [(ridge, shrinkage) for shrinkage in _SHRINKAGES])
+    return walk(shrunk, [(each, shrunk.shrinkage) for each in RIDGES])

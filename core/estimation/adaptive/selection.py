@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.linalg import cholesky, solve_triangular
 
 from ...signals.arrays import Floats
-from .regression import RIDGES, condition_weights, gain, mean_square_error, solve
+from .regression import RIDGES, condition_weights, gain, importance, mean_square_error, solve
 
 Indices = NDArray[np.intp]
 
@@ -16,6 +16,8 @@ _FIRST_RIDGE = 1e-4
 _MOST_TERMS = 16
 _PATIENCE = 8
 _LEAST_GAIN = 0.004
+_LEAST_FINE_GAIN = 0.01
+_EARLY_FINE_GAIN = 0.04
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class Choice:
 class Offer:
     """cells: (groups, parts, size, size), mean products. The other fields index into `size`.
 
-    base: always in the model. extras: sets of further linear columns. terms: (terms, columns).
+    base: always in the model. terms: (terms, columns).
+    extras: further linear columns: the slow ones of all inputs, then the fine ones of each.
     """
 
     cells: Floats
@@ -52,14 +55,19 @@ class Offer:
 
 
 def choose(offer: Offer) -> Choice:
-    """Greedily: a step is taken only if it lowers the held-out error."""
-    search = _Search(offer)
+    """Greedily: a step is taken only if it lowers the held-out error.
+
+    Fine taps slow every later trial, so they come last, unless they gain so much that terms
+    would be taken just to stand in for them.
+    """
+    search, fine = _Search(offer), range(1, len(offer.extras))
     search.try_ridges()
+    search.try_extras(fine, _EARLY_FINE_GAIN)
     search.try_terms(_MOST_TERMS // 2)
     search.reweigh()
-    for extra in range(len(offer.extras)):
-        search.attempt(replace(search.choice, extras=(*search.choice.extras, extra)))
+    search.try_extras([0], _LEAST_GAIN)
     search.try_terms(_MOST_TERMS)
+    search.try_extras(fine, _LEAST_FINE_GAIN)
     search.try_ridges()
     return search.choice
 
@@ -75,13 +83,20 @@ class _Search:
         self.weights = condition_weights(cells.mean(axis=1), self.choice.ridge)
         self.errors = _held_out_errors(cells, self.weights, self.choice.ridge)
 
-    def attempt(self, choice: Choice, cells: Floats | None = None) -> bool:
+    def attempt(
+        self, choice: Choice, cells: Floats | None = None, least: float = _LEAST_GAIN
+    ) -> bool:
         cells = self.offer.cells_of(choice) if cells is None else cells
         errors = _held_out_errors(cells, self.weights, choice.ridge)
-        better = gain(self.errors, errors) > _LEAST_GAIN
+        better = gain(self.errors, errors, importance(cells)) > least
         if better:
             self.choice, self.errors = choice, errors
         return better
+
+    def try_extras(self, extras: Sequence[int], least: float) -> None:
+        for extra in extras:
+            if extra not in self.choice.extras:
+                self.attempt(replace(self.choice, extras=(*self.choice.extras, extra)), least=least)
 
     def try_ridges(self) -> None:
         cells, start = self.offer.cells_of(self.choice), RIDGES.index(self.choice.ridge)

@@ -18,9 +18,10 @@ class Carriers:
     """How the inputs become levels and rates. Arrays are (inputs,).
 
     A rate is the derivative through a Gaussian of `smoothing` samples.
-    A level is the input plus `jacking` times its activity, the mean magnitude of its rate over
-    the last `activity` samples. That restores the part of a run's mean that comes from roughness:
-    a damper that is harder in rebound pulls the suspension toward its bump stop.
+    A level is the input itself, unless the input's mean follows its activity (the mean magnitude
+    of its rate): a damper that is harder in rebound pulls the suspension toward its bump stop.
+    Then the mean of the last `settling` samples is replaced by `jacking` times their activity,
+    which puts the stop back in its place whatever offset was taken off the sensor.
     fade: the samples over which a stretch is mirrored past its ends, and faded out.
     """
 
@@ -28,7 +29,7 @@ class Carriers:
     rate_rms: Floats
     jacking: Floats
     smoothing: float
-    activity: int
+    settling: int
     fade: int
 
     @property
@@ -39,7 +40,7 @@ class Carriers:
     @property
     def memory(self) -> int:
         """How far a level looks back."""
-        return self.radius + (self.activity if self.jacking.any() else 0)
+        return self.radius + (self.settling if self.jacking.any() else 0)
 
     def rate_of(self, values: Floats) -> Floats:
         return np.asarray(gaussian_filter1d(values, self.smoothing, order=1, radius=self.radius))
@@ -87,18 +88,19 @@ class Signals:
             if carrier == "rate":
                 values = self.carriers.rate_of(values) / self.carriers.rate_rms[input_]
             elif jacking:
-                values = values + jacking * self._activity(input_)
+                activity = np.abs(self._with_margins(input_, "rate"))
+                values = values + self._trailing_mean(jacking * activity - values)
             self._made[input_, carrier] = values
         return self._made[input_, carrier]
 
-    def _activity(self, input_: int) -> Floats:
-        length = self.carriers.activity
-        magnitude = np.abs(self._with_margins(input_, "rate"))
-        magnitude[: max(self.begins, 0)] = 0
-        totals = np.cumsum(magnitude)
+    def _trailing_mean(self, values: Floats) -> Floats:
+        length = self.carriers.settling
+        values[: max(self.begins, 0)] = 0
+        totals = np.cumsum(values)
         totals[length:] = totals[length:] - totals[:-length]
         # Early in a stretch the mean is over what there is, unless that is too little to trust.
-        return totals / np.clip(np.arange(len(totals)) + 1 - self.begins, length / 4, length)
+        counts = np.clip(np.arange(len(totals)) + 1 - self.begins, length / 4, length)
+        return np.asarray(totals / counts)
 
 
 def _mirrored(inputs: Inputs, stretch: tuple[int, int], start: int, stop: int, fade: int) -> Floats:
