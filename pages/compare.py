@@ -9,11 +9,12 @@ from dash.development.base_component import Component
 from components.actions import action_button
 from components.comparison import estimators
 from components.comparison.heat_map import Row, heat_map
-from components.comparison.scenario import scenario_figure
+from components.comparison.scenario import study
 from components.controls import toolbar
 from components.figures import graph
 from components.panels import (
     KeyNumber,
+    Tone,
     card,
     empty_state,
     folded,
@@ -23,7 +24,6 @@ from components.panels import (
     verdict,
 )
 from components.tables import table
-from core.evaluation.comparison import Scenario
 from core.evaluation.standing import NO_CATEGORY, SPREAD_TITLES, Kind, Standing, standing
 from core.palette import condition_colours
 from core.wording import count, fit_text
@@ -67,8 +67,8 @@ def layout(view: View) -> list[Component]:
         toolbar(model_picker(view, model), target_picker(view, model)),
         *jobs,
         stack(note(f"Out of date. {stored.outdated}", "warn", again) if stored.outdated else None),
-        _verdict(result, model),
-        stack(*(_scenario(scenario) for scenario in stored.scenarios)),
+        stack(*study(stored.scenarios)),
+        _verdict(result, model, stored.comparison.omissions),
         *_tables(view, model, stored, result),
     ]
 
@@ -85,7 +85,7 @@ def _button(view: View, model: ModelRecord, label: str) -> Component:
     return action_button(label, "compare", enabled=view.editor, primary=True, model=model.id)
 
 
-def _verdict(result: Standing, model: ModelRecord) -> Component:
+def _verdict(result: Standing, model: ModelRecord, omissions: Sequence[str]) -> Component:
     """Good where the winner is the estimator that this model uses."""
     own = ("adaptive",) if model.method == "adaptive" else ("scheduled", "windowed")
     numbers = [
@@ -93,11 +93,12 @@ def _verdict(result: Standing, model: ModelRecord) -> Component:
         for kind, label in _KEY_NUMBERS.items()
         if (mean := result.mean(kind)) is not None
     ]
+    notes = [note(omission) for omission in omissions]
     if result.winner is None:
         advice = "Add runs with the transducer, or split one on the Runs page."
-        return verdict("neutral", result.headline, f"{result.detail} {advice}")
-    tone = "good" if result.winner.kind in own else "neutral"
-    return verdict(tone, result.headline, result.detail, numbers)
+        return verdict("neutral", result.headline, f"{result.detail} {advice}", (), *notes)
+    tone: Tone = "good" if result.winner.kind in own else "neutral"
+    return verdict(tone, result.headline, result.detail, numbers, *notes)
 
 
 def _tables(
@@ -115,7 +116,7 @@ def _tables(
         card(
             "Classifiers",
             estimators.classifier_table(result) if result.accuracies else None,
-            *map(hint, stored.comparison.notes),
+            hint(" ".join(stored.comparison.setup)),
             hint="How often the condition chosen for a whole run has the best single model.",
         ),
         _per_condition(result, palette),
@@ -179,16 +180,6 @@ def _per_condition(result: Standing, palette: Mapping[str, str]) -> Component | 
         "Per-condition FIT",
         table(["Conditions", *SPREAD_TITLES], [[str(spread.count), *spread.texts]], range(1, 6)),
         graph("per-condition", estimators.per_condition_figure(result, palette), 340),
-        hint="How linear each condition is: an FIR model of a run's first half, scored on its "
+        hint="An FIR model of a run's first half, scored on its "
         "second. The offline conditions are in colour.",
-    )
-
-
-def _scenario(scenario: Scenario) -> Component:
-    windows, palette = len(scenario.truth), condition_colours(scenario.conditions)
-    return card(
-        f"The paper's quarter car, simulated: {scenario.name}",
-        graph(f"scenario-{scenario.name}", scenario_figure(scenario, palette), 420),
-        hint=f"Bayes names the true condition in {scenario.right(scenario.bayes)} of {windows} "
-        f"windows, and the SVM in {scenario.right(scenario.svm)}. FIT {fit_text(scenario.fit)}.",
     )

@@ -15,11 +15,12 @@ MOST_SINGLES = 6
 """The single models that are shown beside the other estimators."""
 
 _MOST_NAMED_CONDITIONS = 70
+_MOST_COLOURS = 10
 
 # Pixels, as the table beside the dots has them.
-_HEADER_HEIGHT, _ROW_HEIGHT, _AXIS_HEIGHT = 34, 37, 42
+_HEADER_HEIGHT, _ROW_HEIGHT, _AXIS_HEIGHT = 33, 37, 42
 _ONE_LINE: dict[str, object] = {
-    "height": 22,
+    "lineHeight": "22px",
     "maxWidth": 190,
     "overflow": "hidden",
     "textOverflow": "ellipsis",
@@ -60,7 +61,7 @@ def single_grid(result: Standing, colours: Mapping[str, str]) -> Component:
     columns = [
         Column(f, title, numeric=True) for f, title in zip(fields, SPREAD_TITLES, strict=True)
     ]
-    rows = [
+    rows: list[dict[str, Cell | str]] = [
         {
             "id": str(place),
             "name": Cell(e.name, colour=colours[e.name]),
@@ -133,6 +134,8 @@ def classifier_table(result: Standing) -> Component:
 def per_condition_figure(result: Standing, colours: Mapping[str, str]) -> Figure:
     ranked = sorted(result.per_condition.items(), key=lambda item: -item[1])
     places = list(range(len(ranked)))
+    if len(colours) > _MOST_COLOURS:
+        colours = dict.fromkeys(colours, ACCENT)
     bars = {
         "type": "bar",
         "x": places,
@@ -151,6 +154,6 @@ def per_condition_figure(result: Standing, colours: Mapping[str, str]) -> Figure
     layout = {
         "margin": {"t": 8},
         "xaxis": {**names, "range": [-0.6, len(ranked) - 0.4]},
-        "yaxis": {"title": {"text": "FIT [%]"}, "range": [max(min(ranked[-1][1], 0), -50), 100]},
+        "yaxis": {"title": {"text": "FIT [%]"}, "range": [max(min(ranked[-1][1], 0), -50), 103]},
     }
     return {"data": [bars], "layout": layout}

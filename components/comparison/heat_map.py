@@ -63,7 +63,7 @@ def heat_map(name: str, estimators: Sequence[Estimator], rows: Sequence[Row]) ->
             "thickness": 10,
             "outlinewidth": 0,
             "lenmode": "pixels",
-            "len": min(max(len(rows) * _ROW_HEIGHT, 90), 220),
+            "len": min(max(len(rows), 4) * _ROW_HEIGHT - 10, 220),
             "y": 1,
             "yanchor": "top",
             "ypad": 0,
@@ -117,6 +117,9 @@ def _columns(
 
 
 def _wrapped(name: str) -> str:
+    """In up to three short lines. A tab lets a line end after an underscore."""
+    if len(name) <= 12:
+        return plain(name)
     lines = textwrap.wrap(name.replace("_", "_\t"), 11, expand_tabs=False, replace_whitespace=False)
     lines = [line.replace("\t", "") for line in lines]
     return "<br>".join(map(plain, lines if len(lines) <= 3 else [*lines[:2], f"…{lines[-1]}"]))

@@ -68,7 +68,7 @@ def matrix_figure(result: Assessment) -> Figure:
     """The matrices side by side, on one logarithmic colour scale."""
     shown = list(sides(result))
     decades = int(np.ceil(np.log10(max(max(c.matrix.max() for *_, c in shown), 2))))
-    used = np.flatnonzero(sum(counts.matrix for *_, counts in shown).any(axis=0))
+    used = np.flatnonzero(np.any([counts.matrix for *_, counts in shown], axis=(0, 1)))
     means = result.axes.mean_edges[[used[0], used[-1] + 1] if len(used) else [0, -1]].tolist()
     layout: dict[str, Any] = {
         "yaxis": {"title": {"text": axis_title(f"{result.target} range", result.unit)}},

@@ -121,7 +121,7 @@ def verdict_grid(
         row: dict[str, Cell | str] = {"id": run.run, "name": run_cell(run, to(run.run, targets[0]))}
         for place, target in enumerate(targets):
             cell, score = _result(run, target, limits, to), run.figures.loads[target].score
-            ratio = score and score.damage_ratio
+            ratio = score.damage_ratio if score else None
             text = MISSING if ratio is None else f"{cell.value} · {ratio_text(ratio)}"
             row[f"load{place}"] = replace(cell, value=ratio, text=text)
         rows.append(row)

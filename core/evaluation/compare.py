@@ -97,8 +97,8 @@ def compare_run(
 
 
 def gather(contest: Contest, results: Sequence[RunComparison]) -> Comparison:
-    """The comparison of those runs; any without a measured load are named in its notes."""
-    paper, notes = contest.paper, contest.notes
+    """The comparison of those runs; any without a measured load are named as omitted."""
+    paper, omissions = contest.paper, contest.omissions
     scored = tuple(result for result in results if result.fits)
     unmeasured = listing([result.name for result in results if not result.fits], most=3)
     if not scored:
@@ -107,10 +107,10 @@ def gather(contest: Contest, results: Sequence[RunComparison]) -> Comparison:
             f"constant in {unmeasured or 'every run'}; use runs recorded with the transducer."
         )
     if unmeasured:
-        notes = (f"Left out for want of a measured load: {unmeasured}.", *notes)
+        omissions = (f"Left out, having no measured load: {unmeasured}.", *omissions)
     offline_fits = {condition: _finite(fits) for condition, fits in paper.held_out_fit.items()}
     targets = tuple(t for t in paper.targets if any(t in result.fits for result in scored))
-    return Comparison(paper.conditions, targets, scored, offline_fits, notes)
+    return Comparison(paper.conditions, targets, scored, offline_fits, omissions, contest.setup)
 
 
 def _choices(contest: Contest, inputs: Inputs) -> dict[str, int]:

@@ -49,14 +49,19 @@ class RunComparison:
 class Comparison:
     """offline_fits: condition → target → the FIT of its one half on the other.
 
-    notes: how the SVM was tuned, and whatever could not be compared.
+    omissions: in sentences, what could not be compared. setup: how the classifiers were made.
     """
 
     conditions: tuple[str, ...]
     targets: tuple[str, ...]
     runs: tuple[RunComparison, ...]
     offline_fits: dict[str, dict[str, float]]
-    notes: tuple[str, ...]
+    omissions: tuple[str, ...] = ()
+    setup: tuple[str, ...] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.omissions + self.setup
 
 
 @dataclass(frozen=True)

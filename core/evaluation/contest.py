@@ -27,31 +27,33 @@ _EXAMPLES = 3000
 
 @dataclass(frozen=True, eq=False)
 class Contest:
-    """notes: how the SVM was made, and why `adaptive` or `svm` is None."""
+    """omissions: why `adaptive` or `svm` is None. setup: how the classifiers were made."""
 
     paper: Model
     adaptive: Model | None
     svm: Svm | None
-    notes: tuple[str, ...]
+    omissions: tuple[str, ...]
+    setup: tuple[str, ...]
 
 
 def prepare_contest(model: Model, offline: Iterable[Run], progress: Progress = silent) -> Contest:
     """offline: runs among which are those of a `paper` model, to fit its adaptive rival on."""
-    adaptive, notes = model if model.adaptive else None, []
+    adaptive, omissions = model if model.adaptive else None, []
     if adaptive is None:
         try:
             adaptive = _fit_adaptive(model, offline, part(progress, 0.0, 0.7))
         except WheelforceError as error:
-            notes.append(f"The adaptive estimator is left out. {error}")
+            omissions.append(f"The adaptive estimator is left out. {error}")
+    svm = None
     if len(model.conditions) == 1:
-        notes.append("With one offline condition there is nothing to classify.")
-        return Contest(model.as_paper(), adaptive, None, tuple(notes))
-    notes.append(f'Bayes uses the auxiliary channel "{model.paper_auxiliary}".')
-    if svm := train_svm(model, part(progress, 0.0 if model.adaptive else 0.7, 1.0)):
-        notes.append(_svm_note(svm, sum(digest.sums.rows for digest in model.offline)))
+        setup = ["With one offline condition there is nothing to classify."]
     else:
-        notes.append("The SVM is left out: an offline condition is too short to tune it on.")
-    return Contest(model.as_paper(), adaptive, svm, tuple(notes))
+        setup = [f'Bayes uses the auxiliary channel "{model.paper_auxiliary}".']
+        if svm := train_svm(model, part(progress, 0.0 if model.adaptive else 0.7, 1.0)):
+            setup.append(_svm_note(svm, sum(digest.sums.rows for digest in model.offline)))
+        else:
+            omissions.append("The SVM is left out: an offline condition is too short to tune it.")
+    return Contest(model.as_paper(), adaptive, svm, tuple(omissions), tuple(setup))
 
 
 def source_runs(model: Model, options: ReadOptions | None = None) -> Iterator[Run]:

@@ -11,7 +11,7 @@ from .scored import Scored
 Array = NDArray[np.float64]
 
 _CURVE_POINTS = 128
-_MATRIX_BINS = 32
+_RANGE_CLASSES, _MEAN_CLASSES = 32, 64
 _TIME_BINS = 1000
 
 
@@ -60,8 +60,8 @@ def make_axes(lowest: float, highest: float, samples: int, rate: float) -> Axes:
     return Axes(
         ranges=np.linspace(0, span, _CURVE_POINTS + 1),
         levels=np.linspace(lowest, highest, 2 * _CURVE_POINTS + 1)[1::2],
-        range_edges=np.linspace(0, span, _MATRIX_BINS + 1),
-        mean_edges=np.linspace(lowest, highest, _MATRIX_BINS + 1),
+        range_edges=np.linspace(0, span, _RANGE_CLASSES + 1),
+        mean_edges=np.linspace(lowest, highest, _MEAN_CLASSES + 1),
         times=np.minimum(np.arange(step, samples + step, step), samples) / rate,
     )
 

@@ -129,6 +129,9 @@ class Standing:
                 sentences.append(
                     f"The average model beats the paper's scheduling here, {theirs} to {ours}."
                 )
+            # One choice for a whole run cannot follow a run that changes its condition.
+            if (windowed := fit_text(self.mean("windowed"))) != ours:
+                sentences.append(f"Scheduling each second, not once a run, gives {windowed}.")
         if fitted := len(self.runs) - self.unseen:
             sentences.append(f"Not counted: {count(fitted, 'run')} that the model was fitted on.")
         return " ".join(sentences)

@@ -160,7 +160,7 @@ def _data(workspace: "Workspace", result_id: str) -> object:
         return None
 
 
-_adapter = cache(TypeAdapter)
+_adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 def _read(kind: type[T], data: object, default: Default) -> T | Default:

@@ -54,7 +54,10 @@ def sections(
             card("Range pairs", graph("range-pairs", curves.range_pair_figure(result))),
             card("Level crossings", graph("crossings", curves.level_crossing_figure(result))),
         ),
-        card("Rainflow matrices", graph("matrices", curves.matrix_figure(result), 340)),
+        card(
+            "Rainflow matrices" if result.measured else "Rainflow matrix",
+            graph("matrices", curves.matrix_figure(result), 340),
+        ),
         columns(
             card(
                 "PSD and coherence" if result.measured else "PSD",

@@ -26,16 +26,11 @@ def sections(
     cycles = evidence.campaign_cycles(view.campaign)
     schedule = total_schedule([run.figures for run in runs], repeats, target, limits.slope, cycles)
     links = [view.link(part="run", run=run.run, at=None) for run in runs]
-    shares = card(
-        "Where the damage comes from",
-        graph("shares", share_figure(schedule, links), 90 + 26 * min(len(runs), 9), links=True),
-        hint="A bar opens its run.",
-    )
     every_run = number_field("value", "Repeats of every run", None, w=220)
     equivalent = number_field("cycles", "Cycles of the equivalent load", cycles, w=220)
     return [
         _verdict(schedule, runs, target, limits),
-        shares if schedule.damage else None,
+        _shares(schedule, links) if schedule.damage else None,
         card(
             "Repeats",
             schedule_grid(schedule, runs, target, limits.slope, links, view.editor),
@@ -47,6 +42,15 @@ def sections(
             "rule. The schedule is kept with the campaign.",
         ),
     ]
+
+
+def _shares(schedule: Schedule, links: Sequence[str]) -> Component:
+    height = 70 + 26 * min(len(links), 9)
+    return card(
+        "Where the damage comes from",
+        graph("shares", share_figure(schedule, links), height, links=True),
+        hint="A bar opens its run.",
+    )
 
 
 def _verdict(

@@ -26,8 +26,9 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     with workspace.results.create("comparison", job.campaign, key, [model_id, *runs]) as draft:
         model = workspace.models.load(model_id)
         sources = [workspace.runs.source(run, model_id) for run in runs]
-        # Its samples no longer give away an offline run that has been trimmed since the fit.
-        fitted_on = {run.id for run in workspace.models.offline_runs(model_id)}
+        # The samples of a part of an offline run do not give it away, but its record does.
+        fitted = workspace.models.get(model_id).fitted
+        fitted_on = {s.record.id for s in sources if any(map(s.record.excerpt.overlaps, fitted))}
         likeliest = sorted(sources, key=lambda source: source.record.id not in fitted_on)
         offline = (source.load() for source in likeliest)
         contest = prepare_contest(model, offline, part(progress, 0.0, 0.3))

@@ -50,9 +50,8 @@ def _estimate_the_rest(workspace: "Workspace", job: Job, model_id: str, progress
     for run in workspace.runs.all(job.campaign):
         if run.id not in done:
             own = earlier.get(run.id)
-            groups[(own.window, tuple(own.given_static.items())) if own else (usual, ())].append(
-                run.id
-            )
+            settings = (own.window, tuple(own.given_static.items())) if own else (usual, ())
+            groups[settings].append(run.id)
     for place, ((window, static), runs) in enumerate(groups.items()):
         share = part(progress, place / len(groups), (place + 1) / len(groups))
         try:
