@@ -46,7 +46,7 @@ def export_archive(workspace: "Workspace", campaign: str, path: Path, progress: 
     records = [
         record
         for record in workspace.catalogue.all(Record, campaign)
-        if isinstance(record, _KINDS) and getattr(record, "kind", "") not in ("archive", "export")
+        if isinstance(record, _KINDS) and not (isinstance(record, Result) and record.is_parcel)
     ]
     folders = {workspace.catalogue.folder(record) for record in records if record.folder}
     files = {

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -63,6 +63,7 @@ class Catalogue:
     def __init__(self, root: Path) -> None:
         self.lock = threading.RLock()
         self.revision = 0
+        self._listed: dict[tuple[type, str | None], list[Any]] = {}
         self._data, self._pending = root / "data", root / "pending"
         self._spare = root / "spare-room.bin"
         self._database = sqlite3.connect(root / FILE_NAME, check_same_thread=False)
@@ -113,13 +114,20 @@ class Catalogue:
 
     def all(self, kind: type[R], campaign: str | None = None) -> list[R]:
         """Oldest first."""
-        return [
-            record
-            for record in self.records.values()
-            if isinstance(record, kind)
-            and campaign in (None, record.campaign)
-            and self.find(kind, record.id)
-        ]
+        # Taken before the records are read: a save in between then leaves no stale list behind.
+        listed = self._listed
+        if (kind, campaign) not in listed:
+            found = [
+                record
+                for record in self.records.values()
+                if isinstance(record, kind)
+                and campaign in (None, record.campaign)
+                and self.find(kind, record.id)
+            ]
+            if not found:
+                return []
+            listed[kind, campaign] = found
+        return list(listed[kind, campaign])
 
     def save(self, *changed: Record, remove: Collection[str] = ()) -> None:
         """All of it or none. Folders that no record names any longer are then deleted."""
@@ -152,6 +160,7 @@ class Catalogue:
                     rows,
                 )
             self.records = records
+            self._listed = {}
             self.revision += 1
         self._sweep(freed)
 

@@ -83,8 +83,13 @@ def adopt(source: Path, target: Path) -> None:
     try:
         target.hardlink_to(source)
     except (OSError, NotImplementedError):
-        require_space(target.parent, source.stat().st_size, target.name)
-        shutil.copyfile(source, target)
+        copy(source, target)
+
+
+def copy(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    require_space(target.parent, source.stat().st_size, target.name)
+    shutil.copyfile(source, target)
 
 
 def flush(folder: Path) -> None:

@@ -31,7 +31,8 @@ class Estimates(Shelf[EstimateRecord]):
         return [record for record in newest.values() if model in (None, record.model)]
 
     def of(self, model_id: str, run_id: str) -> EstimateRecord | None:
-        return next((record for record in self.all(model=model_id) if record.run == run_id), None)
+        newest_first = reversed(super().all())
+        return next((r for r in newest_first if r.run == run_id and r.model == model_id), None)
 
     def start(
         self,

@@ -118,11 +118,11 @@ class Jobs(Shelf[Job]):
                 self._halt(job.id, "cancelled")
 
     def dismiss(self, job_id: str) -> None:
-        """Forget a job that has ended, and any dropped files that it still holds."""
+        """Forget a job that has ended, with the dropped files or the download that it holds."""
         with self._catalogue.lock:
             if self.get(job_id).active:
                 raise WheelforceError("That job is still at work; cancel it first.")
-            self._catalogue.save(remove=[job_id])
+            self._catalogue.save(remove=self._with_parcels(self.get(job_id)))
             self._live.pop(job_id, None)
 
     def wait(self, job_id: str, timeout: float = 600.0) -> Job:
@@ -149,11 +149,15 @@ class Jobs(Shelf[Job]):
                 f"{QUEUE_LIMIT} jobs are waiting already; try again when some have finished."
             )
         # A job that still holds dropped files is forgotten only when a user says so.
-        old = [j.id for j in self.all()[_REMEMBERED:] if not (j.active or j.folder)]
-        self._catalogue.save(job, remove=set(old) - {job.id})
+        old = [j for j in self.all()[_REMEMBERED:] if not (j.active or j.folder or j.id == job.id)]
+        self._catalogue.save(job, remove=[key for j in old for key in self._with_parcels(j)])
         self._live[job.id] = job = super().get(job.id)
         self._futures[job.id] = self._threads.submit(self._run, job.id)
         return job
+
+    def _with_parcels(self, job: Job) -> list[str]:
+        results = map(self._workspace.results.find, job.outputs)
+        return [job.id, *(result.id for result in results if result and result.is_parcel)]
 
     def _halt(self, job_id: str, state: JobState) -> None:
         with self._catalogue.lock:

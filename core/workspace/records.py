@@ -255,6 +255,11 @@ class Result(Record):
     key: Any
     files: tuple[FileName, ...]
 
+    @property
+    def is_parcel(self) -> bool:
+        """A copy of other records, made to be downloaded. It goes when its job is forgotten."""
+        return self.kind in ("archive", "export")
+
 
 @dataclass(frozen=True)
 class Note:

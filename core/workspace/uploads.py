@@ -3,10 +3,9 @@
 import json
 import os
 import re
-import shutil
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -19,7 +18,7 @@ from ..formats.limits import size_text
 from ..formats.names import distinct
 from ..wording import count
 from .catalogue import NotFound, require_editor
-from .disk import adopt, disk_errors, flush, require_space
+from .disk import adopt, copy, disk_errors, flush, require_space
 from .names import ID, digest, file_name, printable
 from .records import Job, Question
 
@@ -90,12 +89,18 @@ class Uploads:
         """Import whole uploads as one drop. Without a campaign, runs go to a new one."""
         require_editor()
         contents = [self._content(upload_id) for upload_id in dict.fromkeys(upload_ids)]
+        key = digest(campaign, list(upload_ids))
+        if not any(content.exists() for content in contents):
+            # The answer to the first asking was lost on its way.
+            for job in self._workspace.jobs.all():
+                if job.kind == "import" and job.parameters["key"] == key:
+                    return job
         uploads = [self._state(content) for content in contents]
         for upload in uploads:
             if upload.received < upload.size:
                 raise WheelforceError(f"{upload.name} has not arrived whole; drop it again.")
         files = [(upload.name, path) for upload, path in zip(uploads, contents, strict=True)]
-        job = self._drop(campaign, files, copy=False)
+        job = self._drop(campaign, files, adopt, key)
         for content in contents:
             # The description goes first: bytes without one are never appended to.
             content.with_suffix(".json").unlink(missing_ok=True)
@@ -111,7 +116,7 @@ class Uploads:
             for file in (sorted(path.rglob("*")) if path.is_dir() else [path])
             if not file.is_dir()
         ]
-        return self._drop(campaign, files, copy=True)
+        return self._drop(campaign, files, copy)
 
     def questions(self, campaign: str) -> list[Question]:
         """The files that cannot be read until someone answers."""
@@ -135,7 +140,13 @@ class Uploads:
         parameters = {"questions": ids, "option": question.option, "value": answer}
         return self._workspace.jobs.submit("answer", question.campaign, name, parameters)
 
-    def _drop(self, campaign: str, files: Sequence[tuple[str, Path]], *, copy: bool) -> Job:
+    def _drop(
+        self,
+        campaign: str,
+        files: Sequence[tuple[str, Path]],
+        bring: Callable[[Path, Path], None],
+        key: str = "",
+    ) -> Job:
         if not files:
             raise WheelforceError("There are no files in that; drop files, a folder or a zip.")
         with self._workspace.catalogue.new_folder() as folder:
@@ -144,16 +155,12 @@ class Uploads:
             for name, source in files:
                 place = _place(name, taken)
                 names[place] = name
-                if copy:
-                    (folder / place).parent.mkdir(parents=True, exist_ok=True)
-                    shutil.copyfile(source, folder / place)
-                else:
-                    adopt(source, folder / place)
+                bring(source, folder / place)
             flush(folder)
             title = (
                 PurePosixPath(files[0][0]).name if len(files) == 1 else count(len(files), "file")
             )
-            parameters = {"names": names, "new_campaign": not campaign}
+            parameters = {"names": names, "new_campaign": not campaign, "key": key}
             campaign = campaign or self._workspace.campaigns.create("New campaign").id
             jobs = self._workspace.jobs
             return jobs.submit("import", campaign, f"Import {title}", parameters, folder.name)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from core.errors import WheelforceError
 from core.workspace import Workspace
 from tests.cli.running import wheelforce
 from tests.server.using import Remote, act, draw
@@ -48,3 +49,13 @@ def test_app_py_takes_its_settings_from_the_environment_and_starts_the_demo(tmp_
     assert "signed in as editor" in log and "new_campaign" in log and token not in log
     with Workspace(tmp_path) as workspace:
         assert [campaign.simulated for campaign in workspace.campaigns.all()] == [True, False]
+
+
+def test_the_lists_of_people_come_from_flags_or_variables(monkeypatch):
+    def stop(settings):
+        raise WheelforceError(f"{settings.editors} {settings.viewers}")
+
+    monkeypatch.setattr("server.settings.Provider.__post_init__", stop)
+    monkeypatch.setenv("WHEELFORCE_VIEWER", "*@a.example group:b")
+    result = wheelforce("serve", "--editor", "c@a.example", "--editor", "group:d")
+    assert result.err == "('c@a.example', 'group:d') ('*@a.example', 'group:b')\n"

@@ -22,12 +22,15 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     examples = (
         demo_runs(progress=part(progress, 0, 0.2)) if demo else quarter_car.quarter_car_runs()
     )
+    here = {run.name: run.id for run in workspace.runs.all(job.campaign)}
     ids = []
     with workspace.catalogue.new_folder() as scratch:
         for example, path in zip(examples, write_campaign(scratch, examples), strict=True):
             run = example.run
             arrival = Arrival(job.campaign, [path], run.name, run.condition, example.category)
-            ids.append(take_in(workspace, arrival, part(progress, 0.2, 0.2))[0].id)
+            ids.append(
+                here.get(run.name) or take_in(workspace, arrival, part(progress, 0.2, 0.2))[0].id
+            )
     roles = {key: example.role for key, example in zip(ids, examples, strict=True)}
     offline = tuple(key for key in ids if roles[key] == "offline")
     if demo:

@@ -112,7 +112,9 @@ def _add_model(
 def _add_campaign(workspace: "Workspace", job: Job, path: Path, progress: Progress) -> Record:
     # A campaign that was made only to hold this drop becomes the archive's.
     alone = job.parameters["new_campaign"] and len(job.parameters["names"]) == 1
-    campaign = import_archive(workspace, path, job.campaign if alone else None, progress)
+    untouched = not (workspace.runs.all(job.campaign) or workspace.models.all(job.campaign))
+    into = job.campaign if alone and untouched else None
+    campaign = import_archive(workspace, path, into, progress)
     text = f'Imported the campaign "{campaign.name}"; choose it at the top of the page.'
     workspace.jobs.note(job.id, text, "done")
     return campaign

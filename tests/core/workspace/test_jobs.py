@@ -5,7 +5,7 @@ import pytest
 from core.errors import WheelforceError
 from core.workspace import Workspace
 from core.workspace.jobs import QUEUE_LIMIT
-from tests.core.workspace.making import done, ended, write
+from tests.core.workspace.making import done, ended, fill, write
 
 
 @pytest.fixture
@@ -98,3 +98,23 @@ def test_the_quarter_car_arrives_with_its_model_and_estimates(workspace):
     assert [model.method for model in workspace.models.all(job.campaign)] == ["paper"]
     estimates = workspace.estimates.all(job.campaign)
     assert [len(workspace.estimates.load(e.id).posterior) for e in estimates] == [8, 12]
+
+
+def test_a_download_goes_with_its_job(workspace, filled):
+    job = done(workspace, workspace.campaigns.export(filled.campaign.id))
+    workspace.jobs.dismiss(job.id)
+    assert workspace.results.all() == [filled.result]
+    assert not list(workspace.root.rglob("*.wfc"))
+
+
+def test_a_cluster_gives_what_threads_give(workspace, filled, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    on_loopback = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=1, processes=False, **on_loopback) as cluster,
+        Workspace(tmp_path / "remote", cluster.scheduler_address) as remote,
+    ):
+        estimate = fill(remote, tmp_path).estimate
+        assert cluster.scheduler.n_tasks >= 3
+    assert estimate.scores == filled.estimate.scores
+    assert estimate.verdict == filled.estimate.verdict

@@ -54,6 +54,7 @@ def test_a_broken_upload_resumes_after_a_restart(tmp_path):
         workspace.uploads.receive(upload.id, 1000, content[1000:])
         job = done(workspace, workspace.uploads.finish(campaign.id, [upload.id]))
         assert workspace.runs.originals(job.outputs[0])[0].read_bytes() == content
+        assert workspace.uploads.finish(campaign.id, [upload.id]) == job
 
 
 def test_an_upload_holds_no_more_than_it_announced(workspace):

@@ -9,12 +9,13 @@ from core.workspace.catalogue import read_only
 from tests.core.workspace.making import files_below, fill
 
 
-def test_everything_is_there_after_a_restart(tmp_path):
+def test_everything_is_there_after_a_restart_at_another_path(tmp_path):
     with Workspace(tmp_path / "w") as workspace:
         fill(workspace, tmp_path)
         before = workspace.catalogue.records
-    with Workspace(tmp_path / "w") as workspace:
+    with Workspace((tmp_path / "w").rename(tmp_path / "moved")) as workspace:
         assert list(workspace.catalogue.records.items()) == list(before.items())
+        assert workspace.estimates.load(workspace.estimates.all()[0].id).samples == 2048
 
 
 def test_a_newer_workspace_is_refused_untouched(tmp_path):
