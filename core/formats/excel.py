@@ -26,7 +26,7 @@ from .options import ReadOptions
 from .text.assembly import assemble
 from .text.body import Body, spool
 from .text.cells import Cell
-from .text.layout import NoTable, find_layout
+from .text.layout import NoTable, find_layout, preview
 from .text.reading import read_pieces
 from .text.separators import Row
 
@@ -125,7 +125,7 @@ def _choose_sheet(
             f"{path.name} has tables on the sheets {listing(rivals, 10)}; choose one with --sheet.",
             "sheet",
             rivals,
-            [[f"{cell}" for cell in row.cells[:16]] for row in islice(_rows(longest), 10)],
+            preview(list(islice(_rows(longest), _HEAD_ROWS))),
         )
     note = Finding(
         "sheet", f'The sheet "{longest.name}" is read; the others hold only short tables.', "note"

@@ -47,19 +47,19 @@ def split_heading(heading: str) -> tuple[str, str]:
     Only square brackets make a unit of any text: "Force (left)" is a name.
     """
     heading = " ".join(heading.split())
-    if match := re.fullmatch(r"(.*\S)\s*[\[［【]([^\[\]]*)[\]］】]", heading):  # noqa: RUF001
-        # "wheel[2]" is an element of an array, not a channel in the unit 2.
-        if not match[2].isdigit() or heading[match.end(1)] == " ":
-            return match[1].removesuffix(" /").rstrip("_"), bare_unit(match[2])
+    match = re.fullmatch(r"(.*?\S)( / | |_|)[\[［【]([^\[\]]*)[\]］】]", heading)  # noqa: RUF001
+    # "wheel[2]" is an element of an array, not a channel in the unit 2.
+    if match and (match[2] == " " or not match[3].isdigit()):
+        return match[1], bare_unit(match[3])
     for pattern in (
-        r"(.*\S)\s*[(（{<](.*)[)）}>]",  # noqa: RUF001
+        r"(.*?\S)[ _]?[(（{<]([^(]*)[)）}>]",  # noqa: RUF001
         r"(.*\S)\s*\((.*\(.*\).*)\)",
         r"(.*?\S)(?: / | in |, ?| \| )(.+)",
         r"([^/]*[^/\s])/(.{2,}|s|N|g)",
     ):
         match = re.fullmatch(pattern, heading)
         if match and (is_unit(match[2]) or match[2] in ("-", "")) and not _is_unit_only(heading):
-            return match[1].rstrip("_"), bare_unit(match[2])
+            return match[1], bare_unit(match[2])
     return heading, ""
 
 

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..progress import Progress, silent
 from .arrays import Floats, release, spans
 from .findings import Finding
 from .gaps import longest_bridge
 from .places import NOWHERE, Places, clusters, joined, lengths, places_where, true_places
 from .run import Channel
-from .units import propose_role, quantity
+from .units import propose_role, quantity, vibrates
 
 _MARKERS = frozenset(
     sign * value
@@ -56,30 +57,35 @@ class Dropouts:
         return joined([self.blank, self.marked, self.held])
 
 
-def find_dropouts(channels: Sequence[Channel]) -> list[Dropouts]:
+def find_dropouts(channels: Sequence[Channel], progress: Progress = silent) -> list[Dropouts]:
     """The dropouts of each of a run's channels.
 
     Values that all channels hold at the start or the end are rest or a file's padding.
     """
-    found = [_scan(channel) for channel in channels]
+    found = []
+    for index, channel in enumerate(channels):
+        progress(index / len(channels), "Checking the channels")
+        found.append(_scan(channel))
+    if not any(len(dropouts.held) for dropouts in found):
+        return found
     moving = [c for c in channels if len(c.values) and np.ptp(_probes(c.values)) != 0]
+    forces = [channel for channel in moving if quantity(channel.unit) == "force"]
+    verticals = [c for c in forces if abs(_probes(c.values).mean()) > _probes(c.values).std()]
     at_rest = all(_starts_flat(channel.values) for channel in moving)
     padded = all(_starts_flat(channel.values[::-1]) for channel in moving)
     for index, (channel, dropouts) in enumerate(zip(channels, found, strict=True)):
         starts, stops = dropouts.held.T
         innocent = (at_rest & (starts == 0)) | (padded & (stops == len(channel.values)))
-        innocent |= np.array([_in_flight(channel, *p, channels) for p in dropouts.held], bool)
+        innocent |= np.array([_in_flight(channel, *p, verticals) for p in dropouts.held], bool)
         found[index] = replace(dropouts, held=dropouts.held[~innocent])
     return found
 
 
-def _in_flight(channel: Channel, start: int, stop: int, channels: Sequence[Channel]) -> bool:
+def _in_flight(channel: Channel, start: int, stop: int, verticals: Sequence[Channel]) -> bool:
     """Whether a load is zero because its wheel has lifted: the vertical force fades out then."""
     brief = stop - start < _LONGEST_FLIGHT * channel.rate
     if not brief or channel.values[start] != 0 or propose_role(channel.unit) != "target":
         return False
-    forces = [c for c in channels if quantity(c.unit) == "force" and len(c.values)]
-    verticals = [c for c in forces if abs(_probes(c.values).mean()) > _probes(c.values).std()]
     if not verticals:
         return not _jumps_to(0.0, _around(channel.values, start, stop))
     for vertical in verticals:
@@ -95,11 +101,14 @@ def _in_flight(channel: Channel, start: int, stop: int, channels: Sequence[Chann
 
 def _probes(values: Floats) -> Floats:
     some = values[:: max(len(values) // 61, 1)].astype(np.float64)
+    release(values)
     return np.nan_to_num(some.clip(-_HUGE, _HUGE))
 
 
 def _starts_flat(values: Floats) -> bool:
-    return bool((values[:_PROBE] == values[0]).all())
+    flat = bool((values[:_PROBE] == values[0]).all())
+    release(values)
+    return flat
 
 
 def _scan(channel: Channel) -> Dropouts:
@@ -126,6 +135,7 @@ def _scan(channel: Channel) -> Dropouts:
     holds = joined(flat) + np.array([0, 1])
     holds = holds[np.sort(np.argsort(-lengths(holds), kind="stable")[:_MOST_HOLDS])]
     level = values[holds[:, 0]]
+    release(values)
     holds = holds[(np.abs(level) < _HUGE) & ~np.isin(level, markers)]
     held = holds[np.array([_is_stuck(channel, start, stop) for start, stop in holds], bool)]
     return Dropouts(joined(blank), marked, markers[0] if markers else 0.0, held)
@@ -135,6 +145,7 @@ def _around(values: Floats, start: int, stop: int) -> list[Floats]:
     """The valid samples on either side of a stretch, each side ordered towards it."""
     sides = values[max(start - _NEIGHBOURS, 0) : start], values[stop : stop + _NEIGHBOURS][::-1]
     valid = [side[np.abs(side) < _HUGE].astype(np.float64) for side in sides]
+    release(values)
     return [side for side in valid if len(side) > 2]
 
 
@@ -160,12 +171,16 @@ def _is_stuck(channel: Channel, start: int, stop: int) -> bool:
     sides, level = _around(channel.values, start, stop), float(channel.values[start])
     if not sides or not all(_is_lively(side, level, stop - start) for side in sides):
         return False
+    # A speed, a pedal or a temperature does rest; only a leap to zero and back is a fault.
+    if not vibrates(channel.unit):
+        return level == 0 and _jumps_to(level, sides)
     nearby = np.concatenate(sides)
     beyond = np.abs(nearby - level).mean() * 0.02
     if nearby.min() < level - beyond and nearby.max() > level + beyond:
         return True
     # On one side of all its neighbours it is a limit, unless it came by a leap or lasts.
-    return _jumps_to(level, sides) or stop - start >= _LONGEST_FLIGHT * channel.rate
+    lasts = level != 0 and stop - start >= _LONGEST_FLIGHT * channel.rate
+    return lasts or _jumps_to(level, sides)
 
 
 def _is_lively(side: Floats, level: float, held: int) -> bool:

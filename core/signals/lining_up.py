@@ -28,9 +28,11 @@ def same_rate(first: float, second: float) -> bool:
     """Whether two rates differ only by a clock's tolerance, or by a step rounded to 1 µs."""
     if math.isclose(first, second, rel_tol=_CLOCK_TOLERANCE):
         return True
-    steps = 1e6 / first, 1e6 / second
-    rounded = any(abs(round(a) - b) < 1e-6 for a, b in (steps, steps[::-1]))
-    return rounded and math.isclose(first, second, rel_tol=6e-4)
+    # 1024 Hz is written as a step of 0.000977 s; a round rate such as 1000 Hz is what it says.
+    return math.isclose(first, second, rel_tol=6e-4) and any(
+        abs(round(1e6 / exact) - 1e6 / written) < 1e-6 and written % 1 != 0
+        for exact, written in ((first, second), (second, first))
+    )
 
 
 def apply_preparation(run: Run, preparation: Preparation) -> Run:
@@ -44,16 +46,6 @@ def apply_preparation(run: Run, preparation: Preparation) -> Run:
             channel = Channel(channel.name, channel.unit, channel.rate, values, channel.start)
         channels.append(channel)
     return replace(run, channels=tuple(channels))
-
-
-def match_channels(
-    run: Run, channels: Mapping[str, str], preparation: Preparation
-) -> tuple[list[Channel], dict[str, float], list[Finding]]:
-    """The run's channels under the names in `channels`, the factor that converts each to its unit
-    (without the user's scale), and findings. No sample is looked at."""
-    findings: list[Finding] = []
-    sources, gains = _matched(_relabelled(run, preparation), channels, (), findings)
-    return sources, gains, findings
 
 
 def line_up(

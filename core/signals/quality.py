@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..progress import Progress, part, silent
 from .arrays import Floats, release, spans
 from .dropouts import dropout_findings, find_dropouts
 from .findings import Finding
 from .places import Places, clusters, covered, joined, lengths, true_places
 from .run import Channel, Run
 from .spikes import SPIKE_MARGIN, find_spikes
-from .units import is_blank, quantity
+from .statistics import as_recorded
+from .units import vibrates
 
 _FEWEST_SAMPLES = 32
 _FEWEST_LEVELS = 12
@@ -24,8 +26,6 @@ _HIGHEST_RECURRING = 10
 _DRIFT_PARTS = 16
 _SHORTEST_DRIFT = 8.0
 """Seconds. In less, one manoeuvre looks like a trend."""
-
-_STEADY_QUANTITIES = ("acceleration", "force", "moment", "length", "voltage", "ratio")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +52,16 @@ class _Extent:
     low: float
     high: float
     deviation: float
-    levels: int
 
 
-def check_run(run: Run) -> tuple[Finding, ...]:
+def check_run(run: Run, progress: Progress = silent) -> tuple[Finding, ...]:
     """What is wrong with the run's channels, beyond the findings that it has already."""
     channels = [channel for channel in run.channels if len(channel.values)]
     findings: list[Finding] = []
     drifts: list[Finding] = []
-    for channel, dropouts in zip(channels, find_dropouts(channels), strict=True):
+    found = find_dropouts(channels, part(progress, 0, 0.2))
+    for index, (channel, dropouts) in enumerate(zip(channels, found, strict=True)):
+        progress(0.2 + 0.8 * index / len(channels), "Checking the channels")
         findings += dropout_findings(channel, dropouts, run.findings)
         measured = _Measured(channel, dropouts.places)
         if len(channel.values) - lengths(measured.invalid).sum() < _FEWEST_SAMPLES:
@@ -70,7 +71,7 @@ def check_run(run: Run) -> tuple[Finding, ...]:
             value = _amount(extent.low, channel)
             message = f'"{channel.name}" is constant at {value}; its sensor may be dead.'
             findings.append(Finding("dead", message, "warning", channel.name, *_whole(channel)))
-        elif extent.levels >= _FEWEST_LEVELS:
+        elif _has_many_levels(channel):
             findings += _clipping(measured, extent)
             findings += _spikes(measured, extent)
             drifts += _drift(measured)
@@ -90,17 +91,25 @@ def _whole(channel: Channel) -> tuple[float, float]:
 
 def _extent(measured: _Measured) -> _Extent:
     lows, highs, squares, count = [], [], 0.0, 0
-    levels: set[float] = set()
     for _, block in measured.blocks():
         valid = block[np.isfinite(block)] if len(measured.invalid) else block
         if len(valid):
             lows.append(float(valid.min()))
             highs.append(float(valid.max()))
             squares, count = squares + float(valid.var()) * len(valid), count + len(valid)
-        for sample in (valid[:256], valid):
-            if len(levels) < _FEWEST_LEVELS:
-                levels.update(np.unique(sample)[:_FEWEST_LEVELS].tolist())
-    return _Extent(min(lows), max(highs), (squares / count) ** 0.5, len(levels))
+    return _Extent(min(lows), max(highs), (squares / count) ** 0.5)
+
+
+def _has_many_levels(channel: Channel) -> bool:
+    values = as_recorded(channel)
+    levels: set[float] = set()
+    for start, stop in spans(len(values), 1 << 12):
+        block = values[start:stop]
+        levels.update(np.unique(block[np.isfinite(block)])[:_FEWEST_LEVELS].tolist())
+        if len(levels) >= _FEWEST_LEVELS:
+            break
+    release(values)
+    return len(levels) >= _FEWEST_LEVELS
 
 
 def _clipping(measured: _Measured, extent: _Extent) -> Iterator[Finding]:
@@ -132,11 +141,11 @@ def _crowding(measured: _Measured, limit: float, span: float) -> float:
     counts: dict[float, int] = {}
     for _, block in measured.blocks():
         distances = np.abs(block - limit)
-        near = np.rint(distances[distances < 0.25 * span] * (1e7 / span))
+        near = np.rint(distances[distances < 0.25 * span] * (1e5 / span))
         levels, numbers = np.unique(near[near > 0], return_counts=True)
-        for level, number in zip(levels[:6].tolist(), numbers[:6].tolist(), strict=True):
+        for level, number in zip(levels[:3].tolist(), numbers[:3].tolist(), strict=True):
             counts[level] = counts.get(level, 0) + number
-    nearest = [counts[level] for level in sorted(counts)[:6]]
+    nearest = [counts[level] for level in sorted(counts)[:3]]
     return max(nearest, default=np.inf) - 0.1
 
 
@@ -168,9 +177,8 @@ def _recur(starts: NDArray[np.int64]) -> bool:
 def _drift(measured: _Measured) -> Iterator[Finding]:
     """The level moves one way throughout, by more than the signal swings about it."""
     channel = measured.channel
-    steady = is_blank(channel.unit) or quantity(channel.unit) in _STEADY_QUANTITIES
     size = len(channel.values) // _DRIFT_PARTS
-    if not steady or channel.duration < _SHORTEST_DRIFT or size < 8:
+    if not vibrates(channel.unit) or channel.duration < _SHORTEST_DRIFT or size < 8:
         return
     parts = []
     for part in range(_DRIFT_PARTS):

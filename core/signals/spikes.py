@@ -25,6 +25,8 @@ def find_spikes(block: Floats, deviation: float) -> Places:
     calm = np.minimum(pace[:-4], pace[4:])
     chunk, place = np.nonzero(sizes[2:-2] > np.maximum(5 * calm, deviation)[:, None])
     starts = (chunk + 2) * _SIDE + place + 1
+    # In a coarsely quantised channel, a blip of the last digit is no spike.
+    deviation = max(deviation, 4 * float(sizes.min(initial=np.inf, where=sizes > 0)))
     found = []
     for width in range(1, _WIDEST + 1):
         away, back = steps[starts - 1], steps[starts + width - 1]

@@ -52,7 +52,11 @@ def summarise(channel: Channel) -> Summary:
     return summarise_values(channel.values)
 
 
-def summarise_recorded(channel: Channel) -> Summary:
-    """The figures of a freshly read channel as its file holds it, before any regridding."""
+def as_recorded(channel: Channel) -> Floats:
+    """A freshly read channel's samples as its file holds them, before any regridding."""
     recorded = channel.recorded if isinstance(channel, RegriddedChannel) else None
-    return summarise_values(channel.values if recorded is None else recorded)
+    return channel.values if recorded is None else recorded
+
+
+def summarise_recorded(channel: Channel) -> Summary:
+    return summarise_values(as_recorded(channel))

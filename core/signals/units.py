@@ -161,6 +161,12 @@ def quantity(unit: str) -> str | None:
     return _QUANTITIES.get(parsed.powers) if parsed else None
 
 
+def vibrates(unit: str) -> bool:
+    """Whether a signal in this unit swings about a steady level on a moving vehicle."""
+    kinds = ("acceleration", "force", "moment", "length", "voltage", "ratio")
+    return is_blank(unit) or (quantity(unit) in kinds and unit.strip() not in ("%", "km"))
+
+
 def propose_role(unit: str) -> Literal["input", "target"]:
     """Forces and moments are what a transducer measures; all else can be an input."""
     return "target" if quantity(unit) in ("force", "moment") else "input"

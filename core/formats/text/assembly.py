@@ -12,71 +12,33 @@ from ...signals.clock import some_steps
 from ...signals.findings import Finding
 from ...signals.run import Channel, Run
 from ...signals.timebase import Column, NoTimeBase, even_channels
-from ...wording import listing
 from ..options import ReadOptions
+from ..series import quoted
 from .body import Body
 from .layout import Layout
+from .rates import stated_rate
 from .time_columns import filled_length, find_time_columns, is_counter, time_column_of, to_seconds
-from .title import stated_rate
 
 _MOST_FOOTER_ROWS = 8
+_NOT_CHANNELS = ("", "Comment", "X_Value")
 
 
 def assemble(
     body: Body, options: ReadOptions, format_name: str, marker: float | None = None
 ) -> Run:
     """marker: the number that this format writes for an invalid reading."""
-    layout, columns = body.layout, body.columns()
     findings: list[Finding] = []
-    counts = {i: _count_valid(values, marker) for i, values in columns.items()}
-    rows = max(counts.values(), default=0)
-    if rows < 2:
-        raise WheelforceError(
-            f"{layout.label} has fewer than two rows of numbers; export the samples as a table."
-        )
-    if len(columns) > 100 and len(columns) > 20 * rows:
-        raise WheelforceError(
-            f"{layout.label} has {rows} rows of {len(columns):,} numbers; "
-            "save it with a column for each channel and a row for each sample."
-        )
-    # A value in the first row only is a setting, such as the rate.
-    settings = [i for i in columns if counts[i] == 1 < rows / 2 and np.isfinite(columns[i][0])]
-    rates = (
-        stated_rate(f"{layout.fields[i].name} {columns[i][0]} {layout.fields[i].unit}", ".")
-        for i in settings
-    )
-    layout = replace(layout, rate=layout.rate or next((rate for rate in rates if rate), None))
-    wordy = [i for i in columns if body.unreadable[i] > counts[i]]
-    empty = [i for i in columns if not counts[i] and i not in wordy]
-    dead = [i for i in empty if marker is not None and layout.fields[i].name]
-    columns = {
-        i: v for i, v in columns.items() if i in dead or i not in (*settings, *wordy, *empty)
-    }
-
+    layout, columns = _kept_columns(body, marker, findings)
+    fields = layout.fields
     times = find_time_columns(layout, columns, options)
-    signals = [i for i in columns if i not in times and layout.fields[i].kind == "number"]
-    signals = [
-        i for i in signals if not (is_counter(layout.fields[i], columns[i]) and len(signals) > 1)
-    ]
-    names = {i: layout.fields[i].name or f"ch{place}" for place, i in enumerate(signals, 1)}
-    findings += body.findings({i: layout.fields[i].name or "time" for i in times[:1]} | names)
-    texts = [i for i, field in enumerate(layout.fields) if field.kind == "text" or i in wordy]
-    for left_out, reason in (
-        (texts, "hold text"),
-        ([i for i in empty if i not in dead], "are empty"),
-    ):
-        headings = [
-            f'"{name}"'
-            for i in left_out
-            if (name := layout.fields[i].name) not in ("", "Comment", "X_Value")
-        ]
-        if headings:
-            message = f"Columns that {reason} are left out: {listing(headings)}."
-            findings.append(Finding("skipped", message, "note"))
+    numbers = [i for i in columns if i not in times and fields[i].kind == "number"]
+    signals = [i for i in numbers if not is_counter(fields[i], columns[i])] or numbers
     if not signals:
         raise WheelforceError(
             f"{layout.label} has no column of numbers besides its time; export the channels too."
         )
+    names = {i: fields[i].name or f"ch{place}" for place, i in enumerate(signals, 1)}
+    findings += body.findings({i: fields[i].name or "time" for i in times[:1]} | names)
     table = {i: Column(names[i], layout.fields[i].unit, columns[i]) for i in signals}
     try:
         if times:
@@ -87,6 +49,45 @@ def assemble(
         channels = _by_rate(layout, table, options, f"gives no rate, as {error}")
     ordered = tuple(channels[i] for i in signals)
     return Run("", ordered, format=format_name, findings=tuple(dict.fromkeys(findings)))
+
+
+def _kept_columns(
+    body: Body, marker: float | None, findings: list[Finding]
+) -> tuple[Layout, dict[int, Floats]]:
+    """The columns that hold samples, and the layout with any rate that another column states."""
+    layout, columns = body.layout, body.columns()
+    fields = layout.fields
+    counts = {i: _count_valid(values, marker) for i, values in columns.items()}
+    rows = max(counts.values(), default=0)
+    if rows < 2:
+        raise WheelforceError(
+            f"{layout.label} has fewer than two rows of numbers; export the samples as a table."
+        )
+    if len(columns) > max(100, 20 * rows) and not any(field.name for field in fields):
+        raise WheelforceError(
+            f"{layout.label} has {rows} rows of {len(columns):,} numbers; "
+            "save it with a column for each channel and a row for each sample."
+        )
+    text = [
+        i for i, f in enumerate(fields) if f.kind == "text" or body.unreadable[i] > counts.get(i, 0)
+    ]
+    # A channel that the format marks invalid throughout is kept, to be reported as dead.
+    empty = [i for i in columns if not counts[i] and not (marker and fields[i].name)]
+    # Settings such as the rate, and figures that someone worked out beside the table.
+    is_headed = any(field.name for field in fields)
+    few = {i: rows / 10 if is_headed and not fields[i].name else min(2, rows / 2) for i in columns}
+    notes = [i for i in columns if 0 < counts[i] < few[i]]
+    for left_out, reason in (
+        (text, "hold text"),
+        (sorted({*empty, *notes} - {*text}), "hold no signal"),
+    ):
+        if names := [fields[i].name for i in left_out if fields[i].name not in _NOT_CHANNELS]:
+            message = f"Columns that {reason} are left out: {quoted(names)}."
+            findings.append(Finding("skipped", message, "note"))
+    settings = (f"{fields[i].name} {columns[i][0]} {fields[i].unit}".lower() for i in notes)
+    rate = layout.rate or next(filter(None, (stated_rate(s, ".") for s in settings)), None)
+    gone = {*text, *empty, *notes}
+    return replace(layout, rate=rate), {i: v for i, v in columns.items() if i not in gone}
 
 
 def _count_valid(values: Floats, marker: float | None) -> int:

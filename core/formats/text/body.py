@@ -15,8 +15,9 @@ from ...signals.arrays import Floats, allocate, release
 from ...signals.findings import Finding
 from ...signals.units import factor
 from .cells import Cell, decimal_mark, is_missing, read_number, value_of
-from .layout import Layout, is_comment
+from .layout import Layout
 from .separators import SPACES, Row, split_lines
+from .shape import is_comment
 from .stamps import StampReader
 
 _LABEL = re.compile(
@@ -208,11 +209,8 @@ class Body:
             return math.nan if is_missing(cell) else None
         value = value_of(number, decimal)
         if value is None:
-            raise self.layout.question(
-                f"has numbers such as {cell} that may mean {number.point:g} or {number.comma:g}; "
-                'give the decimal mark with --decimal "." or --decimal ","',
-                "decimal",
-                (".", ","),
+            raise self.layout.decimal_question(
+                f"has numbers such as {cell} that may mean {number.point:g} or {number.comma:g}"
             )
         scale = factor(number.unit, self.layout.fields[column].unit) if number.unit else 1.0
         return None if scale is None else value * scale

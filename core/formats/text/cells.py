@@ -1,8 +1,6 @@
 """Numbers as people and programs write them into a cell."""
 
-import math
 import re
-import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -25,6 +23,12 @@ _GROUPED = {
     mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{2,3}})*\{mark}\d{{3}}") for mark in ".,"
 }
 _OTHER = {".": ",", ",": "."}
+# Full-width digits and signs, typographic minus signs, and the spaces that group thousands.
+_PLAIN = (
+    {code + 0xFEE0: code for code in range(ord("("), ord("9") + 1)}
+    | dict.fromkeys((0x2212, 0x2010, 0x2012, 0x2013), ord("-"))
+    | dict.fromkeys((0xA0, 0x2007, 0x2009, 0x202F), ord(" "))
+)
 
 
 class Number(NamedTuple):
@@ -33,6 +37,10 @@ class Number(NamedTuple):
     point: float | None
     comma: float | None
     unit: str = ""
+
+
+def cell_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.12g}"
 
 
 def is_missing(cell: Cell) -> bool:
@@ -45,7 +53,7 @@ def read_number(cell: Cell) -> Number | None:
     if not isinstance(cell, str):
         return Number(cell, cell)
     if not cell.isascii():
-        cell = re.sub("[−–‒‐]", "-", unicodedata.normalize("NFKC", cell))  # noqa: RUF001
+        cell = cell.translate(_PLAIN)
     cell = cell.lstrip("'=").strip('"')
     negative = cell[:1] + cell[-1:] == "()"
     match = _NUMBER.fullmatch(cell[1:-1] if negative else cell)
@@ -88,5 +96,5 @@ def value_of(number: Number, decimal: str | None) -> float | None:
     if point is None or comma is None:
         return comma if point is None else point
     if decimal is None:
-        return point if point == comma or math.isnan(point) else None
+        return point if point == comma else None
     return point if decimal == "." else comma

@@ -66,6 +66,6 @@ def is_garbled(text: str) -> bool:
 
 def looks_like_text(head: bytes) -> bool:
     """head: a file's first bytes. A logger that lost power leaves zeros after its last line."""
-    text = head.decode(unicode_encoding(head) or "latin-1", "replace").rstrip("\0")
+    text = head.decode(unicode_encoding(head) or "latin-1", "replace").rstrip("\0\r\n")
     markup = re.match(r"\s*(<[?!a-zA-Z]|%PDF|\{\\rtf|\{\s*\"|\[\s*\{)", text)
     return bool(text) and not markup and len(_CONTROLS.findall(text)) <= len(text) // 200

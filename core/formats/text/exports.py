@@ -44,7 +44,7 @@ def _has_one_column(rows: Sequence[Row], decimal: str | None) -> bool:
     """Whether the commas are the decimal marks of a single column, by its heading or the user."""
     filled = [row for row in rows if row.text.strip()]
     if not all(
-        re.fullmatch(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?", row.text.strip())
+        re.fullmatch(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?", row.text.strip(' "'))
         for row in filled[-20:][1:]
     ):
         return False

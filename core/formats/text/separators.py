@@ -14,8 +14,7 @@ SPACES = " "
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _SAMPLE_LINES = 30
-_LONGEST_QUOTE = 4
-"""Lines that one quoted cell may span. A quote that stays open longer is a stray one."""
+_MOST_LINE_BREAKS = 2000
 
 
 class Row(NamedTuple):
@@ -40,6 +39,9 @@ def split_line(line: str, separator: str) -> list[str]:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         except csv.Error:
             cells = line.split(separator)
+        # A spreadsheet that took each line for one cell saves it in quotes.
+        if len(cells) == 1 and separator in cells[0] and '"' not in cells[0]:
+            cells = cells[0].split(separator)
     return [cell.strip() for cell in cells]
 
 
@@ -48,11 +50,23 @@ def split_lines(lines: Sequence[str], separator: str, first_line: int = 1) -> It
     while index < len(lines):
         text, span = lines[index], 1
         if text.count('"') % 2 and re.search(rf'(?:^|{re.escape(separator)})"[^"]*$', text):
-            following = enumerate(lines[index + 1 : index + _LONGEST_QUOTE], 2)
-            span = next((count for count, line in following if line.count('"') % 2), 1)
+            span = _quoted_span(lines, index)
             text = " ".join(lines[index : index + span])
         yield Row(first_line + index, split_line(text, separator), text)
         index += span
+
+
+def _quoted_span(lines: Sequence[str], first: int) -> int:
+    """The lines of a row whose cells hold line breaks. A quote that stays open is a stray one."""
+    without = 0
+    for index in range(first + 1, min(first + _MOST_LINE_BREAKS, len(lines))):
+        quotes = lines[index].count('"')
+        without = 0 if quotes else without + 1
+        if quotes % 2:
+            return index + 1 - first
+        if without > 3 or lines[index].startswith('"'):
+            break
+    return 1
 
 
 def find_separator(lines: Sequence[str]) -> str:

@@ -1,6 +1,5 @@
 """Telling which columns of a table hold its time, and in what unit."""
 
-import math
 import re
 from collections.abc import Mapping
 
@@ -12,6 +11,7 @@ from ...signals.clock import some_steps
 from ...signals.findings import Finding
 from ...signals.run import name_key
 from ...signals.units import factor, quantity
+from ..clocks import scale_in_place, seconds_by_size
 from ..headings import time_heading
 from ..options import TIME_UNITS, ReadOptions
 from .layout import Field, Layout
@@ -21,8 +21,6 @@ _COUNTER = re.compile(
     r"samples?(?:no\.?|nr\.?|number|index|#)?|unnamed:0|level0|column1"
 )
 _MENTIONS_TIME = re.compile(r"time|zeit|temps\b|^t[ _]|[ _]t$", re.IGNORECASE)
-_SLOWEST_IN_SECONDS = 0.21
-"""A longer step without a unit may as well be milliseconds."""
 
 
 def filled_length(values: Floats) -> int:
@@ -141,7 +139,7 @@ def _is_twin(field: Field, other: Field) -> bool:
 def _rank(field: Field, values: Floats) -> tuple[bool, bool, bool]:
     """Steady before unsteady, fine before coarse, a known unit before none."""
     known = field.kind == "stamp" or bool(time_heading(field.name, field.unit))
-    sure = known or _typical_step(values) < _SLOWEST_IN_SECONDS
+    sure = known or seconds_by_size(_typical_step(values), 0.0, ()) is not None
     return _pace(values) is None, not _never_rests(values), not sure
 
 
@@ -194,9 +192,7 @@ def to_seconds(
     scale = factor(unit or options.time_unit or "", "s") or _scale_by_size(
         layout, field, values, options, findings
     )
-    for start, stop in spans(len(values) if scale != 1 else 0):
-        values[start:stop] *= scale
-        release(values)
+    scale_in_place(values, scale)
 
 
 def _is_packed_clock(values: Floats) -> bool:
@@ -218,24 +214,16 @@ def _scale_by_size(
 ) -> float:
     """Seconds per unit of a column that states none, where its numbers leave no doubt."""
     step, size = _typical_step(values), abs(float(values[max(filled_length(values) - 1, 0)]))
-    scales = [factor(unit, "s") or 1.0 for unit in TIME_UNITS]
-    for rate in (options.rate, field.rate, layout.rate):
-        for scale in scales if rate and step else ():
-            if math.isclose(step * scale * (rate or 0), 1, rel_tol=0.2):
-                return scale
-    for scale in scales[:4]:
-        if 9e8 < size * scale < 4e9 and step * scale <= 10:  # Since 1970.
-            return scale
-    if 3e4 < size < 8e4 and step < 1.2e-5:  # A spreadsheet's days since 1900.
-        return 86400.0
+    scale = seconds_by_size(step, size, (options.rate, field.rate, layout.rate))
     name = f'"{field.name}"' if field.name else "its time column"
-    if step >= _SLOWEST_IN_SECONDS:
+    if scale is None:
         raise layout.question(
-            f"gives no unit for {name}, whose step is {step:.4g}; give it with --time-unit, such as ms or s",
+            f"gives no unit for {name}, whose step is {step:.4g}; "
+            "give it with --time-unit, such as ms or s",
             "time_unit",
             TIME_UNITS,
         )
-    if step > 0.03:
+    if scale == 1 and step > 0.03 and size < 9e8 and not (options.rate or layout.rate):
         message = f"The file gives no unit for {name}; it is taken to be seconds."
         findings.append(Finding("time unit", message, "note"))
-    return 1.0
+    return scale

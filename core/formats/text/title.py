@@ -1,71 +1,40 @@
-"""What the lines above a table say about its columns and its rate."""
+"""Finding the names and units of a table's columns in the rows above it."""
 
 import re
 from collections.abc import Sequence
 
 from ...signals.units import factor, is_blank
 from ..headings import bare_unit, is_unit, split_heading, suffix_unit, time_heading
-from .cells import Cell, read_number, value_of
+from .cells import cell_text
 from .separators import SPACES, Row, is_value, split_line
 
 _UNIT_LABEL = re.compile(
-    r"[#%/ ]*(?:[yv][ _-]?(?:axis )?|channel |eng\.? )?(?:units?|einheit(?:en)?|unités?)(?:[ _]label)?:?",
+    r"[#%/ ]*(?:[yv][ _-]?(?:axis )?|channel |eng\.? )?"
+    r"(?:units?|einheit(?:en)?|unités?)(?:[ _]label)?:?",
     re.IGNORECASE,
 )
 _NAME_LABEL = re.compile(r"[#%/ ]*(?:(?:channel|signal|trace|kanal) ?)?names?:?", re.IGNORECASE)
-_RATE = (
-    r"(?:sampl(?:e|ing)|scan|data|log(?:ging)?|acquisition)[ _]?(?:rate|freq(?:uency)?)|"
-    r"abtast(?:rate|frequenz)|messrate|fréquence d.échantillonnage|fs|^rate"
-)
-_STEP = (
-    r"(?:sampl(?:e|ing)|time|scan|log)[ _]?(?:interval|period|step|increment)|abtastintervall|"
-    r"sampl(?:e|ing)[ _]?time|dt|delta[ _]?[xt]|[hx][ _]?(?:resolution|increment)|^interval"
-)
-_STATEMENT = re.compile(
-    rf"\b(?:(?P<rate>{_RATE})|{_STEP})(?:[ _]*[\[(]?(?P<before>k?hz|[mµu]?s(?:ec)?)\b[\])]?)?[\s:=]*"
-    r"(?P<number>\d[\d.,]*(?:e[-+]?\d+)?)\s*[\[(]?(?P<after>k?hz|k?sa?/s|[mµun]?s(?:ec(?:onds?)?)?|min)?"
-    r"(?![\w:/-])",
-    re.IGNORECASE,
-)
+_WORD_WITH_UNIT = re.compile(r'"[^"]*"|[\[(][^\])]*[\])]|\S+?(?:\s*[\[(][^\])]*[\])])?(?=\s|$)')
 
 
-def stated_rate(text: str, decimal: str | None) -> float | None:
-    """The rate in "Sample Rate 60 Hz", "fs=2.048 kHz" or "dt =20 ms"."""
-    for match in _STATEMENT.finditer(text.lstrip("#%/ ")):
-        number = read_number(match["number"].rstrip(".,"))
-        value = value_of(number, decimal or ".") if number else None
-        unit = re.sub("sa?/s", "hz", (match["after"] or match["before"] or "").lower())
-        if not value or not 1e-12 < value < 1e12:
-            continue
-        if scale := factor(unit or ("Hz" if match["rate"] else ""), "Hz"):
-            return value * scale
-        # A bare step of 2 may well be milliseconds.
-        if scale := factor(unit or ("s" if value < 0.2 else ""), "s"):
-            return float(f"{1 / (value * scale):.13g}")
-    return None
+def heading_cells(row: Row, separator: str, widths: Sequence[int]) -> list[str]:
+    """A row's cells as headings. widths: the numbers of cells that would suit the table.
 
-
-def row_text(row: Row) -> str:
-    return " ".join(f"{cell}" for cell in row.cells if cell != "")
-
-
-def heading_cells(row: Row, separator: str, width: int) -> list[str]:
-    """A row's cells as headings. Above columns aligned by spaces, a heading may hold some."""
-    cells = [cell if isinstance(cell, str) else f"{cell:g}" for cell in row.cells]
-    text = row.text.strip().lstrip("#%").strip()
-    if row.text and (separator == SPACES or len(cells) == 1 < width):
-        with_units = re.findall(
-            r'"[^"]*"|[\[(][^\])]*[\])]|\S+?(?:\s*[\[(][^\])]*[\])])?(?=\s|$)', text
-        )
+    Above columns that are aligned by spaces, headings may hold spaces or have another separator.
+    """
+    cells = [cell_text(cell) for cell in row.cells]
+    if row.text and (separator == SPACES or len(cells) == 1 < widths[0]):
+        text = row.text.strip().lstrip("#%").strip()
         readings = [
             *(split_line(text, other) for other in "\t,;"),
             re.split(r"\s{2,}", text),
             split_line(text, SPACES),
-            [cell.strip('"') for cell in with_units],
+            [cell.strip('"') for cell in _WORD_WITH_UNIT.findall(text)],
         ]
-        return next((reading for reading in readings if len(reading) == width), readings[-1])
+        fitting = (reading for width in widths for reading in readings if len(reading) == width)
+        return next(fitting, cells)
     # "# time" is a heading in a comment line; "#" alone heads the row numbers.
-    return [re.sub(r"^(?:[#%]+|//) *(?=[^\s#%])", "", cells[0]), *cells[1:]] if cells else []
+    return [re.sub(r"^(?:[#%]+|//) *(?=[^\s#%])", "", cells[0]), *cells[1:]]
 
 
 def find_headings(
@@ -73,56 +42,52 @@ def find_headings(
 ) -> tuple[int | None, int | None]:
     """Which rows of the title hold the names and the units of the `used` columns."""
     rows = [[row[i] if i < len(row) else "" for i in used] for row in title]
-    unit_rows = [
-        i for i, row in enumerate(rows) if _is_unit_row(row) or _labelled(title[i], _UNIT_LABEL)
-    ]
+    labelled = {i for i, row in enumerate(title) if _has_label(row, _UNIT_LABEL)}
+    unit_rows = {i for i, row in enumerate(rows) if _is_unit_row(row)} | labelled
     wordy = [i for i, row in enumerate(rows) if _is_wordy(row)]
-    candidates = [i for i in wordy if i not in unit_rows]
-    if not candidates and wordy and len(set(rows[wordy[0]])) == len(used):
-        candidates = wordy[:1]  # Such as "t, V, A".
-    timed = [
-        i for i in candidates if any(time_heading(*split_heading(c)) is not None for c in rows[i])
-    ]
-    labelled = [i for i in candidates if _labelled(title[i], _NAME_LABEL)]
-    above_units = [i for i in candidates if i + 1 in unit_rows]
-    names = None
-    if candidates:
-        variety = {i: len(set(rows[i]) - {""}) for i in candidates}
-        varied = [i for i in candidates if variety[i] >= 0.5 * max(variety.values())]
-        fullest = [i for i in candidates if variety[i] == max(variety.values())]
-        tiers = ([i for i in tier if i in varied] for tier in (timed, labelled, above_units))
-        names = next((tier for tier in tiers if tier), fullest)[-1]
+    # Failing others, a row such as "t, V, A" holds names although they look like units.
+    distinct = [i for i in wordy[:1] if len(set(rows[i])) == len(used)]
+    variety = {i: len(set(rows[i]) - {""}) for i in set(wordy) - unit_rows or distinct}
+    most = max(variety.values(), default=0)
+
+    def likeness(index: int) -> tuple[int, ...]:
+        headings = [split_heading(cell) for cell in rows[index][:50]]
+        return (
+            2 * variety[index] >= most,
+            any(time_heading(*heading) is not None for heading in headings),
+            _has_label(title[index], _NAME_LABEL),
+            index + 1 in unit_rows,
+            2 * sum(bool(unit) for _, unit in headings) > len(headings),
+            variety[index],
+            index,
+        )
+
+    names = max(variety, key=likeness, default=None)
     below = [i for i in unit_rows if names is None or i > names]
-    above = [
-        i for i in unit_rows if i != names and (_labelled(title[i], _UNIT_LABEL) or len(used) > 2)
-    ]
-    above = [i for i in above if len(title[i]) > used[-1]]
-    return names, below[0] if below else above[-1] if above else None
+    # Above the names, a short row with a unit in it is more likely a setting.
+    above = [i for i in unit_rows if len(title[i]) > used[-1] and (i in labelled or len(used) > 2)]
+    return names, min(below, default=max(set(above) - {names}, default=None))
 
 
-def _labelled(row: Sequence[str], label: re.Pattern[str]) -> bool:
+def _has_label(row: Sequence[str], label: re.Pattern[str]) -> bool:
     return len(row) > 1 and label.fullmatch(row[0]) is not None
 
 
 def _is_wordy(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
+    # Of two columns, the first may lack its heading.
+    if len(filled) < 0.6 * len(cells) and not (len(cells) == 2 and cells[1]):
+        return False
     words = [cell for cell in filled if not is_value(cell) and cell.strip("-=_*#:` ")]
-    numbered = filled and time_heading(*split_heading(filled[0])) is not None and len(filled) > 2
-    enough = (
-        len(filled) >= max(0.6 * len(cells), min(2, len(cells) - 1), 1)
-        and len(filled) >= len(cells) // 2 + 1
-    )
-    return enough and (
-        len(words) > len(filled) / 2 or bool(numbered and not any(":" in c for c in filled))
-    )
+    # Channels may be numbered; "Time, 10:15" is a line of the title.
+    timed = time_heading(*split_heading(filled[0])) is not None
+    return 2 * len(words) > len(filled) or (timed and ":" not in "".join(filled))
 
 
 def _is_unit_row(cells: Sequence[str]) -> bool:
-    stated = [cell for cell in cells if not is_blank(cell)]
-    units = [
-        c for c in stated if is_unit(c) or c[0] + c[-1] in ("[]", "()") or "hh:mm" in c.lower()
-    ]
-    return bool(units) and len(units) >= 0.4 * len(stated)
+    stated = [cell for cell in cells if not is_blank(cell) and cell != "1"]
+    units = [c for c in stated if is_unit(c) or c[0] + c[-1] in ("[]", "()") or "h:m" in c.lower()]
+    return 0 < 0.4 * len(stated) <= len(units) and not any(map(is_value, stated[:20]))
 
 
 def named_columns(names: Sequence[str], units: Sequence[str]) -> list[tuple[str, str]]:
@@ -136,18 +101,9 @@ def named_columns(names: Sequence[str], units: Sequence[str]) -> list[tuple[str,
         if unit and below and factor(unit, below) != 1:
             name = heading
         columns.append((name, below or unit))
-    # "Fz_kN" is taken apart only in a table that gives its units this way and no other.
+    # "Fz_kN" is taken apart only in a table that gives most units this way and none otherwise.
     parts = [suffix_unit(name) for name, _ in columns]
-    signals = [
-        part for part, (name, _) in zip(parts, columns, strict=True) if time_heading(name) is None
-    ]
-    suffixed = sum(bool(unit) for _, unit in signals) > len(signals) / 2
+    signals = [suffix_unit(name)[1] for name, _ in columns if name and time_heading(name) is None]
+    suffixed = 2 * sum(map(bool, signals)) > len(signals) and not any(unit for _, unit in columns)
     distinct = len({name for name, _ in parts}) == len({name for name, _ in columns})
-    return parts if suffixed and distinct and not any(unit for _, unit in columns) else columns
-
-
-def cell_unit(cells: Sequence[Cell]) -> str:
-    """The unit that is typed beside a column's numbers, if any."""
-    return next(
-        (number.unit for cell in cells if (number := read_number(cell)) and number.unit), ""
-    )
+    return parts if suffixed and distinct else columns

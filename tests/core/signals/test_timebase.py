@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from core.signals.statistics import summarise, summarise_recorded
+from core.signals.timebase import Column, NoTimeBase, even_channels
+
+ROWS = np.arange(10_000)
+TIME = ROWS / 512
+
+
+def wave(time):
+    return np.sin(2 * np.pi * 14 * time) + 0.3 * np.sin(2 * np.pi * 70 * time)
+
+
+def read(stamps, true_time=None, **settings):
+    values = wave(stamps if true_time is None else true_time)
+    (channel,), findings = even_channels(stamps, [Column("a", "g", values)], **settings)
+    error = np.nanmax(np.abs(channel.values - wave(np.arange(len(channel.values)) / channel.rate)))
+    return channel, [(f.kind, f.severity) for f in findings], error
+
+
+@given(
+    st.sampled_from([60, 204.8, 256, 500, 512, 800, 996, 1000, 1024, 2048]),
+    st.integers(3, 7),
+    st.floats(-10, 1e4),
+)
+def test_rounded_stamps_are_even(rate, digits, start):
+    channel, findings, error = read((start + ROWS / rate).round(digits), ROWS / rate)
+    assert (channel.rate, findings, error) == (rate, [], 0)
+
+
+@pytest.mark.parametrize(
+    "stamps",
+    [(TIME + 1000.1).astype(np.float32), np.array([float(f"{t:g}") for t in TIME + 990]),
+     (TIME + 1.7e9).round(3), np.floor(TIME + 0.3)],
+    ids=["float32", "six digits", "Unix", "whole seconds"],
+)  # fmt: skip
+def test_coarse_stamps_are_even(stamps):
+    assert read(stamps, TIME)[1:] == ([], 0)
+
+
+def test_a_stated_rate_counts_only_if_the_stamps_agree():
+    assert read(TIME[:8].round(3), nominal_rate=512)[0].rate == 500
+    assert read(TIME[:30].round(3), nominal_rate=512)[0].rate == 512
+    assert read(TIME, nominal_rate=500)[0].rate == 512
+
+
+@pytest.mark.parametrize(("rate", "digits"), [(512, 3), (512, 6), (1000, 3)])
+@pytest.mark.parametrize(("lost", "severity"), [(1, "note"), (1000, "warning")])
+def test_lost_rows_become_a_gap_at_their_place(rate, digits, lost, severity):
+    time = np.delete(ROWS, slice(5000, 5000 + lost)) / rate
+    channel, findings, error = read(time.round(digits), time)
+    assert np.flatnonzero(np.isnan(channel.values)).tolist() == list(range(5000, 5000 + lost))
+    assert (channel.rate, findings, error) == (rate, [("time gap", severity)], 0)
+    assert (summarise(channel).missing, summarise_recorded(channel).samples) == (lost, len(time))
+
+
+@pytest.mark.parametrize("jitter", [0.05, 0.3, 0.45])
+def test_jittered_samples_are_resampled(jitter):
+    offsets = np.r_[0, np.random.default_rng(0).uniform(-jitter, jitter, len(ROWS) - 2), 0]
+    channel, findings, error = read((ROWS + offsets) / 512)
+    assert (channel.rate, len(channel.values), findings[0][0]) == (512, len(ROWS), "uneven steps")
+    assert error < 5e-3
+
+
+def test_crowded_stamps_do_not_alias():
+    time = np.r_[TIME, TIME[-1] + np.arange(1, 4001) / 2048]
+    values = np.where(time > TIME[-1], np.sin(2 * np.pi * 700 * time), 0)
+    (channel,), _ = even_channels(time, [Column("a", "", values)])
+    assert np.abs(channel.values[-800:-100]).max() < 0.02
+
+
+@pytest.mark.parametrize(
+    "order", [ROWS[::-1], np.random.default_rng(0).permutation(ROWS), np.r_[0:500, 499:10_000]],
+    ids=["reversed", "shuffled", "a row twice"],
+)  # fmt: skip
+def test_rows_are_put_in_order(order):
+    channel, findings, error = read(TIME[order].round(6), TIME[order])
+    assert (len(channel.values), len(findings), error) == (len(ROWS), 1, 0)
+
+
+def test_a_restarted_clock_keeps_both_parts_apart():
+    channel, findings, _ = read(np.r_[TIME, TIME])
+    np.testing.assert_array_equal(channel.values[-len(TIME) :], wave(TIME))
+    assert findings == [("time order", "warning"), ("time gap", "warning")]
+
+
+def test_a_jump_of_years_takes_no_memory():
+    channel, findings, _ = read(np.r_[TIME, TIME + 1e9])
+    assert channel.duration < 60
+    assert ("time order", "warning") in findings
+
+
+def test_a_later_start_is_kept():
+    assert read(TIME + 7, origin=5)[0].start == 2
+
+
+@pytest.mark.parametrize("stamps", [[1.0], [2.0, 2.0, 2.0], [np.nan, 1.0, np.nan]])
+def test_stamps_without_a_step_are_refused(stamps):
+    with pytest.raises(NoTimeBase):
+        read(np.array(stamps))
+
+
+@given(st.lists(st.floats(width=32) | st.integers(0, 20).map(float), min_size=2, max_size=30))
+def test_any_stamps_give_channels_or_our_error(stamps):
+    try:
+        (channel,), _ = even_channels(np.array(stamps), [Column("a", "", np.ones(len(stamps)))])
+    except NoTimeBase:
+        return
+    assert 0 < channel.rate < np.inf
+    assert summarise(channel).mean in (None, pytest.approx(1))
