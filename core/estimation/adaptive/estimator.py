@@ -67,7 +67,14 @@ class Adaptive:
         after = max(margin + lead + carriers.radius, carriers.fade, crossfade)
         return -(-before // window) * window, -(-after // window) * window
 
-    def estimate(self, inputs: Inputs, window: int, progress: Progress = silent) -> Loads:
+    def estimate(
+        self,
+        inputs: Inputs,
+        window: int,
+        progress: Progress = silent,
+        within: tuple[int, int] | None = None,
+    ) -> Loads:
+        """within: the only samples whose values and band are wanted; the others stay zero."""
         recognising = 1 / (len(self.loads) + 1)
         posterior = self.evidence.posterior(inputs, window, part(progress, 0, recognising))
         values, widths = (allocate((len(self.loads), inputs.samples)) for _ in range(2))
@@ -86,7 +93,9 @@ class Adaptive:
                     widths[index, start:stop] = load.band.half_width(symptoms)
 
         rest, written = part(progress, recognising, 1), (values, widths, posterior)
-        for _ in inputs.scan(work, self._span(margin), rest, step="Estimating", written=written):
+        for _ in inputs.scan(
+            work, self._span(margin), rest, step="Estimating", within=within, written=written
+        ):
             pass
         return Loads(values, widths, posterior)
 

@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import softmax
 
 from ...progress import Progress, silent
 from ...signals.arrays import Floats, allocate, spans
 from ..autoregression import ORDER, fit_autoregression
-from ..filter_bank import SPAN, FilterBank, transform
+from ..filter_bank import SPAN
 from ..inputs import Inputs
 from ..recording import Recording, Setup
 from ..sums import lagged_sums, total
@@ -20,6 +19,7 @@ _TEMPER = 20.0
 _LEAST_SECONDS = 1.0
 _CROSSFADE_SECONDS = 0.5
 _ROWS_A_PARAMETER = 5
+_LAGGED_ROWS = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +43,6 @@ class Evidence:
     def order(self) -> int:
         return int(self.whitening.shape[3]) - 1
 
-    @cached_property
-    def _banks(self) -> list[FilterBank]:
-        return [FilterBank.of(taps) for taps in self.whitening]
-
     def pooled(self, window: int) -> int:
         """How many windows are judged together."""
         return max(round(self.least / window), 1)
@@ -60,11 +56,8 @@ class Evidence:
             return table[:, :1]
 
         def energies(start: int, stop: int) -> tuple[int, Floats]:
-            block = transform(inputs.block(start - self.order, stop), self.order)
             rows = np.ones((conditions + 1, stop - start))
-            for row, bank in zip(rows, self._banks, strict=False):
-                innovations = bank.apply(block)
-                np.einsum("it,it->t", innovations, innovations, out=row)
+            self._energies(inputs.block(start - self.order, stop), rows[:-1])
             rows *= inputs.valid(start, stop, self.order)
             borders = np.maximum(np.arange(start // window * window, stop, window) - start, 0)
             return start // window, np.add.reduceat(rows, borders, axis=1).T
@@ -82,15 +75,29 @@ class Evidence:
         """(conditions, stop − start): each model's share of each sample."""
         fade = min(self.crossfade, window)
         past_border = np.arange(start, stop) + (fade + 1) / 2
-        later = (past_border // window).astype(np.intp)
+        later = np.floor(past_border / window)
         share = np.minimum((past_border - later * window) / fade, 1)
         share *= share * (3 - 2 * share)
+        windows = np.arange(int(later[0]) - 1, int(later[-1]) + 1)
+        nearby = posterior[np.clip(windows, 0, len(posterior) - 1)].T
+        lengths = np.bincount((later - later[0]).astype(np.intp))
+        shares: Floats = np.repeat(np.diff(nearby), lengths, axis=1)
+        shares *= share
+        shares += np.repeat(nearby[:, :-1], lengths, axis=1)
+        return shares
 
-        def of(windows: NDArray[np.intp]) -> Floats:
-            return posterior[np.clip(windows, 0, len(posterior) - 1)].T
+    def _energies(self, block: Floats, out: Floats) -> None:
+        """Fill out: (conditions, samples) with the squared norms of the innovations.
 
-        earlier = of(later - 1)
-        return np.asarray(earlier + share * (of(later) - earlier))
+        At this order a product with a few lagged rows at a time is faster than transforms.
+        """
+        taps = self.whitening[..., ::-1].reshape(-1, len(block) * (self.order + 1))
+        for start, stop in spans(out.shape[1], _LAGGED_ROWS):
+            lagged = sliding_window_view(block[:, start : stop + self.order], stop - start, axis=1)
+            innovations = (taps @ lagged.reshape(-1, stop - start)).reshape(
+                len(out), -1, stop - start
+            )
+            np.einsum("qit,qit->qt", innovations, innovations, out=out[:, start:stop])
 
     def _bayes(self, totals: Floats) -> Floats:
         innovations = self.whitening.shape[1]

@@ -1,5 +1,7 @@
 """Ridge regression on mean products whose last row and column are the target's."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
@@ -9,19 +11,21 @@ RIDGES = (1e-7, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1)
 
 _LEAST_ERROR = 1e-10
 _MOST_SAY = 0.1
+_NEGLIGIBLE = 0.1
 
 
 def solve(gram: Floats, ridge: float, power: float | None = None) -> Floats:
     """The weights. The ridge is relative to a power, by default the target's."""
-    matrix = np.array(gram[:-1, :-1], np.float64)
-    diagonal = np.einsum("ii->i", matrix)
     penalty = max(ridge * (gram[-1, -1] if power is None else power), 1e-12)
-    # Rounding can leave a matrix of dependent columns short of positive definite.
     while True:
-        diagonal += penalty
+        matrix = gram[:-1, :-1].copy()
+        np.einsum("ii->i", matrix)[:] += penalty
         try:
-            factor = cho_factor(matrix, lower=True, check_finite=False)
+            factor = cho_factor(matrix.T, lower=True, overwrite_a=True, check_finite=False)
         except np.linalg.LinAlgError:
+            # Rounding can leave a matrix of dependent columns short of positive definite.
+            if not penalty < 1e12:
+                raise
             penalty *= 10
         else:
             return np.asarray(cho_solve(factor, gram[-1, :-1], check_finite=False))
@@ -39,7 +43,7 @@ def condition_weights(grams: Floats, ridge: float) -> Floats:
     weights = np.full(len(grams), 1 / len(grams))
     for _ in range(2):
         errors = mean_square_error(grams, solve(np.tensordot(weights, grams, 1), ridge))
-        weights = 1 / np.maximum(errors, np.median(errors) / 10)
+        weights = 1 / np.maximum(errors, _NEGLIGIBLE * np.median(errors))
         weights /= weights.sum()
     return weights
 
@@ -56,6 +60,11 @@ def importance(cells: Floats) -> Floats:
     """(groups,), summing to 1: half of it even, and half by the load's RMS, which does damage."""
     rms = np.sqrt(np.maximum(cells[:, :, -1, -1].mean(axis=1), _LEAST_ERROR))
     return np.asarray((1 / len(rms) + rms / rms.sum()) / 2)
+
+
+def log_errors(errors: Sequence[Floats]) -> Floats:
+    """As `gain` takes them. An error far below the others', as at rest, is not worth lowering."""
+    return np.asarray(np.log(np.maximum(errors, _NEGLIGIBLE * np.median(errors[0]))))
 
 
 def gain(before: Floats, after: Floats, importances: Floats) -> float:

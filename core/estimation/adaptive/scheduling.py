@@ -7,7 +7,15 @@ from itertools import starmap
 import numpy as np
 
 from ...signals.arrays import Floats
-from .regression import RIDGES, condition_weights, gain, importance, local_models, mean_square_error
+from .regression import (
+    RIDGES,
+    condition_weights,
+    gain,
+    importance,
+    local_models,
+    log_errors,
+    mean_square_error,
+)
 
 _SHRINKAGES = (1e-5, 1e-3, 0.03, 0.3, 3.0)
 _FIRST_SHRINKAGE = 0.3
@@ -53,7 +61,7 @@ def tune(cells: Floats, ridge: float, likeness: Likeness) -> Trial:
         errors = [mean_square_error(cells, blends).mean(axis=1)]
         if unseen:
             errors.append(mean_square_error(grams, np.vecmat(likeness.unseen, np.array(unseen))))
-        return Trial(ridge, shrinkage, seen, unseen, np.log(errors))
+        return Trial(ridge, shrinkage, seen, unseen, log_errors(errors))
 
     def walk(start: Trial, steps: Sequence[tuple[float, float]]) -> Trial:
         """Down the (ridge, shrinkage) steps, or else up, for as long as the error falls."""

@@ -8,7 +8,15 @@ from numpy.typing import NDArray
 from scipy.linalg import cholesky, solve_triangular
 
 from ...signals.arrays import Floats
-from .regression import RIDGES, condition_weights, gain, importance, mean_square_error, solve
+from .regression import (
+    RIDGES,
+    condition_weights,
+    gain,
+    importance,
+    log_errors,
+    mean_square_error,
+    solve,
+)
 
 Indices = NDArray[np.intp]
 
@@ -144,7 +152,7 @@ def _held_out_errors(cells: Floats, weights: Floats, ridge: float) -> Floats:
                 ]
             )
         )
-    return np.log(errors)
+    return log_errors(errors)
 
 
 def _fitted_gains(offer: Offer, pooled: Floats, choice: Choice) -> Floats:
