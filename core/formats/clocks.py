@@ -1,9 +1,10 @@
 """Formats in which time is one more channel: finding it, and the channels that it belongs to."""
 
-import difflib
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +15,12 @@ from ..signals.findings import Finding
 from ..signals.run import Run, name_key
 from ..signals.units import factor
 from .headings import time_heading
+from .metadata import plain_key
 from .options import TIME_UNITS, ReadOptions
 from .series import Series, assemble, left_out
 
 _PROBE = 10_000
+_TIME_WORD = re.compile(r"time(?:stamp)?|zeit|^t(?![a-z])", re.IGNORECASE)
 _SLOWEST_IN_SECONDS = 0.21
 """A longer step without a unit may as well be milliseconds."""
 
@@ -30,14 +33,17 @@ def with_clocks(
     A channel with neither stamps nor a rate takes the rate in `options`, which is asked for.
     """
     clocks = _find_clocks(path, series, options)
+    marks = {clock: plain_key(_TIME_WORD.sub("", clock.name)) for clock in clocks}
     stamps: dict[Series, Floats | None] = {}
-    timed = []
+    timed, before, remarks = [], list[Series](), list(findings)
     for one in series:
-        if one in clocks:
+        if one in marks:
+            before.append(one)
             continue
-        if one.time is None and (clock := _clock_for(one, clocks)):
+        if one.time is None and (clock := _clock_for(one, [*reversed(before), *clocks], marks)):
             if clock not in stamps:
                 stamps[clock] = _in_seconds(path, clock, one.rate, series, options)
+                remarks += _disagreement(path, clock.name, stamps[clock], one.rate or options.rate)
             if stamps[clock] is not None:
                 one = replace(one, time=stamps[clock], start=0.0)
         timed.append(one)
@@ -50,19 +56,24 @@ def with_clocks(
             preview=_preview(series),
         )
     skipped = left_out(path, untimed, "no rate or time channel goes with them")
-    return assemble(path, timed, [*findings, *skipped])
+    return assemble(path, timed, remarks + skipped)
 
 
 def at_rate(series: Sequence[Series], rate: float | None) -> list[Series]:
     """Those without a clock at `rate`, unless much shorter than the rest, as a spectrum is."""
-    longest = max((len(one.values) for one in series if not one.is_timed), default=0)
-    at_it = max((len(one.values) for one in series if one.rate == rate), default=0)
+    longest = max((len(s.values) for s in series if not s.is_timed or s.rate == rate), default=0)
     return [
         replace(one, rate=rate)
-        if not one.is_timed and len(one.values) > 0.6 * max(longest, at_it, 2)
+        if not one.is_timed and len(one.values) > 0.6 * max(longest, 2)
         else one
         for one in series
     ]
+
+
+def is_time(name: str, unit: str, values: Floats) -> bool:
+    """Named as time is, and running like it. "T" may well be a rising temperature."""
+    runs_like_it = is_ramp if name == "T" else rises
+    return time_heading(name, unit) is not None and runs_like_it(values)
 
 
 def rises(values: Floats) -> bool:
@@ -108,11 +119,9 @@ def scale_in_place(values: Floats, scale: float, offset: float = 0.0) -> None:
 def _find_clocks(path: Path, series: Sequence[Series], options: ReadOptions) -> list[Series]:
     chosen = name_key(options.time_column or "")
     if chosen == "none":
-        return [one for one in series if one.is_clock]
+        return []
     if not chosen:
-        named = (one for one in series if time_heading(one.name, one.unit) is not None)
-        by_name = {one for one in named if rises(one.values)}
-        return [one for one in series if one.is_clock or one in by_name]
+        return [one for one in series if one.is_clock or is_time(one.name, one.unit, one.values)]
     picked = [s for i, s in enumerate(series, 1) if chosen in (name_key(s.name), str(i))]
     if not picked and not all(one.is_timed for one in series):
         raise WheelforceError(
@@ -122,22 +131,38 @@ def _find_clocks(path: Path, series: Sequence[Series], options: ReadOptions) -> 
     return picked
 
 
-def _clock_for(one: Series, clocks: Sequence[Series]) -> Series | None:
-    """Of the clocks of its length, the nearest in the file's tree, then the likest in name."""
+def _clock_for(one: Series, clocks: Sequence[Series], marks: Mapping[Series, str]) -> Series | None:
+    """Of the clocks of its length: the nearest in the file's tree, named like it, or the first.
 
-    def nearness(clock: Series) -> tuple[int, float]:
-        shared = 0
-        while shared < len(one.group) and one.group[: shared + 1] == clock.group[: shared + 1]:
-            shared += 1
-        return shared, difflib.SequenceMatcher(None, one.name, clock.name).ratio()
+    marks: each clock's name without the word for time, such as "2" of t2 and "fz" of time_Fz.
+    """
+    key = plain_key(one.name)
 
-    fitting = [
+    def nearness(clock: Series) -> tuple[int, int]:
+        pairs = zip(one.group, clock.group, strict=False)
+        shared = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+        is_marked = key.startswith(marks[clock]) or key.endswith(marks[clock])
+        return shared, len(marks[clock]) * is_marked
+
+    fitting = (
         clock
         for clock in clocks
         if len(clock.values) == len(one.values)
         and (not one.rate or one.group[: len(clock.group)] == clock.group)
-    ]
-    return max(fitting, key=nearness) if fitting[1:] else next(iter(fitting), None)
+    )
+    return max(fitting, key=nearness, default=None)
+
+
+def _disagreement(path: Path, name: str, time: Floats | None, rate: float | None) -> list[Finding]:
+    step = None if time is None else _usual_step(time)
+    if not (step and rate) or math.isclose(step * rate, 1, rel_tol=0.2):
+        return []
+    source = f'"{name}"' if name else "the first column"
+    message = (
+        f"{path.name} is read at {1 / step:.6g} Hz by {source}, and not at the {rate:.6g} Hz "
+        "stated; if that is no time channel, give --time-column none."
+    )
+    return [Finding("rate", message)]
 
 
 def _in_seconds(
@@ -170,14 +195,16 @@ def _in_seconds(
     return seconds
 
 
-def _likely_scale(stamps: Floats, rates: Sequence[float | None]) -> float | None:
-    probe = stamps[:_PROBE][np.isfinite(stamps[:_PROBE])].astype(np.float64)
-    steps = np.diff(probe)
-    if not (steps > 0).any():
-        return None
+def _usual_step(stamps: Floats) -> float | None:
+    steps = np.diff(stamps[:_PROBE].astype(np.float64))
+    steps = steps[np.isfinite(steps)]
     # Coarse stamps repeat, and then only the mean step tells the pace.
-    step = float(np.median(steps)) or float(steps.mean())
-    return seconds_by_size(step, abs(float(probe[-1])), rates)
+    return (float(np.median(steps)) or float(steps.mean())) if (steps > 0).any() else None
+
+
+def _likely_scale(stamps: Floats, rates: Sequence[float | None]) -> float | None:
+    step = _usual_step(stamps)
+    return step and seconds_by_size(step, float(np.nanmax(np.abs(stamps[:_PROBE]))), rates)
 
 
 def _preview(series: Sequence[Series]) -> list[list[str]]:

@@ -9,14 +9,14 @@ import numpy as np
 import orjson
 
 from ..progress import Progress
-from ..signals.arrays import Floats, release, spans
+from ..signals.arrays import Floats, spans
 from ..signals.findings import Finding
 from ..signals.run import Channel, Run
+from .parsing import BLOCK_BYTES, copied
 
 TIME_HEADING = "time [s]"
 
 _CELLS_AT_ONCE = 1 << 16
-_CELLS_BETWEEN_RELEASES = 1 << 21
 
 # By a float32's exponent bits: the power of ten that keeps the digits which identify it.
 _DIGIT_SCALES = 10.0 ** np.maximum(np.ceil((151 - np.arange(256)) * np.log10(2)), 0)
@@ -36,11 +36,10 @@ def write(run: Run, path: Path, progress: Progress) -> list[Finding]:
     length = len(run.channels[0].values)
     with path.open("wb") as file:
         file.write(_header([TIME_HEADING, *map(heading, run.channels)]))
-        for start, stop in spans(length, max(_CELLS_BETWEEN_RELEASES // len(run.channels), 1)):
+        for start, stop in spans(length, max(BLOCK_BYTES // 16 // len(run.channels), 1)):
             progress(start / length, "Writing CSV")
-            file.writelines(_rows(run, start, stop))
-            for channel in run.channels:
-                release(channel.values)
+            columns = [_significant(copied(c.values, start, stop)) for c in run.channels]
+            file.writelines(_rows([np.arange(start, stop) / run.rate, *columns]))
     return []
 
 
@@ -48,21 +47,20 @@ def _header(headings: Sequence[str]) -> bytes:
     line = io.StringIO()
     # Where the list separator is ";" or a tab, a spreadsheet splits the row there instead.
     splits = any(mark in text for text in headings for mark in ";\t\r")
-    quoting = csv.QUOTE_ALL if splits else csv.QUOTE_MINIMAL
-    csv.writer(line, lineterminator="\n", quoting=quoting).writerow(map(text_cell, headings))
+    table = csv.writer(
+        line, lineterminator="\n", quoting=csv.QUOTE_ALL if splits else csv.QUOTE_MINIMAL
+    )
+    table.writerow(map(text_cell, headings))
     # Excel reads UTF-8 only after a byte order mark, which plain ASCII can do without.
     return line.getvalue().encode("ascii" if line.getvalue().isascii() else "utf-8-sig", "replace")
 
 
-def _rows(run: Run, start: int, stop: int) -> Iterator[bytes | memoryview]:
+def _rows(columns: Sequence[Floats]) -> Iterator[memoryview]:
     """A JSON array of numbers is CSV but for the brackets, and orjson prints the shortest
     digits that read back exactly, many times faster than Python or pandas."""
-    width = len(run.channels) + 1
-    for first, last in spans(stop - start, max(_CELLS_AT_ONCE // width, 256)):
-        table = np.empty((last - first, width))
-        table[:, 0] = np.arange(start + first, start + last) / run.rate
-        for column, channel in enumerate(run.channels, 1):
-            table[:, column] = _significant(channel.values[start + first : start + last])
+    width = len(columns)
+    for start, stop in spans(len(columns[0]), max(_CELLS_AT_ONCE // width, 256)):
+        table = np.column_stack([column[start:stop] for column in columns])
         text = orjson.dumps(table.ravel(), option=orjson.OPT_SERIALIZE_NUMPY)
         if not np.isfinite(table).all():
             text = text.replace(b"null", b"")

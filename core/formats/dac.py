@@ -20,6 +20,7 @@ _HEADER_BYTES = 512
 class Header:
     count: int
     rate: float
+    start: float
     name: str
     unit: str
     axis_unit: str
@@ -43,12 +44,13 @@ def byte_order(head: bytes) -> str | None:
 
 def parse_header(head: bytes) -> Header:
     order = byte_order(head)
-    count, rate = struct.unpack_from(f"{order}2f", head)
+    count, rate, start = struct.unpack_from(f"{order}3f", head)
     # float32 counts exactly to 2²⁴ only, so later versions repeat the count as an integer.
     (exact,) = struct.unpack_from(f"{order}i", head, 124)
     return Header(
         count=exact if math.isclose(exact, count, rel_tol=2e-7) else int(count),
         rate=float(str(np.float32(rate))),
+        start=start if abs(start) < 1e9 else 0.0,
         name=decode(head[356:380]),
         unit=decode(head[432:448]),
         axis_unit=decode(head[448:464]),
@@ -66,5 +68,5 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
         (values,) = room_for(path, [count], [np.float32])
         progress(0.0, f"Reading {path.name}")
         read_into(values, file, f"{byte_order(head)}f4")
-    channel = Channel(header.name or path.stem, header.unit, header.rate, values)
+    channel = Channel(header.name or path.stem, header.unit, header.rate, values, header.start)
     return Run(path.stem, (channel,), findings=findings)

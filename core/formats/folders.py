@@ -16,7 +16,8 @@ from .table import TEXT, first_bytes, recognise
 
 _NESTED_ARCHIVES = 2
 _CLUTTER = re.compile(
-    r"^(\.|~\$|__MACOSX$|\$RECYCLE\.BIN$)|\.(posterior\.csv|md|rst|json|xml|html?|svg|ini|cfg|toml"
+    r"^(\.|~\$|__MACOSX$|\$RECYCLE\.BIN$|wheelforce-summary\.csv$)"
+    r"|\.(posterior\.csv|md|rst|json|xml|html?|svg|ini|cfg|toml"
     r"|ya?ml|py|ipynb|m|sh|bat|pdf|rtf|docx?|pptx?|db|dbc|a2l|tst|event|tdms_index|wfm|bak|tmp)$",
     re.IGNORECASE,
 )

@@ -37,6 +37,7 @@ for _module in (mdf_v3, mdf_v4, utils, v4_blocks):
 _VARIABLE_LENGTH, _SYNCHRONISATION, _VIRTUAL = 1, 4, 6
 _OTHER_MASTERS = {2: "angle", 3: "distance"}
 _INDEX_MASTER = 4
+_ALL_INVALID, _PLAIN_BUS_EVENTS = 0b1, 0b100
 _LAST_NUMBER_TYPE_4, _TEXT_TYPES_3 = 5, (7, 8)
 _SLOWEST_STEP, _FASTEST_NANOSECOND_STEP = 900.0, 1e5
 
@@ -77,7 +78,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
 
 def _open(source: Path | BinaryIO) -> Any:
     try:
-        return MDF(source, process_bus_logging=False, use_display_names=False)
+        return MDF(source, process_bus_logging=False, use_display_names=False)  # type: ignore[call-arg, arg-type]
     except Exception as error:
         # Left to itself, the half-made object prints a traceback when it is collected.
         for frame, _ in traceback.walk_tb(error.__traceback__):
@@ -93,9 +94,7 @@ def _find_groups(path: Path, mdf: Any, findings: list[Finding]) -> Iterator[_Gro
     unpacked = found = 0
     for index, group in enumerate(mdf.groups):
         layout = group.channel_group
-        record_bytes = layout.samples_byte_nr
-        if not getattr(group, "uses_ld", False):
-            record_bytes += getattr(layout, "invalidation_bytes_nr", 0)
+        record_bytes = layout.samples_byte_nr + getattr(layout, "invalidation_bytes_nr", 0)
         if not (group.channels and layout.cycles_nr and record_bytes):
             continue
         held = sum(block.original_size for block in group.data_blocks)
@@ -130,6 +129,11 @@ def _find_groups(path: Path, mdf: Any, findings: list[Finding]) -> Iterator[_Gro
         raise WheelforceError(
             f"{path.name} is sampled over angle or distance, not time; export it on a time base."
         )
+    if not found and any(_holds_bus_frames(mdf, group) for group in mdf.groups):
+        raise WheelforceError(
+            f"{path.name} holds undecoded bus messages only; decode them with the bus's "
+            "database, as asammdf or CANape does, and export the signals."
+        )
     findings += left_out(path, not_numbers, "only plain numbers are")
     findings += left_out(
         path, not_over_time, "they are sampled over angle or distance", matters=True
@@ -143,17 +147,21 @@ def _is_plain(mdf: Any, group: Any, index: int) -> bool:
         return False
     if mdf.version < "4":
         return channel.data_type not in _TEXT_TYPES_3
-    is_bus_frame = group.channel_group.flags & 0b100
     is_number = channel.data_type <= _LAST_NUMBER_TYPE_4
     has_values = channel.channel_type not in (_VARIABLE_LENGTH, _SYNCHRONISATION)
-    return is_number and has_values and not is_bus_frame
+    return is_number and has_values and not _holds_bus_frames(mdf, group)
+
+
+def _holds_bus_frames(mdf: Any, group: Any) -> bool:
+    return bool(mdf.version >= "4" and group.channel_group.flags & _PLAIN_BUS_EVENTS)
 
 
 def _window(
     mdf: Any, group: int, indexes: list[int], start: int, stop: int
 ) -> tuple[Floats, Iterator[tuple[NDArray[Any], NDArray[np.bool] | None]]]:
     """Those records' stamps, and each channel's physical values and invalid places."""
-    signals = mdf.select(
+    # On a mapped file, `select` itself would read all records for each window.
+    signals = getattr(mdf, "_select_fallback", mdf.select)(
         [(None, group, index) for index in indexes],
         record_offset=start,
         record_count=stop - start,
@@ -167,7 +175,7 @@ def _window(
         if channel.conversion:
             wide = values.astype(np.float64) if values.dtype.kind == "f" else values
             values = channel.conversion.convert(wide, ignore_value2text_conversions=True)
-        if mdf.version >= "4" and channel.flags & 1:
+        if mdf.version >= "4" and channel.flags & _ALL_INVALID:
             return values, np.ones(len(values), bool)
         return values, signal.invalidation_bits
 

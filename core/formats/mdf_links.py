@@ -4,6 +4,7 @@ import struct
 from pathlib import Path
 from typing import BinaryIO
 
+from ..errors import WheelforceError
 from .limits import check_counts
 from .parsing import damaged
 
@@ -19,7 +20,6 @@ _LINKS_4 = {
     b"EV": (0,),
     b"HL": (0,),
     b"DL": (0,),
-    b"LD": (0,),
 }
 _LINKS_3 = {b"HD": (0,), b"DG": (0, 1), b"CG": (0, 1), b"CN": (0,)}
 _FIRST_BLOCK = 64
@@ -42,6 +42,11 @@ def check_links(path: Path, file: BinaryIO) -> None:
         else:
             kind, links = head[:2], struct.unpack_from("<2I", head, 4)
             onward = [links[i] for i in _LINKS_3.get(kind, ()) if links[i]]
+        if kind == b"LD":
+            raise WheelforceError(
+                f"{path.name} is stored by columns, as MDF 4.2 allows, which is not read; "
+                "export it as MDF 4.1."
+            )
         if address in seen and onward:
             raise damaged(path, "its blocks link in a circle")
         seen.add(address)

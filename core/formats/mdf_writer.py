@@ -6,11 +6,11 @@ import numpy as np
 from asammdf import Signal
 
 from ..progress import Progress
-from ..signals.arrays import release, spans
+from ..signals.arrays import spans
 from ..signals.findings import Finding
 from ..signals.run import Channel, Run
 from .mdf import MDF
-from .parsing import BLOCK_BYTES
+from .parsing import BLOCK_BYTES, copied
 
 
 def write(run: Run, path: Path, progress: Progress) -> list[Finding]:
@@ -23,17 +23,15 @@ def write(run: Run, path: Path, progress: Progress) -> list[Finding]:
     with MDF(version="4.10") as mdf, path.open("wb+") as file:
         mdf.configure(read_fragment_size=BLOCK_BYTES // 4)
         for index, ((rate, first, length), channels) in enumerate(groups.items()):
-            for start, stop in spans(length, max(BLOCK_BYTES // 32 // (len(channels) + 1), 1)):
+            for start, stop in spans(length, max(BLOCK_BYTES // 16 // (len(channels) + 1), 1)):
                 progress((index + start / length) / len(groups), "Writing MDF 4")
                 time = first + np.arange(start, stop) / rate
-                blocks = [np.array(channel.values[start:stop]) for channel in channels]
+                blocks = [copied(channel.values, start, stop) for channel in channels]
                 if start:
                     mdf.extend(index, [(block, None) for block in (time, *blocks)])
                 else:
                     named = zip(channels, blocks, strict=True)
                     signals = [Signal(block, time, unit=c.unit, name=c.name) for c, block in named]
                     mdf.append(signals, comment=f"{rate:.10g} Hz", common_timebase=True)
-                for channel in channels:
-                    release(channel.values)
         mdf.save(file)
     return []

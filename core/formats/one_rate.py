@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from ..signals.arrays import Floats, allocate, release, spans
 from ..signals.findings import Finding
 from ..signals.lining_up import same_rate
-from ..signals.resampling import onto_grid
+from ..signals.resampling import lies_on_grid, onto_grid
 from ..signals.run import Channel, Run
 from .series import quoted
 
@@ -16,9 +17,14 @@ def at_one_rate(run: Run, rate: float, samples: int | None = None) -> tuple[Run,
     """
     sources = [replace(c, rate=rate) if same_rate(c.rate, rate) else c for c in run.channels]
     samples = samples or max(round((c.start + c.duration) * rate) for c in sources)
-    channels = tuple(
-        Channel(c.name, c.unit, rate, onto_grid(c, rate, 0.0, samples)) for c in sources
-    )
+    fits = [lies_on_grid(channel, rate, 0.0, samples) for channel in sources]
+    rows = iter(allocate((fits.count(False), samples)))
+    channels = []
+    for source, fit in zip(sources, fits, strict=True):
+        values = onto_grid(source, rate, 0.0, samples)
+        channels.append(
+            Channel(source.name, source.unit, rate, values if fit else _moved(values, next(rows)))
+        )
     findings = []
     if moved := [channel.name for channel in sources if channel.rate != rate]:
         message = (
@@ -26,4 +32,13 @@ def at_one_rate(run: Run, rate: float, samples: int | None = None) -> tuple[Run,
             f"{rate:.6g} Hz; MDF 4 and MATLAB keep each channel's own rate."
         )
         findings.append(Finding("rate", message, "note"))
-    return replace(run, channels=channels), findings
+    return replace(run, channels=tuple(channels)), findings
+
+
+def _moved(values: Floats, row: Floats) -> Floats:
+    """Into the shared table: a temporary file for each of a thousand channels would be too many."""
+    for start, stop in spans(len(row)):
+        row[start:stop] = values[start:stop]
+        release(row)
+        release(values)
+    return row

@@ -20,7 +20,7 @@ from .headings import bare_unit, split_heading
 from .limits import check_counts, check_unpacked
 from .metadata import stated_rate, stated_unit
 from .options import ReadOptions
-from .parsing import BLOCK_BYTES, cut_short, decode, room_for
+from .parsing import BLOCK_BYTES, copied, cut_short, decode, room_for
 from .series import Series, left_out
 
 _UNNAMED_INDEX = "__index_level_"
@@ -69,10 +69,8 @@ def write(run: Run, path: Path, progress: Progress) -> list[Finding]:
     with pq.ParquetWriter(path, schema, use_dictionary=False) as file:
         for start, stop in spans(length, max(BLOCK_BYTES // (8 * len(schema)), 4096)):
             progress(start / length, "Writing Parquet")
-            blocks = (np.array(channel.values[start:stop]) for channel in run.channels)
+            blocks = (copied(channel.values, start, stop) for channel in run.channels)
             file.write_table(pa.table([np.arange(start, stop) / run.rate, *blocks], schema=schema))
-            for channel in run.channels:
-                release(channel.values)
     return []
 
 

@@ -1,4 +1,4 @@
-"""What the readers of binary formats have in common: text, rates, room and missing bytes."""
+"""What the formats' modules have in common: text, rates, blocks, room and missing bytes."""
 
 import math
 import tempfile
@@ -94,3 +94,11 @@ def read_into(
             block if (scale, offset) == (1, 0) else block * np.float64(scale) + offset
         )
         release(values)
+
+
+def copied(values: Floats, start: int, stop: int) -> Floats:
+    """A block in memory. The pages that the system mapped around it are handed back at once,
+    since over a thousand channels they add up to far more than the blocks."""
+    block = np.array(values[start:stop])
+    release(values)
+    return block

@@ -10,7 +10,7 @@ from ..progress import Progress
 from ..signals.arrays import Floats, release, spans
 from ..signals.findings import Finding
 from ..signals.run import Channel, Run
-from .parsing import BLOCK_BYTES
+from .parsing import BLOCK_BYTES, copied
 from .rpc3 import HEADER_BLOCK_BYTES, KEY_BYTES, RECORD_BYTES
 
 _FRAME, _GROUP, _FULL_SCALE = 1024, 2048, 32752
@@ -72,8 +72,7 @@ def _survey(values: Floats) -> tuple[float, Floats | None]:
 
 def _without_gaps(values: Floats, start: int, stop: int, edges: Floats | None) -> Floats:
     """Straight lines across gaps and the last value held past the end: neither adds a cycle."""
-    block = np.array(values[min(start, len(values) - 1) : stop], np.float64)
-    release(values)
+    block = copied(values, min(start, len(values) - 1), stop).astype(np.float64, copy=False)
     if edges is not None:
         missing = np.flatnonzero(~np.isfinite(block))
         block[missing] = np.interp(start + missing, *edges) if edges.size else 0.0

@@ -105,7 +105,8 @@ def told_apart(series: Sequence[Series], separator: str) -> list[Series]:
 
     def full_name(one: Series) -> str:
         shared = len(os.path.commonprefix(list(groups[one.name])))  # noqa: RUF071
-        return separator.join((*one.group[shared:], one.name))
+        outer = (part for part in one.group[shared:] if part != one.name)
+        return separator.join((*outer, one.name))
 
     return [
         one if time_heading(one.name, one.unit) is not None else replace(one, name=full_name(one))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ..errors import WheelforceError
 from . import dac
@@ -145,6 +145,5 @@ def load(entry: Reader | Writer, path: Path) -> Callable[..., Any]:
             f'{path.name} needs the "formats" extra, which brings {entry.name}; run '
             f'`pip install {entry.extra}`, or `pip install ".[formats]"` in the Wheelforce folder.'
         )
-    function: Callable[..., Any]
-    function = getattr(import_module(f".{entry.module}", __package__), entry.function)
-    return function
+    module = import_module(f".{entry.module}", __package__)
+    return cast(Callable[..., Any], getattr(module, entry.function))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...signals.arrays import Floats
-from ..clocks import at_rate, is_ramp, rises
+from ..clocks import at_rate, is_ramp, is_time, rises
 from ..headings import bare_unit, split_heading, time_heading
 from ..metadata import plain_key, single_number, stated_rate
 from ..series import Series
@@ -60,35 +60,36 @@ def _in_struct(struct: Struct, group: tuple[str, ...], label: str = "") -> list[
         elif isinstance(variable, list):
             series += _in_list(key, variable, struct, group)
     series = _with_listed_units(series, struct)
-    notes = [
-        struct,
-        *(v for k, v in struct.items() if isinstance(v, dict) and _only_notes(k, series, group)),
-    ]
-    rate = next(filter(None, map(stated_rate, notes)), None)
+    rate = next(filter(None, map(stated_rate, _settings(struct, series))), None)
     start = single_number(struct.get("start_s")) or 0.0
-    timed = at_rate([one for one in series if not one.is_clock], rate)
-    return [one for one in series if one.is_clock] + [
-        replace(s, start=s.start + start) for s in timed
-    ]
+    if is_one_signal and not clocks:
+        # The struct is the channel, so it lies beside what the struct lies beside.
+        series = [replace(s, group=group[:-1]) if s.group == group else s for s in series]
+    return [replace(one, start=one.start + start) for one in at_rate(series, rate)]
 
 
 def _is_clock(key: str, table: Floats) -> bool:
     if len(table) > 1:
         return False
     if time_heading(key) is not None:
+        return is_time(key, "", table[0])
+    if "time" in re.split(r"[\W_\d]+", key.casefold()):
         return rises(table[0])
-    has_the_word = "time" in re.split(r"[\W_\d]+", key.casefold())
-    return bool(
-        (has_the_word and rises(table[0]))
-        or (_TIME.fullmatch(plain_key(key)) and is_ramp(table[0]))
-    )
+    return _TIME.fullmatch(plain_key(key)) is not None and is_ramp(table[0])
 
 
-def _only_notes(key: str, series: list[Series], group: tuple[str, ...]) -> bool:
-    """Whether the struct under `key` has no long array, as one of settings has not."""
+def _settings(struct: Struct, series: list[Series]) -> list[Struct]:
+    """The struct, then those in it that hold no long array, as `info` or `header` would not."""
     longest = max((len(one.values) for one in series), default=0)
-    inside = (len(s.values) for s in series if s.group[: len(group) + 1] == (*group, key))
-    return max(inside, default=0) < longest / 2
+    inner = (variable for variable in struct.values() if isinstance(variable, dict))
+    return [struct, *(variable for variable in inner if _largest(variable) < longest / 2)]
+
+
+def _largest(variable: Variable) -> int:
+    if isinstance(variable, dict | list):
+        parts = variable.values() if isinstance(variable, dict) else variable
+        return max(map(_largest, parts), default=0)
+    return variable.size if isinstance(variable, np.ndarray) else 0
 
 
 def _texts(struct: Struct, pattern: re.Pattern[str], counts: tuple[int, ...]) -> list[str] | None:

@@ -12,10 +12,11 @@ from scipy.io import savemat
 
 from ...errors import WheelforceError
 from ...progress import Progress
-from ...signals.arrays import Floats, release, spans
+from ...signals.arrays import Floats, spans
 from ...signals.findings import Finding
-from ...signals.run import Channel, Run
+from ...signals.run import Run
 from ..names import distinct
+from ..parsing import copied
 from .level5 import MATRIX
 
 _LONGEST = (2**31 - 256) // 8
@@ -45,7 +46,8 @@ def write(run: Run, path: Path, progress: Progress) -> list[Finding]:
         _write_vector(file, "time", len(first.values), stamps)
         for done, (channel, variable) in enumerate(zip(run.channels, variables, strict=True)):
             progress(done / len(variables), "Writing MATLAB")
-            _write_vector(file, variable, len(channel.values), _blocks(channel))
+            blocks = (copied(channel.values, *span) for span in spans(len(channel.values)))
+            _write_vector(file, variable, len(channel.values), blocks)
     return []
 
 
@@ -53,12 +55,6 @@ def _identifier(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     words = re.sub(r"\W+", "_", plain).strip("_")
     return (words if words[:1].isalpha() else f"ch_{words}".rstrip("_"))[:56]
-
-
-def _blocks(channel: Channel) -> Iterable[Floats]:
-    for start, stop in spans(len(channel.values)):
-        yield channel.values[start:stop]
-        release(channel.values)
 
 
 def _write_vector(file: BinaryIO, name: str, length: int, blocks: Iterable[Floats]) -> None:

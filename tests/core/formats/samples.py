@@ -102,7 +102,8 @@ def uff_bytes(values, name="Fz", step=1 / RATE, time=None, *, double=False, orde
         "{function:5d}{0:10d}{0:5d}{0:10d} {entity:10s}{node:10d}{direction:4d} NONE".format(
             0, **more
         ),
-        f"{4 if double else 2:10d}{len(values):10d}{time is None:10d}{0:13.5E}{step:13.5E}{0:13.5E}",
+        f"{4 if double else 2:10d}{len(values):10d}{time is None:10d}"
+        f"{0:13.5E}{step:13.5E}{0:13.5E}",
     ]
     axes = ((17 if more["function"] == 1 else 18, more["axis_unit"]), (13, "kN"), (0, ""), (0, ""))
     lines += [f"{kind:10d}{0:5d}{0:5d}{0:5d} {'NONE':20s} {unit:20s}" for kind, unit in axes]

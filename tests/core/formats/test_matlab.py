@@ -248,3 +248,17 @@ def test_files_from_matlab_itself_load_as_in_scipy():
         theirs = scipy.io.loadmat(path, simplify_cells=True)
         ours = level5.load(path, silent)
         assert leaves(ours) == leaves({key: theirs[key] for key in theirs if key[:2] != "__"}), path
+
+
+def test_time_vectors_of_one_length_go_to_their_own_channels(read_bytes):
+    contents = {"t1": TIME, "t2": TIME * 2, "Az2": B, "Az1": A, "T": np.sqrt(TIME)}
+    run = read_bytes(level5_bytes(contents))
+    assert [(c.name, c.rate) for c in run.channels[:2]] == [("Az2", 250), ("Az1", 500)]
+    assert run.names[2] == "T"
+
+
+def test_a_ramp_that_contradicts_the_rate_is_reported(read_bytes):
+    data = level5_bytes({"fs": 100, "data": np.column_stack([TIME, A])})
+    assert "not at the 100 Hz stated" in messages(read_bytes(data), "rate")[0]
+    run = read_bytes(data, time_column="none")
+    assert (run.names, run.rate) == (("ch1", "ch2"), 100)

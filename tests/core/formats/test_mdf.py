@@ -1,8 +1,10 @@
+import gc
 import struct
 
 import numpy as np
 import pytest
 from asammdf import MDF, Signal
+from asammdf.blocks.conversion_utils import from_dict
 
 from core.errors import AmbiguousFile, WheelforceError
 from core.formats import ReadOptions, mdf, read_run
@@ -134,3 +136,46 @@ def test_links_in_a_circle_are_refused(save, read_bytes, block):
     struct.pack_into("<Q", data, data.index(block) + 24, data.index(block))
     with pytest.raises(WheelforceError, match="circle"):
         read_bytes(bytes(data))
+
+
+def test_arrays_and_structures_give_their_parts(save):
+    pair = np.rec.fromarrays([A, B], names=["x", "z"])
+    triple = np.zeros(1000, [("acc", "f8", (3,))])
+    triple["acc"][:, 2] = B
+    run = read_run(save([Signal(pair, TIME, "", "hub"), Signal(triple, TIME, "g", "acc")]))
+    np.testing.assert_array_equal([run["z"].values, run["acc[2]"].values], [B, B])
+
+
+def test_a_virtual_master_and_a_virtual_channel(save, monkeypatch):
+    def make_virtual(file):
+        master, _, counter = file.groups[0].channels
+        master.channel_type, master.conversion = 3, from_dict({"a": 0.004, "b": 0.0})
+        counter.channel_type, counter.conversion = 6, from_dict({"a": 2.0, "b": 1.0})
+
+    monkeypatch.setattr(mdf, "BLOCK_BYTES", 5000)
+    signals = [Signal(A, TIME, "N", "Fz"), Signal(np.zeros(1000, "u4"), TIME, "", "count")]
+    run = read_run(save(signals, change=make_virtual))
+    assert (run.rate, run.findings) == (250, ())
+    np.testing.assert_array_equal(run["count"].values, 1 + 2 * np.arange(1000))
+
+
+def test_column_storage_gets_advice(save, read_bytes):
+    data = save([Signal(A, TIME, "N", "Fz")], version="4.20").read_bytes()
+    with pytest.raises(WheelforceError, match="stored by columns"):
+        read_bytes(data.replace(b"##DT", b"##LD"))
+
+
+def test_undecoded_bus_messages_get_advice(save):
+    def mark(file):
+        file.groups[0].channel_group.flags = 0b110
+
+    with pytest.raises(WheelforceError, match="undecoded bus messages"):
+        read_run(save([Signal(np.ones(1000, "u4"), TIME, "", "ID")], change=mark))
+
+
+def test_a_damaged_file_prints_nothing(save, read_bytes, capfd, recwarn):
+    data = save([Signal(A, TIME, "N", "Fz")]).read_bytes().replace(b"##HD", b"##XX")
+    with pytest.raises(WheelforceError, match="damaged"):
+        read_bytes(data)
+    gc.collect()
+    assert (capfd.readouterr(), list(recwarn)) == (("", ""), [])

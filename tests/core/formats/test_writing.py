@@ -80,10 +80,9 @@ def write(tmp_path):
 @pytest.mark.filterwarnings("ignore:Partially filled last group")
 @pytest.mark.parametrize("kind", WRITERS)
 def test_names_units_rate_and_values_come_back(write, monkeypatch, kind):
-    for module in (mdf_writer, parquet, rpc3_writer):
+    for module in (csv_writer, mdf_writer, parquet, rpc3_writer):
         monkeypatch.setattr(module, "BLOCK_BYTES", 100_000)
     monkeypatch.setattr(csv_writer, "_CELLS_AT_ONCE", 3000)
-    monkeypatch.setattr(csv_writer, "_CELLS_BETWEEN_RELEASES", 7000)
     path, findings = write(RUN, kind)
     assert (findings, list(path.parent.iterdir())) == ((), [path])
     for read in (INDEPENDENT[kind], by_ourselves):
