@@ -86,10 +86,10 @@ def _store(
     arrival: Arrival, folder: Path, common: Mapping[str, Any], progress: Progress
 ) -> RunRecord:
     run = read_run(
-        arrival.files, ReadOptions(**arrival.answers), progress=part(progress, 0.05, 0.5)
+        arrival.files, ReadOptions(**arrival.answers), progress=part(progress, 0.05, 0.3)
     )
     arrays = [channel.values for channel in run.channels]
-    slots = write_samples(folder, arrays, arrival.name, part(progress, 0.5, 0.7))
+    slots = write_samples(folder, arrays, arrival.name, part(progress, 0.3, 0.4))
     # From here on the stored copy serves: its channels are contiguous, and the reader's can go.
     arrays = open_samples(folder, slots, arrival.name)
     run = replace(
@@ -97,7 +97,7 @@ def _store(
     )
     summaries: list[ChannelSummary] = []
     for channel, slot in zip(run.channels, slots, strict=True):
-        progress(0.7 + 0.1 * len(summaries) / len(slots), f"Checking {arrival.name}")
+        progress(0.4 + 0.1 * len(summaries) / len(slots), f"Checking {arrival.name}")
         figures = summarise(channel)
         summaries.append(
             ChannelSummary(
@@ -111,7 +111,11 @@ def _store(
                 slot,
             )
         )
-    findings = (*run.findings, *check_run(run))
+
+    def checking(share: float, step: str) -> None:
+        progress(0.5 + 0.5 * share, f"Checking {arrival.name}")
+
+    findings = (*run.findings, *check_run(run, checking))
     return RunRecord(
         condition="",
         format=run.format,
