@@ -28,6 +28,8 @@
       wheelforce.notify(outcome.error, "bad");
     } else {
       source?.closest("dialog")?.close();
+      for (const error of document.querySelectorAll("#notices .bad")) error.remove();
+      if (source?.matches("form")) forgetEdits(source);
       const undo = () => wheelforce.act("restore", { entry: outcome.undo });
       if (outcome.message) wheelforce.notify(outcome.message, "good", outcome.undo && undo);
       if (outcome.job) wheelforce.await(outcome.job);
@@ -43,10 +45,14 @@
     wheelforce.acted({ serial: queue[0]?.serial, error: status === 403 ? refused : unsure });
   };
 
+  function forgetEdits(form) {
+    const keys = Object.keys(sessionStorage).filter((key) => key.includes(form.getAttribute("name")));
+    for (const key of keys) sessionStorage.removeItem(key);
+  }
+
   function heldValues(element) {
     const values = JSON.parse(element.dataset.values);
     if (!values.grid) return values;
-    // The grid itself is asked: Dash hears of a tick only a moment later.
     const grid = [...document.querySelectorAll(".grid")].find(({ id }) => JSON.parse(id).grid === values.grid);
     const ticked = window.dash_ag_grid.getApi(JSON.parse(grid.id)).getSelectedRows();
     return { ...values, rows: ticked.map((row) => row.id) };
@@ -114,10 +120,5 @@
     for (const edit of edits ?? []) {
       wheelforce.act(id.edit, { id: edit.rowId, field: edit.colId, value: edit.value ?? "" });
     }
-  };
-
-  wheelforce.rowsSelected = (rows, id) => {
-    const label = document.querySelector(`[data-selection="${id.grid}"]`);
-    if (label) label.dataset.count = rows?.length ?? 0;
   };
 })();

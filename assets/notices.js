@@ -26,7 +26,7 @@
     return notice;
   }
 
-  // Errors and warnings stay until they are closed.
+  // Errors stay until they are closed, or until an action succeeds.
   wheelforce.notify = (text, tone, undo = null) => {
     const shown = [...(corner?.querySelectorAll(".note") ?? [])];
     const repeated = shown.filter((other) => other.textContent === text);
@@ -71,6 +71,8 @@
     upload = null;
     for (const sentence of report.errors) wheelforce.notify(sentence, "bad");
     if (report.job) wheelforce.await(report.job);
-    wheelforce.draw();
+    const open = new URLSearchParams(location.search).get("campaign");
+    if (report.job && report.campaign !== open) wheelforce.go(`runs?campaign=${report.campaign}`);
+    else wheelforce.draw();
   };
 })();

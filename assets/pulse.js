@@ -57,15 +57,8 @@
     }
   }
 
-  // Drawing would throw away what is being typed.
-  function typing() {
-    const focused = document.activeElement;
-    const inField = focused?.matches("input, textarea") && focused.closest("form[data-touched]");
-    return inField || document.querySelector("dialog[open], .ag-cell-inline-editing");
-  }
-
-  document.addEventListener("input", (event) => event.target.form?.toggleAttribute("data-touched", true));
-  document.addEventListener("submit", (event) => event.target.removeAttribute("data-touched"));
+  // Drawing would end the editing of a cell.
+  const editing = () => document.querySelector(".ag-cell-inline-editing");
 
   wheelforce.pulsed = (news) => {
     if (lost) {
@@ -83,7 +76,7 @@
       if (awaited.delete(job)) ended(ending);
     }
     const stale = news.revision !== wheelforce.revision;
-    if (stale && !page.dataset.drawing && !typing()) wheelforce.draw();
+    if (stale && !page.dataset.drawing && !editing()) wheelforce.draw();
     if (!awaited.size && (!stale || page.dataset.drawing)) page.removeAttribute("data-awaiting");
     after(news.active.length || awaited.size ? BUSY : IDLE, wheelforce.tick);
   };

@@ -1,6 +1,7 @@
 """Buttons, forms and dialogs. `assets/actions.js` sends what they hold to the named action."""
 
 import json
+import zlib
 from typing import Any
 
 from dash import html
@@ -81,11 +82,14 @@ def form(
 ) -> Component:
     """The action gets `values` and every named field."""
     send = html.Button(submit, type="submit", className=_style(True), disabled=not enabled)
+    name = f"form-{zlib.crc32(json.dumps([action, values]).encode()):08x}"
+    _keep_edits(fields, name)
     return html.Form(
         [*fields, buttons(send)],
+        name=name,
         className="form",
         autoComplete="off",
-        **action_marks(action, **values),
+        **action_marks(action, "", **values),
     )
 
 
@@ -95,6 +99,20 @@ def dialog(name: str, title: str, *children: Component) -> Component:
     return html.Dialog(
         [html.H2(title), *children, close], id=f"dialog-{name}", disable_n_clicks=True
     )
+
+
+def _keep_edits(part: object, form_name: str) -> None:
+    """Let what is typed outlast a drawing of the page, until `assets/actions.js` has sent it."""
+    if isinstance(part, list | tuple):
+        for each in part:
+            _keep_edits(each, form_name)
+    elif isinstance(part, Component):
+        props = vars(part)
+        if "persistence" in props["available_properties"] and "id" not in props:
+            field = json.dumps([props.get("name") or props.get("value"), str(props.get("label"))])
+            props["id"] = f"{form_name}-{zlib.crc32(field.encode()):08x}"
+            props.update(persistence=True, persistence_type="session")
+        _keep_edits(props.get("children"), form_name)
 
 
 def _button(label: str, primary: bool, enabled: bool, attributes: dict[str, Any]) -> Component:

@@ -56,7 +56,8 @@ def estimate_figure(
         for finding in estimate.findings
         if not any(s.start <= (finding.start or 0) < s.stop for s in estimate.verdict.stretches)
     ]
-    strips = [Strip(strip_title(target, unit), 250, traces, {}, unshaded, shades)]
+    quantity = target if levels == Levels() else f"{target}, dynamic part"
+    strips = [Strip(strip_title(quantity, unit), 250, traces, {}, unshaded, shades)]
     if target in estimate.measured:
         points = error_curve(estimate, target, *span, levels.estimated - levels.measured)
         error = curve(points, "Error", NEUTRAL, unit, showlegend=False, line={"width": 1})

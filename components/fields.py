@@ -63,7 +63,9 @@ def multi_field(
 
 def check_field(name: str, label: str, checked: bool, value: str = "1") -> Component:
     """Several with one name make a list of their values."""
-    return html.Div(dmc.Checkbox(label=label, checked=checked), **marks(field=name, value=value))
+    return html.Div(
+        dmc.Checkbox(label=label, checked=checked, value=value), **marks(field=name, value=value)
+    )
 
 
 def file_field(name: str, label: str, accept: str) -> Component:

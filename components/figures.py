@@ -2,6 +2,7 @@
 
 import base64
 import html as markup
+import zlib
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -98,7 +99,9 @@ def plot_heading(title: str, left: float, top: float) -> dict[str, Any]:
 
 def styled(figure: "Figure | CheckedFigure") -> Figure:
     parts = figure if isinstance(figure, dict) else figure.to_dict()
-    return {**parts, "layout": {**parts.get("layout", {}), "template": _TEMPLATE}}
+    # A figure that is drawn again unchanged keeps the user's zoom.
+    kept = {"template": _TEMPLATE, "uirevision": zlib.crc32(ascii(parts).encode())}
+    return {**parts, "layout": {**parts.get("layout", {}), **kept}}
 
 
 def graph(

@@ -25,6 +25,13 @@ def gravest_tone(findings: Sequence[Finding]) -> Tone:
     return "good" if tone == "neutral" else tone
 
 
+def all_clear(findings: Sequence[Finding]) -> str:
+    """What to say of runs whose findings are notes at most."""
+    if findings:
+        return "The checks have left only notes."
+    return "No clipping, dead channel, dropout, spike, drift or gap was found."
+
+
 def findings_list(findings: Sequence[Finding], place: Callable[[Finding], str]) -> Component:
     """place: the address that shows a finding on a plot, or "" where there is none."""
     notes = [

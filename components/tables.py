@@ -8,7 +8,6 @@ import dash_ag_grid as dag
 from dash import html
 from dash.development.base_component import Component
 
-from components.actions import marks
 from components.panels import Tone
 
 _ROW_HEIGHT = 36
@@ -90,6 +89,8 @@ def grid(
         columnDefs=[_definition(column, bool(on_edit)) for column in columns],
         rowData=[_row(row) for row in rows],
         getRowId="params.data.id",
+        # Left at its default, each drawing of the page would untick all rows.
+        selectedRows=None,
         dashGridOptions=options,
         className="grid",
         style={"height": (max(shown, 1) + 1) * _ROW_HEIGHT + 4},
@@ -97,9 +98,9 @@ def grid(
     return component
 
 
-def for_ticked(name: str, *controls: Component) -> Component:
-    """Controls that show while rows of the grid `name` are ticked."""
-    return html.Div(list(controls), className="buttons selection", **marks(selection=name))
+def for_ticked(*controls: Component) -> Component:
+    """Controls that show while rows of the grid in their card are ticked."""
+    return html.Div(list(controls), className="buttons selection")
 
 
 def _definition(column: Column, can_edit: bool) -> dict[str, Any]:

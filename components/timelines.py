@@ -92,6 +92,8 @@ def stacked(strips: Sequence[Strip], span: Span) -> Figure:
         "exponentformat": "none",
         "zeroline": False,
     }
+    # A curve that was switched off in the legend stays off through a zoom.
+    layout["legend"]["uirevision"] = " ".join(trace["name"] for trace in strips[0].traces)
     return {"data": data, "layout": layout}
 
 

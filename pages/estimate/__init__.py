@@ -53,8 +53,14 @@ def layout(view: View) -> list[Component]:
 
 def _not_yet(view: View, choice: Choice) -> Component:
     def start(label: str, runs: list[str], primary: bool) -> Component:
-        values = {"model": choice.model.id, "runs": runs}
-        return action_button(label, "estimate", enabled=view.editor, primary=primary, **values)
+        return action_button(
+            label,
+            "estimate",
+            enabled=view.editor,
+            primary=primary,
+            model=choice.model.id,
+            runs=runs,
+        )
 
     return empty_state(
         f"No estimate of {choice.runs[choice.run]} yet",
@@ -73,7 +79,12 @@ def _runs_card(view: View, choice: Choice) -> Component:
         Column("chosen", "Mostly chosen"),
         Column("remark", "Remark", width=210),
     ]
-    rows = [_row(view, choice, run) for run in choice.runs]
+
+    def place(run: str) -> tuple[bool, bool]:
+        estimate = choice.estimates.get(run)
+        return estimate is None, bool(estimate and estimate.fitted_on)
+
+    rows = [_row(view, choice, run) for run in sorted(choice.runs, key=place)]
     stale = [
         run
         for run in choice.present

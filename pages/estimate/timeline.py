@@ -1,7 +1,6 @@
 """The time figure of the Estimate page, and its controls."""
 
 from dataclasses import replace
-from functools import partial
 
 from dash.development.base_component import Component
 
@@ -18,7 +17,7 @@ from core.evaluation.timeline import chosen_shares, load_curve
 from core.palette import condition_colours
 from core.signals.arrays import Floats
 from core.signals.statistics import summarise_values
-from core.wording import percent
+from core.wording import number, percent
 from core.workspace.records import EstimateRecord
 from pages.context import View
 from pages.estimate.choice import Choice, choice_of
@@ -42,7 +41,7 @@ def timeline_card(view: View, choice: Choice, record: EstimateRecord) -> Compone
         "",
         estimate.conditions,
         _single_conditions(view, record),
-        260,
+        200,
         placeholder="Add single models",
         maxValues=_MOST_SINGLES,
         disabled=bool(view.workspace.estimates.outdated(record.id)),
@@ -52,9 +51,11 @@ def timeline_card(view: View, choice: Choice, record: EstimateRecord) -> Compone
         "Loads over time",
         timeline_graph(_figure(view, record, estimate, choice.target)),
         legend(key),
-        hint="Drag to zoom. Scores are taken on the dynamic part.",
+        hint=_caption(view, record, estimate, choice.target),
         aside=toolbar(
-            switch("dynamic", "Dynamic part", view.flag("dynamic")), singles, whole_run()
+            switch("dynamic", "Dynamic part", _dynamic(view, estimate, choice.target)),
+            singles,
+            whole_run(),
         ),
     )
 
@@ -70,10 +71,8 @@ def zoomed(view: View) -> Figure:
 
 def _figure(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> Figure:
     span = time_span(view, record.duration)
-    levels = Levels()
-    if view.flag("dynamic"):
-        key = ("means", view.workspace.estimates.stamp(record.id), target)
-        levels = view.cached(key, partial(_means, estimate, target))
+    dynamic = _dynamic(view, estimate, target)
+    levels = _means(view, record, estimate, target) if dynamic else Levels()
     singles = {
         name: load_curve(_single(view, record, name, target), record.rate, *span, levels.estimated)
         for name in _single_conditions(view, record)
@@ -81,9 +80,25 @@ def _figure(view: View, record: EstimateRecord, estimate: Estimate, target: str)
     return estimate_figure(estimate, target, span, levels, singles)
 
 
-def _means(estimate: Estimate, target: str) -> Levels:
-    loads = [part[target] for part in (estimate.values, estimate.measured) if target in part]
-    return Levels(*(summarise_values(values).mean or 0.0 for values in loads))
+def _dynamic(view: View, estimate: Estimate, target: str) -> bool:
+    """Beside a measured load it is the default, for the band and the scores are about that part."""
+    return view.flag("dynamic") if view.text("dynamic") else target in estimate.measured
+
+
+def _caption(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> str:
+    if target not in estimate.measured:
+        return "Drag to zoom, down to single samples."
+    means, unit = _means(view, record, estimate, target), estimate.units[target]
+    estimated, measured = number(means.estimated, unit), number(means.measured, unit)
+    return f"Drag to zoom. The mean is {measured} measured and {estimated} estimated."
+
+
+def _means(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> Levels:
+    def compute() -> Levels:
+        loads = [part[target] for part in (estimate.values, estimate.measured) if target in part]
+        return Levels(*(summarise_values(values).mean or 0.0 for values in loads))
+
+    return view.cached(("means", view.workspace.estimates.stamp(record.id), target), compute)
 
 
 def _single_conditions(view: View, record: EstimateRecord) -> list[str]:

@@ -39,6 +39,10 @@ _SCALES = {"log": "Log", "linear": "Linear"}
 _POOR_FIT = 50.0
 _POOR_SEPARATION = 0.7
 _SIDE_BY_SIDE_UP_TO = 10
+_HELD_OUT = {
+    "paper": "Fitted on the first half of each condition's runs, and scored on the second.",
+    "adaptive": "Each part of the runs is left out of the fit in turn, but helps to tune it.",
+}
 
 
 def cards(view: View, record: ModelRecord) -> list[Component]:
@@ -68,16 +72,16 @@ def _verdict(
     if mean is None:
         doubts.append("The runs are too short to hold a half out; record more or lower the order.")
     elif mean < _POOR_FIT:
-        doubts.append(f"A linear model explains little of {target}; see the advice.")
+        doubts.append(f"The inputs explain little of {target}; see the advice.")
     if used and used.accuracy < _POOR_SEPARATION:
         doubts.append("Some conditions are hard to tell apart; see what that costs in the advice.")
     outdated = view.workspace.models.outdated(record.id)
     again = action_button("Fit it again", "refit", enabled=view.editor, model=record.id)
     tone: Tone = "warn" if doubts or outdated else gravest_tone(model.findings)
     numbers = [
-        KeyNumber("Held-out FIT", fit_text(mean), f"{target}, linear"),
+        KeyNumber("Held-out FIT", fit_text(mean), "mean of the conditions"),
         KeyNumber("Told apart", percent(used.accuracy if used else None), "of held-out windows"),
-        KeyNumber("Conditions", str(len(model.conditions)), f"{count(len(model.sources), 'run')}"),
+        KeyNumber("Conditions", str(len(model.conditions)), count(len(model.sources), "run")),
     ]
     ready = f"It estimates {listing(model.targets)} from {count(len(model.inputs), 'input')}."
     return verdict(
@@ -100,7 +104,7 @@ def _held_out_card(model: Model) -> Component:
         Column("prior", "Prior", numeric=True, width=90),
         *(Column(f"t{i}", name, numeric=True, width=116) for i, name in enumerate(model.targets)),
     ]
-    rows = [
+    rows: list[dict[str, Cell | str]] = [
         {
             "id": name,
             "condition": Cell(name, colour=colours[name]),
@@ -112,8 +116,7 @@ def _held_out_card(model: Model) -> Component:
     return card(
         "Held-out FIT",
         grid("held-out", heads, rows),
-        hint="Each condition's linear model, fitted on the first half of its runs and scored on "
-        "the second. 100 is perfect. The Estimate page scores the whole model on other runs.",
+        hint=f"{_HELD_OUT[model.method]} 100 is perfect. The Estimate page scores other runs.",
     )
 
 

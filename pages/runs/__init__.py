@@ -6,7 +6,7 @@ from dash import Dash, html
 from dash.development.base_component import Component
 
 from components.actions import buttons, icon, upload_button, upload_zone
-from components.findings import gravest_tone
+from components.findings import all_clear, gravest_tone
 from components.panels import KeyNumber, empty_state, hint, verdict
 from core.wording import count, duration_text, listing
 from core.workspace.records import RunRecord
@@ -46,13 +46,14 @@ def layout(view: View) -> list[Component]:
 def _verdict(view: View, runs: Sequence[RunRecord]) -> Component:
     doubtful = [run.name for run in runs if gravest_tone(run.findings) != "good"]
     waiting = len(view.workspace.uploads.questions(view.campaign.id))
-    tone = gravest_tone([finding for run in runs for finding in run.findings])
+    findings = [finding for run in runs for finding in run.findings]
+    tone = gravest_tone(findings)
     if doubtful:
         headline = f"Findings in {len(doubtful)} of {count(len(runs), 'run')}"
         detail = f"Look at {listing(doubtful, most=3)}."
     else:
         headline = "All runs look sound" if len(runs) > 1 else "The run looks sound"
-        detail = "No clipping, dead channel, dropout, spike, drift or gap was found."
+        detail = all_clear(findings)
     if waiting:
         detail += f" An answer is needed for {count(waiting, 'more file')}."
     numbers = [

@@ -36,7 +36,6 @@ def channels_card(view: View, runs: Sequence[RunRecord]) -> Component:
         if blank.intersection(channel.file_names) and channel.name not in view.campaign.units
     ]
     ticked = for_ticked(
-        "channels",
         *(
             action_button(role.title(), "set_roles", grid="channels", role=role)
             for role in get_args(Role)

@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from components.actions import action_button, form
 from components.fields import check_field, number_field, select_field, text_field
-from components.panels import anchored, card, note, stack
+from components.panels import card, note, stack
 from core.wording import count
 from core.workspace.records import Question
 from pages.context import Action, Form, Outcome, View
@@ -55,8 +55,7 @@ def waiting_files(view: View) -> Component:
         hint=f"{count(len(waiting), 'file')} waiting" if len(waiting) > 1 else "",
         aside=leave,
     )
-    # Its own id keeps one file's answer from standing ready for the next.
-    return stack(anchored(f"question-{question.id}", content))
+    return stack(content)
 
 
 def _field(question: Question) -> Component:

@@ -29,7 +29,6 @@ _COLUMNS = (
 def runs_card(view: View, runs: Sequence[RunRecord]) -> Component:
     palette = colours(view)
     ticked = for_ticked(
-        "runs",
         dialog_button("Label…", "label-runs"),
         action_button("Delete", "delete", confirm="Move the ticked runs to the bin?", grid="runs"),
     )

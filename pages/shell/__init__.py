@@ -5,6 +5,7 @@ and when the workspace has changed.
 """
 
 import logging
+from collections.abc import Callable
 from typing import Any
 
 from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, html
@@ -30,7 +31,6 @@ _FOLLOWED = (
     ("switchChanged", {"switch": MATCH}, "checked"),
     ("pointClicked", {"linked": MATCH}, "clickData"),
     ("cellEdited", {"grid": MATCH, "edit": MATCH}, "cellValueChanged"),
-    ("rowsSelected", {"grid": MATCH, "edit": MATCH}, "selectedRows"),
     ("zoomed", "timeline", "relayoutData"),
     ("drawn", "drawn", "data"),
     ("acted", "outcome", "data"),
@@ -43,18 +43,11 @@ def install(app: Dash, context: Context) -> None:
     """Give `app` its layout and all its callbacks."""
     # The other engine looks into pandas for each object, and fails while a job is importing that.
     plotly_json.config.default_engine = "json"
-    context.root = app.get_relative_path("/")
+    context.root = app.config.requests_pathname_prefix
     app.layout = frame.layout()
     for module in (campaigns, *(page.module for page in PAGES.values())):
         module.register(app, context)
-    for function, component, prop in _FOLLOWED:
-        app.clientside_callback(
-            _script(function),
-            Input(component, prop),
-            State(component, "id"),
-            prevent_initial_call=True,
-        )
-    app.clientside_callback(_script("start"), Input("page", "id"))
+    _follow_in_browser(app)
 
     @app.callback(
         Output("header", "children"),
@@ -66,9 +59,8 @@ def install(app: Dash, context: Context) -> None:
     )
     @viewer_safe
     def draw(request: dict[str, Any]) -> tuple[Any, ...]:
-        revision = context.workspace.revision
         view = context.view(request["address"])
-        drawn = {**request, "revision": revision, **header.identity(view)}
+        drawn = {**request, "revision": pulse.revision(view), **header.identity(view)}
         return header.header(view), header.side_bar(view), _page(view), drawn
 
     @app.callback(Output("outcome", "data"), Input("action", "data"), prevent_initial_call=True)
@@ -91,8 +83,12 @@ def install(app: Dash, context: Context) -> None:
         return {"serial": request["serial"], **news}
 
 
-def _script(name: str) -> ClientsideFunction:
-    return ClientsideFunction("wheelforce", name)
+def _follow_in_browser(app: Dash) -> None:
+    follow: Callable[..., None] = app.clientside_callback
+    for function, component, prop in _FOLLOWED:
+        script = ClientsideFunction("wheelforce", function)
+        follow(script, Input(component, prop), State(component, "id"), prevent_initial_call=True)
+    follow(ClientsideFunction("wheelforce", "start"), Input("page", "id"))
 
 
 def _page(view: View) -> Component:

@@ -9,12 +9,17 @@ from pages.context import View
 from pages.jobs import download_url
 
 
+def revision(view: View) -> str:
+    """Differs whenever a page may look different. A job leaves the list after it is stored."""
+    return f"{view.workspace.revision}:{len(view.workspace.jobs.active())}"
+
+
 def news(view: View, awaited: Sequence[str]) -> dict[str, Any]:
     """The workspace's revision, the jobs' progress, and how the tab's own jobs have ended."""
     jobs = view.workspace.jobs
     found = {job_id: jobs.find(job_id) for job_id in awaited}
     return {
-        "revision": view.workspace.revision,
+        "revision": revision(view),
         "active": [{"id": j.id, "share": j.share, "step": step_text(j)} for j in jobs.active()],
         "ended": {
             job_id: _ending(view, job) if job else {}
@@ -31,9 +36,7 @@ def _ending(view: View, job: Job) -> dict[str, str]:
     if url := download_url(view, job):
         return {"download": url}
     for output in job.outputs:
-        if view.workspace.campaigns.find(output):
+        if output != job.campaign and view.workspace.campaigns.find(output):
             return {"link": view.fresh_link("runs", output)}
-    if job.parameters.get("new_campaign") and view.workspace.campaigns.find(job.campaign):
-        return {"link": view.fresh_link("runs", job.campaign)}
     models = [output for output in job.outputs if view.workspace.models.find(output)]
     return {"model": models[-1], "campaign": job.campaign} if models else {}

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from components.actions import action_button, buttons
 from components.controls import multi_select, select, toolbar
 from components.figures import Figure, shortened
-from components.findings import findings_list, gravest_first, gravest_tone
+from components.findings import all_clear, findings_list, gravest_first, gravest_tone
 from components.panels import KeyNumber, card, verdict
 from components.timelines import Strip, curve, stacked, timeline_graph, whole_run
 from core.errors import WheelforceError
@@ -87,9 +87,7 @@ def _verdict(view: View, record: RunRecord, run: Run) -> Component:
     return verdict(
         tone,
         f"{count(len(grave), 'finding')} in this run" if grave else "This run looks sound",
-        "They are marked on the plots."
-        if grave
-        else "No clipping, dead channel, dropout, spike, drift or gap was found.",
+        "They are marked on the plots." if grave else all_clear(run.findings),
         [
             KeyNumber("Length", duration_text(record.duration)),
             KeyNumber("Rate", rate_text(round(record.rate, 1))),

@@ -40,11 +40,11 @@ def launch(playwright):
     return playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
 
 
-def settle(page):
+def settle(page, patience=PATIENCE):
     """Wait until the page's requests and its own jobs are over, and all of it is drawn."""
     for _ in range(2):
         page.evaluate(_NEXT_FRAME)
-        page.wait_for_function(SETTLED, timeout=PATIENCE)
+        page.wait_for_function(SETTLED, timeout=patience)
 
 
 def open_page(page, dashboard, name, **selection):
@@ -70,12 +70,12 @@ def pick(page, label, option):
     settle(page)
 
 
-def upload(page, button, files):
+def upload(page, button, files, patience=PATIENCE):
     with page.expect_file_chooser() as chooser:
         page.get_by_text(button, exact=True).first.click()
     with page.expect_response(lambda response: "upload" in response.url):
         chooser.value.set_files(files)
-    settle(page)
+    settle(page, patience)
 
 
 def cell(page, row, field):

@@ -1,7 +1,8 @@
 """Advice on a model: which conditions, which sensors, which order, and what it confuses."""
 
+from collections.abc import Callable
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...errors import WheelforceError
 from ...estimation.plan import Plan
@@ -15,7 +16,7 @@ from ..records import Job
 if TYPE_CHECKING:
     from ..workspace import Workspace
 
-_FROM_OFFLINE_RUNS = {
+_FROM_OFFLINE_RUNS: dict[str, Callable[[list[Run], Plan, Progress], Any]] = {
     "sensors": advice.advise_sensors,
     "order": advice.advise_order,
     "confusion": advice.advise_confusion,

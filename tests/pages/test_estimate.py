@@ -1,0 +1,104 @@
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from core.workspace.records import FitSettings
+from tests.pages.browser import cell, click, key_number, open_page, pick, settle, traces
+from tests.pages.small_campaign import (
+    NAMES,
+    STATIC,
+    UNITS,
+    add_fitted,
+    add_runs,
+    finish,
+    samples,
+    write,
+)
+
+
+def curves(page):
+    return {trace["name"]: np.array(trace["y"]) for trace in traces(page, "timeline")}
+
+
+def test_the_plot_shows_load_error_and_single_models_with_the_static_load(
+    page, dashboard, tmp_path
+):
+    add_fitted(dashboard.workspace, tmp_path, lap=samples(3))
+    open_page(page, dashboard, "estimate", start=1, stop=3, dynamic=0)
+    page.get_by_text("Window and static loads").click()
+    page.get_by_label("Fz [kN]").fill("6.5")
+    click(page, "Estimate")
+    assert key_number(page, "Static load") == "6.50 kN"
+    assert float(key_number(page, "FIT")) > 95
+    expect(cell(page, "stiff", "remark").last).to_contain_text("fitted on")
+
+    pick(page, "Single models", "soft")
+    drawn = curves(page)
+    np.testing.assert_allclose(drawn["Measured"], samples(3)[256:769, 2], rtol=1e-5)
+    np.testing.assert_allclose(drawn["Error"], drawn["Estimated"] - drawn["Measured"], atol=1e-5)
+    assert drawn["Error"].mean() == pytest.approx(6.5 - STATIC, abs=0.1)
+    single = next(trace for trace in traces(page, "timeline") if trace["name"] == "soft")
+    np.testing.assert_allclose(single["y"], drawn["Estimated"], atol=1e-4)
+
+    page.get_by_role("switch", name="Dynamic part").click()
+    settle(page)
+    assert np.abs(curves(page)["Error"]).max() < 0.02
+
+
+def test_one_run_or_all_are_exported(page, dashboard, tmp_path):
+    add_fitted(dashboard.workspace, tmp_path, lap=samples(3), other=samples(4))
+    open_page(page, dashboard, "estimate")
+    click(page, "Export…")
+    page.get_by_role("switch", name="Beside the run").click()
+    settle(page)
+    with page.expect_download() as download:
+        click(page, "This run", "link")
+    table = pd.read_csv(download.value.path())
+    np.testing.assert_allclose(table["Fz_est [kN]"][8:], table["Fz [kN]"][8:], atol=0.1)
+
+    pick(page, "Format", "MDF 4")
+    with page.expect_download() as download:
+        click(page, "All 2 runs as a zip")
+    with zipfile.ZipFile(download.value.path()) as packed:
+        assert {"lap.mf4", "other.mf4"} <= set(packed.namelist())
+
+
+def test_an_inverted_sensor_is_corrected_by_one_click_on_record(page, dashboard, tmp_path):
+    # Of two sensors either could be the inverted one; a third decides.
+    def with_third(values):
+        noise = np.random.default_rng(0).normal(size=len(values))
+        return np.column_stack([values, np.roll(values[:, 0], 2) + 0.3 * noise])
+
+    workspace = dashboard.workspace
+    tables = {"soft": with_third(samples(1)), "lap": with_third(samples(3)) * [1, -1, 1, 1]}
+    channels = {"names": (*NAMES, "Body"), "units": (*UNITS, "g")}
+    paths = [write(tmp_path / f"{name}.csv", table, **channels) for name, table in tables.items()]
+    campaign, runs = add_runs(workspace, paths)
+    settings = FitSettings((runs["soft"],), ("Fz",), method="paper", order=8)
+    [model] = finish(workspace, workspace.models.fit(campaign, settings))
+    finish(workspace, workspace.estimates.start(model, [runs["lap"]]))
+
+    open_page(page, dashboard, "estimate")
+    expect(page.locator(".verdict h2")).to_contain_text("Unreliable")
+    assert float(key_number(page, "FIT")) < 50
+
+    click(page, "Apply the correction")
+    assert float(key_number(page, "FIT")) > 95
+    expect(page.get_by_text("Corrected on")).to_be_visible()
+
+    click(page, "Take back")
+    expect(page.locator(".verdict h2")).to_have_text("Out of date")
+    expect(cell(page, "lap", "remark")).to_have_text("out of date")
+    click(page, "Estimate again")
+    assert float(key_number(page, "FIT")) < 50
+
+
+def test_the_adaptive_estimate_of_the_demo_has_its_band(page, demo):
+    open_page(page, demo, "estimate", campaign=demo.campaign, start=2, stop=3)
+    expect(page.get_by_text("Simulated data")).to_be_visible()
+    drawn = curves(page)
+    high, low = np.split(drawn["90 % band"][:-1].astype(float), 2)
+    assert np.all(low[::-1] < drawn["Estimated"]) and np.all(drawn["Estimated"] < high)
