@@ -3,6 +3,7 @@
 import io
 import tempfile
 import warnings
+from typing import cast
 
 from ..errors import WheelforceError
 
@@ -45,5 +46,5 @@ def _drawn(svg: bytes) -> bytes:
 
     # An empty root leaves the drawing no file of this machine to link to.
     with tempfile.TemporaryDirectory() as root:
-        inputs = {"svg": svg.decode("utf-8-sig")}
-        return typst.compile(_SVG_PAGE, root=root, format="png", sys_inputs=inputs)  # type: ignore[type-var,return-value]
+        compiler = typst.Compiler(_SVG_PAGE, root, sys_inputs={"svg": svg.decode("utf-8-sig")})
+        return cast(bytes, compiler.compile(format="png"))

@@ -76,6 +76,7 @@ class Review:
     """One run's figures. window: in seconds; 0 for the whole run.
 
     unfamiliar: the share of the run that is unlike the offline runs or beyond their range.
+    estimate: kept only where the run is sure to be shown in depth.
     """
 
     entry: Entry
@@ -85,6 +86,7 @@ class Review:
     window: float
     static: Mapping[str, float]
     unfamiliar: float
+    estimate: Estimate | None
 
     @property
     def label(self) -> str:
@@ -147,20 +149,23 @@ def make_study(brief: Brief, compare: bool = False, progress: Progress = silent)
     """A run that cannot be estimated is left out and named; one at least must be left."""
     slope = brief.limits.slope
     middle = 0.4 if compare else 1.0
-    comparing, progress = part(progress, middle, 1.0), part(progress, 0.0, middle)
-    work = partial(_review, slope=slope)
-    outcomes = list(run_each(work, brief.entries, progress=part(progress, 0.0, 0.85)))
+
+    def assessing(share: float, run: str) -> None:
+        progress(share * middle, f"Assessing {run}")
+
+    work = partial(_review, slope=slope, keep=len(brief.entries) <= _MOST_FEATURED)
+    outcomes = list(run_each(work, brief.entries, progress=part(assessing, 0.0, 0.85)))
     reviews = tuple(o.value for o in outcomes if o.value) or (outcomes[0].result(),)
     chosen = _choose(reviews)
     featured = []
     for number, (role, review) in enumerate(chosen):
-        progress(0.85 + 0.15 * number / len(chosen), review.entry.name)
-        estimate = review.entry.estimate(review.entry.run())
+        assessing(0.85 + 0.15 * number / len(chosen), review.entry.name)
+        estimate = review.estimate or review.entry.estimate(review.entry.run())
         curves = {target: assess(estimate, target, slope) for target in estimate.values}
         featured.append(Featured(role, review, estimate, curves))
     comparison = None
     if compare and (judged := _judged(reviews)):
-        comparison = _compare(brief, [r.entry for r in judged], comparing)
+        comparison = _compare(brief, [r.entry for r in judged], part(progress, middle, 1.0))
     return Study(brief, reviews, tuple(featured), tuple(o for o in outcomes if o.error), comparison)
 
 
@@ -174,7 +179,7 @@ def _compare(brief: Brief, entries: Sequence[Entry], progress: Progress) -> Comp
     return gather(contest, [outcome.result() for outcome in outcomes])
 
 
-def _review(entry: Entry, slope: float, progress: Progress) -> Review:
+def _review(entry: Entry, slope: float, keep: bool, progress: Progress) -> Review:
     run = entry.run()
     estimate = entry.estimate(run)
     progress(0.5, entry.name)
@@ -191,6 +196,7 @@ def _review(entry: Entry, slope: float, progress: Progress) -> Review:
         window=estimate.window / estimate.rate if len(estimate.posterior) > 1 else 0.0,
         static=estimate.static,
         unfamiliar=unfamiliar / durability.duration,
+        estimate=estimate if keep else None,
     )
 
 

@@ -102,7 +102,7 @@ def _fill(figure: Figure, chart: Chart, ems_per_inch: float) -> None:
             if handle is not None and layer.name:
                 handles.append((layer, handle))
         room = (
-            width * chart.widths[column] / sum(chart.widths) - 5,
+            width * chart.widths[column] / sum(chart.widths) - 6.5,
             (height - 6) * chart.heights[row] / sum(chart.heights) - (1 if chart.stacked else 3),
         )
         _frame(axes, panel, room, chart.shows_x_axis(index))
@@ -160,7 +160,7 @@ def _layer(axes: Axes, layer: Layer) -> Artist | None:
             mesh = axes.pcolormesh(
                 x,
                 y,
-                np.ma.masked_less_equal(counts, 0),  # type: ignore[no-untyped-call]
+                np.ma.masked_less_equal(counts, 0),
                 cmap=LinearSegmentedColormap.from_list("counts", charts.COUNT_COLOURS),
                 norm=LogNorm(*scale),
                 rasterized=True,
@@ -177,11 +177,12 @@ def _frame(axes: Axes, panel: Panel, room: tuple[float, float], shows_x_axis: bo
         axes.set_xlabel(_wrapped(panel.x.title, room[0]))
     else:
         axes.tick_params(labelbottom=False)
-    _scale(axes, "x", panel.x, int(room[0] / 4.5))
-    _scale(axes, "y", panel.y, int(room[1] / 2.2))
+    _scale(axes, "x", panel.x, room[0])
+    _scale(axes, "y", panel.y, room[1])
 
 
-def _scale(axes: Axes, side: str, axis: Axis, most_ticks: int) -> None:
+def _scale(axes: Axes, side: str, axis: Axis, room: float) -> None:
+    """room: the axis's length in ems."""
     if axis.log:
         axes.set(**{f"{side}scale": "log"})
     if axis.limits:
@@ -190,7 +191,9 @@ def _scale(axes: Axes, side: str, axis: Axis, most_ticks: int) -> None:
     if axis.log:
         _log_ticks(ruler, axis)
     else:
-        bins = min(max(most_ticks, 2), 9)
+        label = max(len(f"{limit:.0f}") for limit in ruler.get_view_interval())
+        pitch = max(4.2, 0.6 * label + 2.5) if side == "x" else 2.2
+        bins = min(max(int(room / pitch), 2), 9)
         ruler.set_major_locator(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10]))
         ruler.set_major_formatter(lambda value, _: f"{round(value, 12):z.8g}".replace("-", "−"))
 

@@ -2,8 +2,12 @@
 
 import math
 import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from ..document import Table
+import numpy as np
+
+from ..document import Table, Topic
 
 CELL_PADDING = 1.1
 """Ems beside a cell's text, both sides together."""
@@ -41,19 +45,67 @@ def line_count(text: str, room: float) -> int:
     return lines
 
 
-def column_widths(table: Table, room: float) -> list[float]:
-    """Widths in ems that fill `room`. Where it is tight, headers wrap first, then long cells."""
-    least, roomy, full, weights = [], [], [], []
+class _Need(NamedTuple):
+    """A column's widths: with whole words, with cells on one line, and with its title on one too.
+
+    weight: how much text it holds.
+    """
+
+    least: float
+    roomy: float
+    full: float
+    weight: float
+
+
+def _needs(table: Table) -> list[_Need]:
+    needs = []
     for index, title in enumerate(table.header):
         cells = [row[index].text for row in table.rows]
         words = [word[:LONGEST_WHOLE_WORD] for text in (title, *cells) for word in text.split()]
-        word = max(map(em_width, words), default=0.0) * 1.08
-        word = max(word, min(em_width(title) * 0.62, 8.0))
+        word = max([*map(em_width, words), min(em_width(title) * 0.58, 7.5)]) * 1.08
         cell = max(map(em_width, cells), default=0.0) * 1.04
-        weights.append(1 + sum(map(em_width, cells)))
-        least.append(max(word, min(cell, 7.0)) + CELL_PADDING)
-        roomy.append(max(word, cell) + CELL_PADDING)
-        full.append(max(word, cell, em_width(title) * 1.08) + CELL_PADDING)
+        widths = (min(cell, 7.0), cell, max(cell, em_width(title) * 1.08))
+        least, roomy, full = (max(word, width) + CELL_PADDING for width in widths)
+        needs.append(_Need(least, roomy, full, 1 + sum(map(em_width, cells))))
+    return needs
+
+
+def cells_fit(table: Table, room: float) -> bool:
+    """Whether every cell can stay on one line within `room` ems."""
+    return sum(need.roomy for need in _needs(table)) <= room
+
+
+def narrowed(topics: Iterable[Topic], room: float) -> list[Topic]:
+    """A table too wide for `room` ems becomes several, which all have its first column."""
+    found = []
+    for topic in topics:
+        table = topic.body
+        if not isinstance(table, Table) or len(groups := _column_groups(table, room)) == 1:
+            found.append(topic)
+            continue
+        for place, columns in enumerate(groups, 1):
+            part = Table(
+                tuple(table.header[column] for column in columns),
+                tuple(tuple(row[column] for column in columns) for row in table.rows),
+                tuple(index for index, column in enumerate(columns) if column in table.figures),
+            )
+            title = f"{topic.title} ({place} of {len(groups)})"
+            found.append(Topic(title, topic.lead if place == 1 else "", part))
+    return found
+
+
+def _column_groups(table: Table, room: float) -> list[list[int]]:
+    least = [need.least for need in _needs(table)]
+    for parts in range(1, len(least)):
+        groups = [[0, *group.tolist()] for group in np.array_split(np.arange(1, len(least)), parts)]
+        if all(sum(least[column] for column in group) <= room for group in groups):
+            return groups
+    return [list(range(len(least)))]
+
+
+def column_widths(table: Table, room: float) -> list[float]:
+    """Widths in ems that fill `room`. Where it is tight, headers wrap first, then long cells."""
+    least, roomy, full, weights = map(list, zip(*_needs(table), strict=True))
     if sum(full) <= room and not any(table.header):
         return [full[0] + 1, room - full[0] - 1]
     for narrow, wide in ((least, roomy), (roomy, full)):

@@ -5,21 +5,22 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import typst
 
 from ...progress import Progress
 from ..charts import Chart
-from ..document import COLOURS, Report, Table, Topic, rewritten
+from ..document import COLOURS, Report, Section, Summary, Table, Topic, rewritten
 from .drawing import draw
 from .fonts import installed, typefaces_for
-from .measures import LONGEST_WHOLE_WORD, column_widths
+from .measures import LONGEST_WHOLE_WORD, column_widths, narrowed
 
 _TEXT_WIDTH = 174 / 25.4
 _ROW_HEIGHT = 1.75
 _MOST_COLUMNS = 3
 _TABLE_POINTS = 8.0
+_TABLE_EMS = _TEXT_WIDTH * 72 / _TABLE_POINTS
 _CHART_POINTS = 7.5
 
 
@@ -41,25 +42,26 @@ def render(report: Report, path: Path, progress: Progress) -> list[str]:
         progress(len(charts) / (len(charts) + 1), "Setting the PDF")
         template = Path(__file__).with_name("report.typ").read_bytes()
         inputs = {"report": json.dumps(data)}
-        path.write_bytes(
-            typst.compile(template, root=root, font_paths=installed(), sys_inputs=inputs)  # type: ignore[type-var]
-        )
+        compiler = typst.Compiler(template, root, installed(), sys_inputs=inputs)
+        path.write_bytes(cast(bytes, compiler.compile(format="pdf")))
     return warnings
 
 
 def _data(report: Report, images: Iterator[str]) -> dict[str, Any]:
     """images: the file of each chart, in the order of the pages."""
-    topics = [_topic(topic, images) for topic in report.summary.topics]
+
+    def topics(part: Summary | Section) -> list[dict[str, Any]]:
+        return [_topic(topic, images) for topic in narrowed(part.topics, _TABLE_EMS)]
+
     return {
         "title": report.title,
         "author": report.author,
         "byline": report.byline,
         "stamp": report.stamp,
         "logo": bool(report.logo),
-        "summary": asdict(report.summary) | {"topics": topics},
+        "summary": asdict(report.summary) | {"topics": topics(report.summary)},
         "sections": [
-            {"title": section.title, "topics": [_topic(t, images) for t in section.topics]}
-            for section in report.sections
+            {"title": section.title, "topics": topics(section)} for section in report.sections
         ],
         "colours": COLOURS,
         "table-points": _TABLE_POINTS,
@@ -72,6 +74,6 @@ def _topic(topic: Topic, images: Iterator[str]) -> dict[str, Any]:
     if isinstance(body, Chart):
         return words | {"chart": next(images)}
     if isinstance(body, Table):
-        widths = column_widths(body, _TEXT_WIDTH * 72 / _TABLE_POINTS)
+        widths = column_widths(body, _TABLE_EMS)
         return words | {"table": asdict(body) | {"widths": widths}}
     return words | {"statements": asdict(body)}

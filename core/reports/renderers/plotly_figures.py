@@ -27,10 +27,8 @@ def figure(chart: Chart) -> Json:
     """The chart's `data` and `layout`."""
     has_bar = any(isinstance(layer, Counts) for panel in chart.panels for layer in panel.layers)
     across = _domains(chart.widths, (160 if has_bar else 85) / _WIDTH_PIXELS)
-    widths = cycle((stop - start) * _WIDTH_PIXELS for start, stop in across)
-    titles = [
-        _plain(panel.title, width) for panel, width in zip(chart.panels, widths, strict=False)
-    ]
+    room = cycle((stop - start) * _WIDTH_PIXELS for start, stop in across)
+    titles = [_plain(panel.title, width) for panel, width in zip(chart.panels, room, strict=False)]
     title_room = _LINE_PIXELS * max(title.count("<br>") + bool(title) for title in titles)
     row_gap = title_room + (22 if chart.stacked else 72)
     height = _ROW_PIXELS * sum(chart.heights) + row_gap * (len(chart.heights) - 1)
@@ -76,8 +74,8 @@ def _number(index: int) -> str:
 
 def _layout(height: float, title_room: float) -> Json:
     return {
-        "height": round(height + title_room) + 105,
-        "margin": {"l": 70, "r": 20, "t": 50 + title_room, "b": 55},
+        "height": round(height + title_room) + 118,
+        "margin": {"l": 70, "r": 20, "t": 63 + title_room, "b": 55},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
         "legend": {
             "orientation": "h",
@@ -159,7 +157,12 @@ def _trace(
     match layer:
         case Line(x, y, colour, _, thin):
             line = {"color": colour, "width": 1.0 if thin else 1.8}
-            return {"x": _packed(x), "y": _packed(y, "f4"), "mode": "lines", "line": line}
+            return {
+                "x": _packed(x),
+                "y": _packed(y, "f4" if thin else "f8"),
+                "mode": "lines",
+                "line": line,
+            }
         case Points(x, y, colour, _, labels, cross):
             return {
                 "x": _packed(x),

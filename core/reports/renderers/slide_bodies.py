@@ -3,7 +3,7 @@
 import io
 import textwrap
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ..charts import Chart
@@ -11,9 +11,14 @@ from ..document import Statements, Table, Topic
 from . import slide_shapes as shapes
 from .drawing import draw
 from .fonts import Typefaces
+from .measures import cells_fit
 from .slide_shapes import TEXT_WIDTH, Box, Paragraph
+from .slide_tables import SlideTable
 
 _TEXT_POINTS = 14
+_TABLE_POINTS = 12
+_LARGER_TABLE_POINTS = (16, 14)
+TABLE_EMS = TEXT_WIDTH * 72 / _TABLE_POINTS
 _CHART_POINTS = 10.5
 _CHART_ROW = 2.3
 _LONGEST_PARAGRAPH = 1200
@@ -36,10 +41,11 @@ class Body:
         return self.header + sum(self.heights)
 
 
-def body_of(topic: Topic, typefaces: Typefaces) -> Body:
+def body_of(topic: Topic, typefaces: Typefaces, room: float = 0.0) -> Body:
+    """room: the height that it has to itself, which a short table uses for larger type."""
     if isinstance(topic.body, Chart):
         return _chart(topic.body, topic.title, typefaces)
-    return _table(topic.body) if isinstance(topic.body, Table) else _statements(topic.body)
+    return _table(topic.body, room) if isinstance(topic.body, Table) else _statements(topic.body)
 
 
 def _chart(chart: Chart, title: str, typefaces: Typefaces) -> Body:
@@ -50,15 +56,14 @@ def _chart(chart: Chart, title: str, typefaces: Typefaces) -> Body:
     return Body([_CHART_ROW * sum(chart.heights)], 0.0, place)
 
 
-def _table(table: Table) -> Body:
-    widths = shapes.table_widths(table)
+def _table(table: Table, room: float) -> Body:
+    def body(points: int) -> Body:
+        sized = SlideTable(table, points)
+        return Body(sized.row_heights, sized.header_height, sized.place)
 
-    def place(slide: Any, box: Box, rows: slice) -> None:
-        shapes.add_table(slide, box.top, replace(table, rows=table.rows[rows]), widths)
-
-    heights = [shapes.row_height([cell.text for cell in row], widths) for row in table.rows]
-    header = shapes.row_height(list(table.header), widths) if any(table.header) else 0.0
-    return Body(heights, header, place)
+    sizes = (p for p in _LARGER_TABLE_POINTS if room and cells_fit(table, TEXT_WIDTH * 72 / p))
+    larger = (sized for sized in map(body, sizes) if sized.height <= 0.9 * room)
+    return next(larger, None) or body(_TABLE_POINTS)
 
 
 def _statements(statements: Statements) -> Body:

@@ -1,8 +1,8 @@
-"""The blank deck, and the text boxes and tables that go on its slides. Lengths are in inches."""
+"""The blank deck, and the text boxes that go on its slides. Lengths are in inches."""
 
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from lxml import etree
@@ -14,17 +14,16 @@ from pptx.oxml.ns import qn
 from pptx.util import Inches, Pt
 
 from ...palette import ACCENT
-from ..document import INK, MUTED, RULE, SHADE, TONE_COLOURS, Cell, Table
-from .measures import CELL_PADDING, column_widths, line_count
+from ..document import INK, MUTED
+from .measures import line_count
 
 WIDTH, HEIGHT = 13.333, 7.5
 MARGIN = 0.6
 TEXT_WIDTH = WIDTH - 2 * MARGIN
-TABLE_POINTS = 12
 
-_CELL_MARGIN = 0.04
+_ARIAL_WIDTH = 0.96
+"""Against the widths that `line_count` assumes."""
 _BULLET_INDENT = 0.25
-_PLAIN_TABLE_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
 
 
 @dataclass(frozen=True)
@@ -53,13 +52,13 @@ class Paragraph:
     def height(self, width: float) -> float:
         """With the gap that follows it."""
         ems = (width - self.bullet * _BULLET_INDENT) * 72 / self.points / (1.06 if self.bold else 1)
-        return (_text_height(self.text, ems) + self.gap) * self.points / 72
+        return (text_height(self.text, ems) + self.gap) * self.points / 72
 
 
-def _text_height(text: str, room: float) -> float:
+def text_height(text: str, room: float) -> float:
     """In ems. The fonts of East Asian scripts set their lines further apart."""
     tall = any(unicodedata.east_asian_width(character) == "W" for character in text)
-    return line_count(text, room) * (1.45 if tall else 1.2)
+    return line_count(text, room / _ARIAL_WIDTH) * (1.45 if tall else 1.2)
 
 
 def blank_deck() -> Any:
@@ -91,7 +90,7 @@ def write(shape: Any, box: Box, paragraphs: list[Paragraph], inset: float = 0.0)
     for index, paragraph in enumerate(paragraphs):
         written = frame.add_paragraph() if index else frame.paragraphs[0]
         written.space_after = Pt(paragraph.points * paragraph.gap)
-        _set_text(written, paragraph)
+        set_text(written, paragraph)
 
 
 def add_text(
@@ -100,16 +99,16 @@ def add_text(
     shape = slide.shapes.add_textbox(*box.emu)
     write(shape, box, paragraphs, inset)
     if fill:
-        _paint(shape, fill)
+        paint(shape, fill)
     return shape
 
 
-def _paint(shape: Any, colour: str) -> None:
+def paint(shape: Any, colour: str) -> None:
     shape.fill.solid()
     shape.fill.fore_color.rgb = RGBColor.from_string(colour[1:])  # type: ignore[no-untyped-call]
 
 
-def _set_text(written: Any, paragraph: Paragraph) -> None:
+def set_text(written: Any, paragraph: Paragraph) -> None:
     for number, line in enumerate(paragraph.text.split("\n")):
         if number:
             written.add_line_break()
@@ -118,7 +117,7 @@ def _set_text(written: Any, paragraph: Paragraph) -> None:
             run = written.add_run()
             run.text = piece
             run.font.size, run.font.bold = Pt(paragraph.points), paragraph.bold
-            _paint(run.font, paragraph.colour)
+            paint(run.font, paragraph.colour)
     written.font.size = Pt(paragraph.points)
     if paragraph.bullet:
         properties = written._p.get_or_add_pPr()
@@ -126,48 +125,6 @@ def _set_text(written: Any, paragraph: Paragraph) -> None:
         properties.attrib.update({"marL": str(indent), "indent": str(-indent)})
         bullet = etree.Element(qn("a:buChar"), char="•")
         properties.find(qn("a:defRPr")).addprevious(bullet)
-
-
-def table_widths(table: Table) -> list[float]:
-    """In ems."""
-    return column_widths(table, TEXT_WIDTH * 72 / TABLE_POINTS)
-
-
-def row_height(texts: list[str], widths: list[float]) -> float:
-    ems = max(_text_height(t, w - CELL_PADDING) for t, w in zip(texts, widths, strict=True))
-    return ems * TABLE_POINTS / 72 + 2 * _CELL_MARGIN
-
-
-def add_table(slide: Any, top: float, table: Table, widths: list[float]) -> None:
-    headed = any(table.header)
-    rows = [tuple(map(Cell, table.header)), *table.rows] if headed else list(table.rows)
-    box = Box(MARGIN, top, TEXT_WIDTH, 1.0)
-    grid = slide.shapes.add_table(len(rows), len(widths), *box.emu).table
-    grid.first_row, grid.horz_banding = headed, False
-    grid._tbl.tblPr.find(qn("a:tableStyleId")).text = _PLAIN_TABLE_STYLE
-    for column, width in zip(grid.columns, widths, strict=True):
-        column.width = Pt(width * TABLE_POINTS)
-    for number, (row, cells) in enumerate(zip(grid.rows, rows, strict=True)):
-        row.height = Inches(row_height([cell.text for cell in cells], widths))
-        is_header = headed and number == 0
-        for index, (placed, cell) in enumerate(zip(row.cells, cells, strict=True)):
-            text = Paragraph(cell.text, TABLE_POINTS, INK if headed or index else MUTED, is_header)
-            if cell.tone:
-                text = replace(text, colour=TONE_COLOURS[cell.tone], bold=True)
-            _fill_cell(placed, text, index in table.figures, is_header)
-
-
-def _fill_cell(cell: Any, text: Paragraph, is_figure: bool, is_header: bool) -> None:
-    cell.margin_left = cell.margin_right = Pt(TABLE_POINTS * 0.5)
-    cell.margin_top = cell.margin_bottom = Inches(_CELL_MARGIN)
-    paragraph = cell.text_frame.paragraphs[0]
-    paragraph.alignment = PP_ALIGN.RIGHT if is_figure else PP_ALIGN.LEFT
-    _set_text(paragraph, text)
-    rule = etree.SubElement(cell._tc.get_or_add_tcPr(), qn("a:lnB"), w=str(Pt(0.5)))
-    etree.SubElement(etree.SubElement(rule, qn("a:solidFill")), qn("a:srgbClr"), val=RULE[1:])
-    if is_header:
-        cell.vertical_anchor = MSO_ANCHOR.BOTTOM
-        _paint(cell, SHADE)
 
 
 def add_slide_number(slide: Any, box: Box, number: int) -> None:

@@ -16,11 +16,12 @@ from ..charts import Chart
 from ..document import MUTED, SHADE, TONE_COLOURS, Report, Statements, Topic
 from . import slide_shapes as shapes
 from .fonts import typefaces_for
-from .slide_bodies import body_of
+from .measures import narrowed
+from .slide_bodies import TABLE_EMS, body_of
 from .slide_shapes import MARGIN, TEXT_WIDTH, Box, Paragraph
 
 _TITLE_ONLY_LAYOUT = 5
-_TOP, _BOTTOM = 1.2, 6.95
+_TOP, _BOTTOM = 1.15, 6.9
 _GAP = 0.25
 _TILE_HEIGHT = 1.3
 _LOGO = Box(shapes.WIDTH - MARGIN - 1.8, 0.35, 1.8, 0.6)
@@ -91,7 +92,7 @@ class _Deck:
         """Short topics share a slide. A chart fills whatever they leave of it."""
         groups: list[list[Topic]] = []
         room = 0.0
-        for topic in topics:
+        for topic in narrowed(topics, TABLE_EMS):
             height = self._height(topic)
             if height > room:
                 groups.append([])
@@ -119,19 +120,25 @@ class _Deck:
 
     def _add_topic(self, section: str, topic: Topic) -> None:
         """On a slide of its own, and on as many more as it takes."""
-        body, start = body_of(topic, self.typefaces), 0
+        slide, top = self._topic_slide(section, topic.title)
+        if topic.lead:
+            top = _add_words(slide, top, _introduction(topic)[1:])
+        body, start = body_of(topic, self.typefaces, _BOTTOM - top), 0
         while start < len(body.heights):
-            slide, top = self._slide(f"{topic.title} (continued)" if start else topic.title, 0.58)
-            label = Paragraph(section, 11, ACCENT, bold=True)
-            shapes.add_text(slide, Box(MARGIN, 0.33, self._title_width, 0.25), [label])
-            if topic.lead and not start:
-                top = _add_words(slide, top, _introduction(topic)[1:])
+            if start:
+                slide, top = self._topic_slide(section, f"{topic.title} (continued)")
             stop = start + _items_on_slide(body.heights[start:], _BOTTOM - top - body.header)
             body.place(slide, Box(MARGIN, top, TEXT_WIDTH, _BOTTOM - top), slice(start, stop))
             start = stop
 
+    def _topic_slide(self, section: str, title: str) -> tuple[Any, float]:
+        slide, top = self._slide(title, 0.58)
+        label = Paragraph(section, 11, ACCENT, bold=True)
+        shapes.add_text(slide, Box(MARGIN, 0.33, self._title_width, 0.25), [label])
+        return slide, top
+
     def _slide(
-        self, title: str, top: float, sizes: tuple[int, ...] = (24, 18, 14)
+        self, title: str, top: float, sizes: tuple[int, ...] = (22, 18, 14)
     ) -> tuple[Any, float]:
         """A slide with its title, logo and footer, and where the room under the title starts."""
         slide = self._deck.slides.add_slide(self._deck.slide_layouts[_TITLE_ONLY_LAYOUT])

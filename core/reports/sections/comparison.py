@@ -52,7 +52,8 @@ def _one_load(load: Standing) -> Topic:
 
 
 def _several_loads(standings: list[Standing]) -> Topic:
-    kinds = {e.kind: e.name for e in standings[0].estimators} | {"single": "Best single model"}
+    kinds = {estimator.kind: estimator.name for estimator in standings[0].estimators}
+    kinds["single"] = "Best single model"
     rows: list[list[str | Cell]] = [
         [
             load.target,

@@ -10,7 +10,7 @@ from ...evaluation.assessment import Assessment
 from ...evaluation.limits import Limits, error_text, grade, span_text
 from ...palette import ACCENT, GOOD, NEUTRAL
 from ...signals.arrays import Floats
-from ...wording import number, percent, ratio_text, with_unit
+from ...wording import fixed, percent, ratio_text, with_unit
 from ..charts import FEWEST_COUNTS, Axis, Counts, Line, Panel, Zone, grid
 from ..document import Topic
 from ..study import Featured
@@ -32,7 +32,7 @@ def curves(featured: Featured, limits: Limits) -> Topic:
     if load.events:
         event = load.events[0]
         lead.append(
-            f"The worst event, at {number(event.time, 's')}, does {percent(event.share)} "
+            f"The worst event, at {fixed(event.time, 1)} s, does {percent(event.share, 1)} "
             "of the estimated damage."
         )
     lead.append("Loads are counted from the run's mean.")

@@ -152,15 +152,19 @@ def _schedule(study: Study) -> list[Topic]:
         "Equivalent range, measured",
         "Damage ratio",
     ]
+    if all(total.damage_ratio is None for total in totals):
+        header, rows = header[:3], [row[:3] for row in rows]
     driven = "Each run once" if set(repeats) == {1} else "The runs with their repeats"
     lead = (
         f"{driven}: {duration_text(totals[0].duration)} of driving. The equivalent range does the "
         f"same damage in {brief.cycles:,.0f} cycles at slope {brief.limits.slope:g}. Pseudo-damage "
         "is in the load's unit to the power of that slope."
     )
+    if any(t.damage_ratio is not None and t.measured_damage is None for t in totals):
+        lead += " The damage ratio is that of the runs with a transducer."
     if totals[0].fitted_on:
         lead += " Runs that the model was fitted on are in it, and flatter its damage ratio."
-    found = [Topic("Test schedule", lead, table(header, rows, range(1, 5)))]
+    found = [Topic("Test schedule", lead, table(header, rows, range(1, len(header))))]
     return [*found, _shares(study, totals)] if len(runs) > 1 else found
 
 

@@ -37,8 +37,8 @@ def _acceptance(limits: Limits) -> Topic:
 def _caveats(study: Study) -> list[str]:
     model, reviews = study.model, study.reviews
     caveats = [
-        f"The model holds for the vehicle, load state and sensor positions that it was fitted on, "
-        f"in driving like its {count(len(model.conditions), 'offline condition')}. After a change "
+        "The model holds for the vehicle, load state and sensor positions that it was fitted on, "
+        "in driving like that of its offline runs. After a change "
         "of springs, dampers, tyres or sensors, check it against a transducer again."
     ]
     if 0 < len(study.judged) < 5:
@@ -47,7 +47,7 @@ def _caveats(study: Study) -> list[str]:
             "about other roads and manoeuvres."
         )
     weak = [
-        f"{tally.target} in {runs} of {count(tally.judged, 'unseen run')}"
+        f"{tally.target} in {count(runs, 'run')}"
         for tally in study.tallies
         if (fits := [r.fit_of(tally.target) for r in study.judged])
         and (runs := sum(fit is not None and fit < _WEAK_FIT for fit in fits))

@@ -15,6 +15,11 @@ _METHODS = {
     "how probable each condition is at the time. It builds on the method of Zheng, Cai, Xiao, Qiu, "
     "Zhang and Li.",
 }
+_HELD_OUT = {
+    "paper": "Each FIT is of a model of a run's first half, scored on its second.",
+    "adaptive": "Each FIT is on parts that were held out in turn. The same parts chose the model's "
+    "settings, so unseen runs are the better test.",
+}
 
 
 def topics(study: Study) -> list[Topic]:
@@ -47,8 +52,7 @@ def _conditions(model: Model) -> Topic:
     header = ["Condition", "Runs", "Length", *(f"FIT {target}" for target in model.targets)]
     lead = (
         f"The model was fitted on {count(len(model.sources), 'offline run')} with the transducer. "
-        "Each FIT here is of a plain linear model, fitted on the first half of a run and scored "
-        "on the second."
+        + _HELD_OUT[model.method]
     )
     return Topic("Offline conditions", lead, table(header, rows, range(1, len(header))))
 

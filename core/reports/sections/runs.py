@@ -91,7 +91,11 @@ def _findings(study: Study) -> Topic:
     rows: list[list[str | Cell]] = []
     for severity, kind in sorted(kinds, key=lambda key: list(_TONES).index(key[0])):
         label, messages = Cell(severity, _TONES[severity]), list(kinds[severity, kind].items())
-        shown = len(messages) if few else _EXAMPLES[severity]
+        shown = (
+            len(messages)
+            if few or len(messages) <= _EXAMPLES[severity] + 1
+            else _EXAMPLES[severity]
+        )
         rows += [[label, listing(runs, 2), message] for message, runs in messages[:shown]]
         if rest := messages[shown:]:
             others = list(dict.fromkeys(run for _, runs in rest for run in runs))

@@ -5,7 +5,7 @@ import statistics
 from collections import Counter
 from dataclasses import replace
 
-from ...evaluation.limits import CHECKS, span_text
+from ...evaluation.limits import CHECKS, span_text, within
 from ...evaluation.schedule import total_schedule
 from ...wording import count, duration_text, fit_text, listing, number, percent, ratio_text
 from ..document import Cell, KeyFigure, Statements, Summary, Tone, Topic, table
@@ -44,7 +44,7 @@ def _statuses(study: Study) -> Counter[str]:
 def _share(some: int, total: int, noun: str) -> str:
     """As in "all 5 runs", "none of 5 runs" and "3 of 5 runs"."""
     if some == total:
-        return f"the one {noun}" if total == 1 else f"all {count(total, noun)}"
+        return {1: f"the one {noun}", 2: f"both {noun}s"}.get(total, f"all {count(total, noun)}")
     return f"{some or 'none'} of {count(total, noun)}"
 
 
@@ -53,7 +53,10 @@ def _agreement(study: Study) -> tuple[Tone, str]:
     tallies = sorted((t for t in study.tallies if t.judged), key=lambda t: t.passed / t.judged)
     worst, best = tallies[0], tallies[-1]
     tone: Tone = "warn"
-    if worst.passed >= _GOOD_SHARE * worst.judged:
+    # The few runs that fail may be the ones that do the damage.
+    ratios = [_joint_ratio(study, tally.target) or 0.0 for tally in tallies]
+    sound = all(within(ratio, study.brief.limits.acceptable) for ratio in ratios)
+    if sound and worst.passed >= _GOOD_SHARE * worst.judged:
         tone = "good"
     elif best.passed < _PARTIAL_SHARE * best.judged:
         tone = "bad"
@@ -109,8 +112,8 @@ def _scores(study: Study) -> list[str]:
     damage += f" estimate does {times} times the measured fatigue damage"
     bounds = {
         "damage ratio": f"outside {span_text(limits.acceptable)}",
-        "RMS error": f"over {limits.rms_error:g} %",
-        "peak error": f"over {limits.peak_error:g} %",
+        "RMS error": f"over {limits.rms_error:g}\xa0%",
+        "peak error": f"over {limits.peak_error:g}\xa0%",
     }
     cases = f", of {judged} cases of a load in a run" if len(tallies) > 1 else ""
     failures = [
@@ -185,7 +188,7 @@ def _without_scores(study: Study) -> tuple[Tone, str, str]:
     elif unseen["check"]:
         outcome = f"need a check in {_share(unseen['check'], unseen.total(), 'unseen run')}"
     else:
-        outcome = f"raise no doubt in {_share(unseen['ok'], unseen.total(), 'unseen run')}"
+        outcome = f"pass the self-check in {_share(unseen['ok'], unseen.total(), 'unseen run')}"
     return (
         tone,
         f"Loads without a transducer: the estimates {outcome}.",
@@ -242,12 +245,15 @@ def _not_counted(study: Study) -> str:
     parts = [
         f"{count(runs, 'run')} {reason}"
         for runs, reason in (
-            (fitted, "that the model was fitted on"),
+            (fitted, "fitted on"),
             (unmeasured, "without a transducer"),
         )
         if runs
     ]
-    return f"Not in these scores: {listing(parts)}." if parts and study.judged else ""
+    if not study.judged:
+        return ""
+    others = f" Not in these scores: {listing(parts)}." if parts else ""
+    return f"An unseen run is one that the model was not fitted on.{others}"
 
 
 def _left_out(study: Study) -> str:

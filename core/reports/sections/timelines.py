@@ -6,14 +6,14 @@ import numpy as np
 
 from ...estimation.estimate import Estimate
 from ...evaluation.limits import error_text
-from ...palette import ACCENT, BAD, CAUTION, NEUTRAL, condition_colours
+from ...palette import ACCENT, BAD, CAUTION, condition_colours
 from ...signals.arrays import Floats
 from ...signals.run import Channel
 from ...signals.statistics import summarise_values
 from ...signals.zoom import envelope
 from ...wording import count, fit_text, listing, ratio_text, with_unit
 from ..charts import Area, Axis, Chart, Layer, Panel, Zone
-from ..document import Cell, Table, Topic, table
+from ..document import RULE, Cell, Table, Topic, table
 from ..study import Featured, Review, Study
 from .common import fitted_on_note, in_groups, measured_and_estimated, status_cell
 
@@ -112,13 +112,7 @@ def _load(estimate: Estimate, target: str, span: tuple[float, float]) -> Panel:
     def curve(values: Floats) -> tuple[Floats, Floats]:
         return envelope(Channel(target, unit, rate, values), start, span[1], _POINTS)
 
-    layers: list[Layer] = [
-        Zone(
-            "x", max(stretch.start, span[0]), min(stretch.stop, span[1]), *_STRETCHES[stretch.kind]
-        )
-        for stretch in estimate.verdict.stretches
-        if stretch.start < span[1] and stretch.stop > span[0]
-    ]
+    layers: list[Layer] = list(_zones(estimate, span))
     if target in estimate.low and not is_whole:
         (time, low), (_, high) = curve(estimate.low[target]), curve(estimate.high[target])
         layers.append(Area(time, low, high, ACCENT, "90 % band", 0.2))
@@ -127,6 +121,20 @@ def _load(estimate: Estimate, target: str, span: tuple[float, float]) -> Panel:
     title = target if len(target) > _LONGEST_AXIS_NAME else ""
     load = Axis(with_unit("Load" if title else target, unit))
     return Panel(Axis("Time [s]", limits=span), load, tuple(layers), title if is_whole else "")
+
+
+def _zones(estimate: Estimate, span: tuple[float, float]) -> list[Zone]:
+    """The doubtful stretches. Those too close to tell apart are joined."""
+    zones: list[Zone] = []
+    for stretch in sorted(estimate.verdict.stretches, key=lambda s: (s.kind, s.start)):
+        start, stop = max(stretch.start, span[0]), min(stretch.stop, span[1])
+        colour, name = _STRETCHES[stretch.kind]
+        if start >= stop:
+            continue
+        if zones and zones[-1].name == name and start - zones[-1].stop < np.ptp(span) / _MOST_STEPS:
+            start = zones.pop().start
+        zones.append(Zone("x", start, stop, colour, name))
+    return zones
 
 
 def _posterior(estimate: Estimate, span: tuple[float, float]) -> Panel:
@@ -142,7 +150,7 @@ def _posterior(estimate: Estimate, span: tuple[float, float]) -> Panel:
     colours = condition_colours(estimate.conditions)
     parts = [(estimate.conditions[q], colours[estimate.conditions[q]], steps[:, q]) for q in shown]
     if len(shown) < len(weights):
-        parts.append(("Other conditions", NEUTRAL, np.delete(steps, shown, axis=1).sum(axis=1)))
+        parts.append(("Other conditions", RULE, np.delete(steps, shown, axis=1).sum(axis=1)))
     time = np.repeat(edges[borders], 2)[1:-1]
     layers, low = [], np.zeros(len(time))
     for name, colour, share in parts:

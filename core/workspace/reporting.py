@@ -1,0 +1,132 @@
+"""A campaign's report: the choices that it is made from, its logo, and its stored files."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING
+
+from pydantic import TypeAdapter
+
+from ..errors import WheelforceError
+from ..reports.document import KeyFigure, Tone
+from ..reports.logo import read_logo
+from ..reports.settings import LONGEST, ReportSettings
+from .evidence import campaign_cycles, campaign_limits, campaign_repeats
+from .names import digest
+from .records import Campaign, Job, Result, RunRecord
+
+if TYPE_CHECKING:
+    from .workspace import Workspace
+
+LOGO_FILE = "logo.png"
+
+
+@dataclass(frozen=True)
+class Choices:
+    """only: the ids of the runs to report on; none means every run. without: those to leave out."""
+
+    settings: ReportSettings
+    only: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Abstract:
+    """The first page of a stored report.
+
+    runs: their ids. terms: stands for the settings of other pages that its figures rest on.
+    """
+
+    tone: Tone
+    headline: str
+    figures: tuple[KeyFigure, ...]
+    runs: tuple[str, ...]
+    terms: str
+
+
+@dataclass(frozen=True)
+class StoredReport:
+    """outdated: why it should be made again, or nothing."""
+
+    result: Result
+    abstract: Abstract
+    outdated: str
+
+
+def report_choices(campaign: Campaign) -> Choices:
+    """The last ones made; at first the defaults, under the campaign's name."""
+    try:
+        return TypeAdapter(Choices).validate_python(campaign.settings.get("report"))
+    except ValueError:
+        return Choices(ReportSettings(title=f"Wheel loads – {campaign.name}"[: LONGEST["title"]]))
+
+
+def chosen_runs(workspace: "Workspace", campaign: str, choices: Choices) -> list[RunRecord]:
+    runs = workspace.runs.all(campaign)
+    only = [run for run in runs if run.id in choices.only]
+    return [run for run in only or runs if run.id not in choices.without]
+
+
+def stored_logo(workspace: "Workspace", campaign: str) -> Result | None:
+    return workspace.results.lookup("logo", campaign, None)
+
+
+def set_logo(workspace: "Workspace", campaign: str, content: bytes) -> None:
+    image = read_logo(content, "The chosen file")
+    with workspace.results.create("logo", campaign, None, name="Report logo") as draft:
+        (draft.folder / LOGO_FILE).write_bytes(image)
+
+
+def start_report(workspace: "Workspace", model_id: str, choices: Choices) -> Job:
+    """Keep the choices for next time, and make all three formats."""
+    model = workspace.models.get(model_id)
+    runs = chosen_runs(workspace, model.campaign, choices)
+    if not runs:
+        raise WheelforceError("A report needs a run; choose at least one.")
+    workspace.campaigns.set_setting(model.campaign, "report", asdict(choices))
+    simulated = choices.settings.simulated or workspace.campaigns.get(model.campaign).simulated
+    logo = stored_logo(workspace, model.campaign)
+    parameters = {
+        "model": model.id,
+        "runs": [run.id for run in runs],
+        "settings": asdict(replace(choices.settings, simulated=simulated)),
+        "logo": logo and logo.id,
+    }
+    return workspace.jobs.submit("report", model.campaign, f"Report on {model.name}", parameters)
+
+
+def stored_report(workspace: "Workspace", model_id: str) -> StoredReport | None:
+    """None also where it is damaged, so that the page offers to make it again."""
+    campaign = workspace.campaigns.get(workspace.models.get(model_id).campaign)
+    result = workspace.results.lookup("report", campaign.id, {"model": model_id})
+    if result is None:
+        return None
+    try:
+        abstract = TypeAdapter(Abstract).validate_python(workspace.results.data(result.id))
+    except ValueError:
+        return None
+    outdated = workspace.results.outdated(result.id)
+    if not outdated and abstract.terms != report_terms(workspace, model_id, abstract.runs):
+        outdated = "The limits, the test schedule or an estimate's settings have changed since."
+    wanted = chosen_runs(workspace, campaign.id, report_choices(campaign))
+    if not outdated and any(run.created > result.created for run in wanted):
+        outdated = "Runs have been added since."
+    return StoredReport(result, abstract, outdated)
+
+
+def estimate_settings(
+    workspace: "Workspace", model_id: str, run_ids: Sequence[str]
+) -> list[tuple[float, dict[str, float]]]:
+    """Each run's window and static loads: those of its estimate, or else the defaults."""
+    static = workspace.models.load(model_id).static
+    own = {e.run: (e.window, dict(e.static)) for e in workspace.estimates.all(model=model_id)}
+    return [own.get(run, (1.0, dict(static))) for run in run_ids]
+
+
+def report_terms(workspace: "Workspace", model_id: str, run_ids: Sequence[str]) -> str:
+    campaign = workspace.campaigns.get(workspace.models.get(model_id).campaign)
+    return digest(
+        asdict(campaign_limits(campaign)),
+        campaign_cycles(campaign),
+        campaign_repeats(campaign, run_ids),
+        estimate_settings(workspace, model_id, run_ids),
+    )

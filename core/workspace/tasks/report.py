@@ -1,0 +1,110 @@
+"""Make a model's report in all three formats."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import asdict, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from pydantic import TypeAdapter
+
+from ...errors import WheelforceError
+from ...estimation.estimate import Estimate
+from ...export import safe_stem
+from ...files import file_hash
+from ...progress import Progress, part
+from ...reports.describing import describe
+from ...reports.logo import read_logo
+from ...reports.renderers import SUFFIXES, write_reports
+from ...reports.settings import ReportSettings
+from ...reports.study import Brief, Entry, make_study
+from ...signals.run import Run
+from ..evidence import campaign_cycles, campaign_limits, campaign_repeats, current_estimates
+from ..records import Job, RunRecord
+from ..reporting import LOGO_FILE, Abstract, estimate_settings, report_terms
+
+if TYPE_CHECKING:
+    from ..workspace import Workspace
+
+_LONGEST_STEM = 60
+
+
+def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+    asked = job.parameters
+    model_id = asked["model"]
+    runs = [run for run in map(workspace.runs.find, asked["runs"]) if run]
+    ids = tuple(run.id for run in runs)
+    settings = TypeAdapter(ReportSettings).validate_python(asked["settings"])
+    if workspace.results.find(asked["logo"]):
+        logo = workspace.results.file(asked["logo"], LOGO_FILE)
+        settings = replace(settings, logo=read_logo(logo.read_bytes(), "The stored logo"))
+    key, sources = {"model": model_id}, [model_id, *ids]
+    with workspace.results.create("report", job.campaign, key, sources, "Report") as draft:
+        terms = report_terms(workspace, model_id, ids)
+        brief = _brief(workspace, model_id, runs)
+        study = make_study(brief, "comparison" in settings.sections, part(progress, 0.0, 0.35))
+        report = describe(study, settings, part(progress, 0.35, 0.4))
+        stem = safe_stem(report.title[:_LONGEST_STEM])
+        paths = [draft.folder / f"{stem}{suffix}" for suffix in SUFFIXES]
+        warnings = write_reports(report, paths, part(progress, 0.4, 1.0))
+        first = report.summary
+        draft.data = asdict(Abstract(first.tone, first.headline, first.figures, ids, terms))
+    for outcome in study.left_out:
+        workspace.jobs.note(job.id, str(outcome.error), "error")
+    for warning in warnings:
+        workspace.jobs.note(job.id, warning)
+    return [draft.id]
+
+
+def _brief(workspace: "Workspace", model_id: str, runs: Sequence[RunRecord]) -> Brief:
+    record, model = workspace.models.get(model_id), workspace.models.load(model_id)
+    campaign, ids = workspace.campaigns.get(record.campaign), [run.id for run in runs]
+    # A stored estimate is the very one that the pages show.
+    stored = {estimate.run: estimate.id for estimate in current_estimates(workspace, model_id)}
+
+    def estimate(run_id: str, window: float, static: dict[str, float], run: Run) -> Estimate:
+        if run_id in stored:
+            with suppress(WheelforceError):
+                return workspace.estimates.load(stored[run_id])
+        return model.estimate(run, window, static=static)
+
+    def offline() -> Iterator[Run]:
+        for run in workspace.models.offline_runs(model_id) or workspace.runs.all(campaign.id):
+            with suppress(WheelforceError):
+                yield workspace.runs.load(run.id, model_id)
+
+    settings, repeats = estimate_settings(workspace, model_id, ids), campaign_repeats(campaign, ids)
+    entries = [
+        Entry(
+            name=run.name,
+            run=partial(workspace.runs.load, run.id, model_id),
+            estimate=partial(estimate, run.id, window, static),
+            files=partial(_hashes, workspace, run),
+            category=run.category,
+            steps=_steps(workspace, run, model_id),
+            repeats=times,
+        )
+        for run, (window, static), times in zip(runs, settings, repeats, strict=True)
+    ]
+    return Brief(
+        model=model,
+        model_name=record.name,
+        model_sha256=record.sha256,
+        entries=entries,
+        offline=offline,
+        limits=campaign_limits(campaign),
+        cycles=campaign_cycles(campaign),
+    )
+
+
+def _hashes(workspace: "Workspace", run: RunRecord) -> dict[str, str]:
+    if len(run.files) == 1:
+        return {run.file_name: run.sha256}
+    return {path.name: file_hash(path) for path in workspace.runs.originals(run.id)}
+
+
+def _steps(workspace: "Workspace", run: RunRecord, model_id: str) -> tuple[str, ...]:
+    trim = [f"Trimmed to {run.trim[0]:.8g}–{run.trim[1]:.8g} s"] if run.trim else []
+    corrections = [f"Corrected: {correction.description}" for correction in run.corrections]
+    before = workspace.runs.source(run.id, model_id).preparation.described
+    return (*trim, *corrections, *(f"{label}: {text}" for label, text in before.items()))

@@ -1,0 +1,90 @@
+import pytest
+from PIL import Image
+from pypdf import PdfReader
+
+from core.evaluation.limits import Limits
+from core.reports.renderers import write_reports
+from core.workspace.evidence import set_limits
+from tests.core.reports.rig import add_rig_campaign, rig_model, rig_report, rig_run
+from tests.pages.browser import click, key_number, open_page, pick
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+def choose_logo(page, path):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Choose a file").click()
+    chooser.value.set_files(path)
+    expect(page.get_by_role("button", name=path.name)).to_be_visible()
+
+
+def test_one_click_gives_a_preview_and_three_files(page, dashboard, tmp_path):
+    model = add_rig_campaign(dashboard.workspace, tmp_path)
+    Image.new("RGB", (30, 10), "red").save(tmp_path / "logo.png")
+    open_page(page, dashboard, "report")
+    page.get_by_label("Title").fill("Rig <i>1</i> 报告")
+    page.get_by_label("Notes").fill("Wet\ntrack")
+    for section in ("Spectra", "Durability"):
+        page.get_by_role("checkbox", name=section).uncheck()
+    pick(page, "Leave out", "true")
+    choose_logo(page, tmp_path / "logo.png")
+    click(page, "Make the report")
+
+    assert float(key_number(page, "FIT")) == pytest.approx(80, abs=0.11)
+    preview = page.frame_locator("iframe")
+    expect(preview.locator("h1")).to_have_text("Rig <i>1</i> 报告")
+    expect(preview.get_by_alt_text("Logo")).to_be_attached()
+    expect(preview.locator("h2")).to_have_count(5)
+    for label, suffix in (("Interactive HTML", ".html"), ("PowerPoint", ".pptx"), ("PDF", ".pdf")):
+        with page.expect_download() as download:
+            page.get_by_role("link", name=label, exact=True).click()
+        assert download.value.suggested_filename.endswith(suffix)
+    assert "Wet\ntrack" in PdfReader(download.value.path()).pages[0].extract_text()
+
+    set_limits(dashboard.workspace, model.campaign, Limits(rms_error=30))
+    open_page(page, dashboard, "report")
+    expect(page.get_by_text("This report is out of date.")).to_be_visible()
+    expect(page.get_by_label("Title", exact=True)).to_have_value("Rig <i>1</i> 报告")
+    expect(page.get_by_role("checkbox", name="Spectra")).not_to_be_checked()
+
+
+def test_a_logo_that_is_no_image_is_refused_and_the_form_kept(page, dashboard, tmp_path):
+    add_rig_campaign(dashboard.workspace, tmp_path)
+    open_page(page, dashboard, "report")
+    page.get_by_label("Author").fill("Lab")
+    choose_logo(page, tmp_path / "high.csv")
+    click(page, "Make the report")
+    expect(page.get_by_text("is not an image that can be read")).to_be_visible()
+    expect(page.get_by_label("Author")).to_have_value("Lab")
+
+
+def test_the_html_report_is_interactive_and_makes_no_request(page, tmp_path):
+    names = ("body", "wheel", "$F$ <b>%{x}", "My")
+    conditions = ("</script><img src=x>", "碎石 &amp;")
+    runs = [rig_run(f"r{gain}", 10, gain=gain, names=names) for gain in (1.5, 1.0, 1.1, 1.2)]
+    report, path = rig_report(runs, rig_model(conditions, names)), tmp_path / "report.html"
+    write_reports(report, [path])
+    requests, notes = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda note: notes.append(note.text))
+    page.route("http://127.0.0.1/report", lambda route: route.fulfill(path=path))
+    page.goto("http://127.0.0.1/report")
+    page.wait_for_selector("body[data-drawn]")
+    assert (requests, notes) == (["http://127.0.0.1/report"], [])
+    expect(page.locator(".js-plotly-plot")).to_have_count(len(list(report.charts())))
+
+    timeline = page.get_by_role("figure", name=f"{names[2]} in r1.5, the worst run").first
+    assert set(conditions) <= set(timeline.locator(".legendtext").all_text_contents())
+    assert timeline.locator(".ytitle").text_content() == f"{names[2]} [kN]"
+    timeline.locator(".nsewdrag").first.hover(position={"x": 100, "y": 50})
+    page.mouse.down()
+    timeline.locator(".nsewdrag").first.hover(position={"x": 200, "y": 50}, force=True)
+    page.mouse.up()
+    expect(timeline.locator(".xtick, .x3tick").first).not_to_have_text("0")
+    ranges = timeline.evaluate("chart => [chart.layout.xaxis.range, chart.layout.xaxis3.range]")
+    assert ranges[0] == ranges[1]
+    assert 0 < ranges[0][0] < ranges[0][1] < 20
+
+    table = page.locator("article", has_text="Every run").locator("table").first
+    table.get_by_role("button", name="FIT").click()
+    assert table.locator("td:first-child").all_text_contents() == ["r1.5", "r1.2", "r1.1", "r1.0"]
