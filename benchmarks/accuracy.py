@@ -2,8 +2,8 @@
 
 python benchmarks/accuracy.py [FOLDER]... [--target CH]... [--aux CH] [--vehicle N] [--no-advice]
 
-A folder holds `offline/`, `online/` and, if there are any, `laps/`. Without one, the simulator makes
-its full campaign. The targets are the channels in a force or moment unit, or else the last one.
+A folder holds `offline/`, `online/` and, if there are any, `laps/`. Without one, the simulator
+makes its full campaign. The targets are the channels in a force or moment unit, or else the last.
 """
 
 import argparse

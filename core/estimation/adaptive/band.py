@@ -87,7 +87,9 @@ class Misses:
         return np.vstack([np.ones(len(self.errors)), *self.powers])
 
 
-def fit_band(seen: Sequence[Misses], unseen: Sequence[Misses], radii: tuple[int, ...]) -> Band:
+def fit_band(
+    seen: Sequence[Misses], unseen: Sequence[Misses], radii: tuple[int, ...], conditions: int
+) -> Band:
     """seen: for each group of conditions, with a part in time held out. unseen: held out whole.
 
     Both give the band its shape, and the median unseen group its scale. Offline conditions are
@@ -101,7 +103,9 @@ def fit_band(seen: Sequence[Misses], unseen: Sequence[Misses], radii: tuple[int,
     factor = scale(Misses.joined(seen))
     if unseen:
         typical = float(np.median([scale(misses) for misses in unseen]))
-        factor = min(max(typical, factor), factor * _MOST_WIDENING**2)
+        widening = np.clip(typical / max(factor, np.finfo(float).tiny), 1, _MOST_WIDENING**2)
+        # Among many conditions a new one has nearer neighbours than a whole group has.
+        factor *= widening ** (len(unseen) / conditions)
     weights = weights * factor
     return Band(radii, weights[1:].reshape(len(radii), -1), float(weights[0]))
 

@@ -48,7 +48,7 @@ class Lags:
         spacing = -(-(lead + order + 1) // _MOST_FINE)
         is_within = (wide[:, 0] >= -lead - 1) & (wide[:, 2] <= order + 1)
         taps = np.setdiff1d(np.arange(-lead, order + 1, spacing), wide[is_near & is_within, 1])
-        fine = taps[:, None] + [-spacing, 0, spacing]
+        fine = np.add.outer(taps, [-spacing, 0, spacing])
         term_memory = max(round(_TERM_MEMORY_SECONDS * rate), order // 2)
         term = _triangles(min(term_memory // 2, slow_lead) + 1, term_memory + 1, 1, growth=2)
         # One wide triangle lets the fit cancel a term's own mean.

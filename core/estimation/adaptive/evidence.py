@@ -20,6 +20,9 @@ _LEAST_SECONDS = 1.0
 _CROSSFADE_SECONDS = 0.5
 _ROWS_A_PARAMETER = 5
 _LAGGED_ROWS = 1024
+_LEAST_RATE = 128
+_MOST_STRIDE = 3
+_LEAST_ROWS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,7 @@ class Evidence:
 
     The likelihood leaves the noise level free, so that a rougher road of the same kind is still
     of that kind. It counts as `temper` independent samples, for no model is exactly right.
+    low_pass, stride: the inputs pass these taps first, and the whitening's lags lie `stride` apart.
     least: a window shorter than this many samples is judged together with those before it.
     crossfade: the samples over which one window's blend gives way to the next.
     """
@@ -35,13 +39,16 @@ class Evidence:
     whitening: Floats
     log_gains: Floats
     priors: Floats
+    low_pass: Floats
+    stride: int
     temper: float
     least: int
     crossfade: int
 
     @property
     def order(self) -> int:
-        return int(self.whitening.shape[3]) - 1
+        """How many samples an innovation looks back."""
+        return (int(self.whitening.shape[3]) - 1) * self.stride + len(self.low_pass) - 1
 
     def pooled(self, window: int) -> int:
         """How many windows are judged together."""
@@ -91,9 +98,12 @@ class Evidence:
 
         At this order a product with a few lagged rows at a time is faster than transforms.
         """
-        taps = self.whitening[..., ::-1].reshape(-1, len(block) * (self.order + 1))
+        taps = self.whitening[..., ::-1].reshape(-1, len(block) * self.whitening.shape[3])
+        block = _filtered(block, self.low_pass)
+        history = block.shape[1] - out.shape[1]
         for start, stop in spans(out.shape[1], _LAGGED_ROWS):
-            lagged = sliding_window_view(block[:, start : stop + self.order], stop - start, axis=1)
+            shifts = sliding_window_view(block[:, start : stop + history], stop - start, axis=1)
+            lagged = shifts[:, :: self.stride]
             innovations = (taps @ lagged.reshape(-1, stop - start)).reshape(
                 len(out), -1, stop - start
             )
@@ -110,8 +120,15 @@ class Evidence:
         return np.asarray(softmax(log_priors + weight * likelihood, axis=1))
 
 
+def _filtered(block: Floats, taps: Floats) -> Floats:
+    """(channels, samples − taps + 1)."""
+    return np.array([np.convolve(row, taps, "valid") for row in block])
+
+
 def fit_evidence(recordings: Sequence[Recording], setup: Setup, input_rms: Floats) -> Evidence:
     """With an auxiliary channel, only what the other inputs and the past leave of it counts."""
+    from scipy.signal import firwin
+
     channels = list(range(len(input_rms)))
     if setup.auxiliary is not None:
         channels.append(channels.pop(setup.auxiliary))
@@ -120,23 +137,31 @@ def fit_evidence(recordings: Sequence[Recording], setup: Setup, input_rms: Float
         for condition in range(len(setup.conditions))
     ]
     fewest = min(sum(piece.shape[1] for piece in pieces) for pieces in by_condition)
-    order = max(min(ORDER, setup.order, fewest // (_ROWS_A_PARAMETER * len(channels))), 0)
-    offsets = np.zeros(len(channels))
-    whitening = np.array(
-        [
-            fit_autoregression(
-                total([lagged_sums(Inputs.of(piece, offsets), order) for piece in pieces]),
-                input_rms[channels] ** 2,
-            ).whitening
-            for pieces in by_condition
+    shortest = min(max(piece.shape[1] for piece in pieces) for pieces in by_condition)
+    # The top of the band is sensor noise, and changes with the logger's rate and filter.
+    stride = max(min(int(setup.rate // _LEAST_RATE), _MOST_STRIDE, shortest // _LEAST_ROWS), 1)
+    low_pass = firwin(8 * stride + 1, 0.8 / stride) if stride > 1 else np.ones(1)
+    order = min(ORDER, setup.order, fewest // (stride * _ROWS_A_PARAMETER * len(channels)))
+
+    def whitening_of(pieces: Sequence[Floats]) -> Floats:
+        smooth = [
+            _filtered(piece, low_pass)
+            for piece in pieces
+            if piece.shape[1] > order * stride + len(low_pass) - 1
         ]
-    )
+        phases = [piece[:, phase::stride] for piece in smooth for phase in range(stride)]
+        sums = [lagged_sums(Inputs.of(phase, np.zeros(len(channels))), order) for phase in phases]
+        return fit_autoregression(total(sums), input_rms[channels] ** 2).whitening
+
+    whitening = np.array([whitening_of(pieces) for pieces in by_condition])
     kept = slice(None) if setup.auxiliary is None else slice(-1, None)
     gains = np.diagonal(whitening[:, :, :, 0], axis1=1, axis2=2)[:, kept]
     return Evidence(
         whitening=whitening[:, kept][:, :, np.argsort(channels)],
         log_gains=np.log(gains).sum(axis=1),
         priors=np.asarray(setup.priors, float),
+        low_pass=low_pass,
+        stride=stride,
         temper=_TEMPER,
         least=max(round(_LEAST_SECONDS * setup.rate), 1),
         crossfade=max(round(_CROSSFADE_SECONDS * setup.rate), 1),

@@ -17,12 +17,12 @@ from .folds import Design
 from .means import mean_products
 from .offline import Offline
 from .primary import Primary
-from .regression import condition_weights, local_models
+from .regression import condition_weights, gain, importance, local_models
 from .rehearsal import Rehearsal, rehearse
 from .scheduling import Trial, tune
 from .screening import screen
 from .selection import choose
-from .terms import describe
+from .terms import Term, describe
 
 _SCREENED = 0.25
 _CHOSEN = 0.55
@@ -71,26 +71,29 @@ def _choose_designs(offline: Offline, lags: Lags, progress: Progress) -> list[tu
 
 
 def _fit_target(offline: Offline, design: Design, ridge: float) -> _Fitted:
-    (target,), inputs = design.targets, len(offline.setup.inputs)
+    (target,) = design.targets
     grams, cells = mean_products(offline, design, ridge)
-    trial = tune(cells, ridge, offline.likeness())
-    weights, rms = condition_weights(grams, trial.ridge), offline.target_rms[target]
-    primary = Primary(
-        tuple(design.terms),
-        design.columns,
-        local_models(grams, weights, trial.ridge, trial.shrinkage) * rms,
-    )
-    is_linear = design.columns[:, 0] < inputs
-    kept = np.flatnonzero(np.r_[True, is_linear, True])
-    linear = Primary(
-        (),
-        design.columns[is_linear],
-        local_models(grams[:, kept][:, :, kept], weights, trial.ridge, trial.shrinkage) * rms,
-    )
+
+    def tuned(terms: Sequence[Term]) -> tuple[Primary, Trial]:
+        used = design.columns[:, 0] < len(offline.setup.inputs) + len(terms)
+        kept = np.flatnonzero(np.r_[True, used, True])
+        own, own_cells = (each.take(kept, -1).take(kept, -2) for each in (grams, cells))
+        trial = tune(own_cells, ridge, offline.likeness())
+        weights = local_models(own, condition_weights(own, ridge), trial.ridge, trial.shrinkage)
+        rms = offline.target_rms[target]
+        return Primary(tuple(terms), design.columns[used], weights * rms), trial
+
+    linear, trial = tuned(())
+    primary = linear
+    if design.terms:
+        # Terms were chosen for one pooled model. They may only have told the conditions apart.
+        with_terms = tuned(design.terms)
+        if gain(trial.errors, with_terms[1].errors, importance(cells)) > 0:
+            primary, trial = with_terms
     radii = radii_at(offline.setup.rate)
     rehearsal = rehearse(offline, target, primary, trial, radii)
     return _Fitted(
-        LoadModel(primary, linear, fit_band(rehearsal.seen, rehearsal.unseen, radii)),
+        LoadModel(primary, linear, fit_band(rehearsal.seen, rehearsal.unseen, radii, len(grams))),
         _in_words(offline.setup, primary, trial, rehearsal),
         rehearsal.seen_fit,
     )
@@ -108,5 +111,6 @@ def _in_words(setup: Setup, primary: Primary, trial: Trial, rehearsal: Rehearsal
         phrases.append(f"shrinkage {trial.shrinkage:g}")
     for fits, held_out in ((rehearsal.seen_fit, "parts"), (rehearsal.unseen_fit, "conditions")):
         if np.isfinite(fits).any():
-            phrases.append(f"median FIT {fit_text(np.nanmedian(fits))} on held-out {held_out}")
+            median = float(np.nanmedian(fits))
+            phrases.append(f"median FIT {fit_text(median)} on held-out {held_out}")
     return "; ".join(phrases)

@@ -1,6 +1,6 @@
 """What every target's fit shares: the recordings, their folds, and the posterior along them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,7 +26,7 @@ class Offline:
     evidence: Evidence
     folds: Folds
     target_rms: Floats
-    posteriors: dict[Recording, Floats]
+    posteriors: Mapping[Recording, Floats]
 
     @classmethod
     def of(cls, recordings: Sequence[Recording], setup: Setup, fade: int) -> "Offline":

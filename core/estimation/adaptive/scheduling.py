@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import starmap
 
 import numpy as np
@@ -54,6 +55,7 @@ def tune(cells: Floats, ridge: float, likeness: Likeness) -> Trial:
     without_part = [(grams * parts - cells[:, part]) / (parts - 1) for part in range(parts)]
     others = [np.arange(groups) != group for group in range(groups) if groups > 1]
 
+    @cache
     def trial(ridge: float, shrinkage: float) -> Trial:
         seen = np.array([local_models(each, weights, ridge, shrinkage) for each in without_part])
         unseen = [local_models(grams[kept], weights[kept], ridge, shrinkage) for kept in others]
@@ -75,8 +77,11 @@ def tune(cells: Floats, ridge: float, likeness: Likeness) -> Trial:
                 break
         return best
 
-    first = trial(ridge, _FIRST_SHRINKAGE)
-    if groups == 1:
-        return first
-    shrunk = walk(first, [(ridge, shrinkage) for shrinkage in _SHRINKAGES])
-    return walk(shrunk, [(each, shrunk.shrinkage) for each in RIDGES])
+    best = trial(ridge, _FIRST_SHRINKAGE)
+    # Either setting can hide what the other would gain, so they take turns.
+    while groups > 1:
+        shrunk = walk(best, [(best.ridge, shrinkage) for shrinkage in _SHRINKAGES])
+        best = walk(shrunk, [(each, shrunk.shrinkage) for each in RIDGES])
+        if best is shrunk:
+            break
+    return best

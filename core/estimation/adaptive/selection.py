@@ -59,7 +59,7 @@ class Offer:
         kept = np.append(self.columns(choice), self.target)
         flat = self.cells.reshape(*self.cells.shape[:2], -1)
         taken = flat.take(kept[:, None] * self.cells.shape[-1] + kept, axis=2)
-        return taken.astype(np.float64)
+        return np.asarray(taken, np.float64)
 
 
 def choose(offer: Offer) -> Choice:
@@ -70,7 +70,8 @@ def choose(offer: Offer) -> Choice:
     """
     search, fine = _Search(offer), range(1, len(offer.extras))
     search.try_ridges()
-    search.try_extras(fine, _EARLY_FINE_GAIN)
+    while search.try_extras(fine, _EARLY_FINE_GAIN):
+        pass
     search.try_terms(_MOST_TERMS // 2)
     search.reweigh()
     search.try_extras([0], _LEAST_GAIN)
@@ -101,10 +102,13 @@ class _Search:
             self.choice, self.errors = choice, errors
         return better
 
-    def try_extras(self, extras: Sequence[int], least: float) -> None:
+    def try_extras(self, extras: Sequence[int], least: float) -> bool:
+        """Whether any was taken."""
+        before = self.choice
         for extra in extras:
-            if extra not in self.choice.extras:
+            if extra not in before.extras:
                 self.attempt(replace(self.choice, extras=(*self.choice.extras, extra)), least=least)
+        return self.choice != before
 
     def try_ridges(self) -> None:
         cells, start = self.offer.cells_of(self.choice), RIDGES.index(self.choice.ridge)

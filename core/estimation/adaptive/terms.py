@@ -27,15 +27,17 @@ class Factor:
     at: float
 
     def of(self, carrier: Floats) -> Floats:
+        values: Floats
         match self.shape:
             case "above":
-                return np.maximum(carrier - self.at, 0)
+                values = np.maximum(carrier - self.at, 0)
             case "below":
-                return np.minimum(carrier - self.at, 0)
+                values = np.minimum(carrier - self.at, 0)
             case "saturated":
-                return np.tanh(carrier / self.at)
+                values = np.tanh(carrier / self.at)
             case "limited":
-                return np.clip(carrier, -self.at, self.at)
+                values = np.clip(carrier, -self.at, self.at)
+        return values
 
 
 Term = tuple[Factor, ...]
