@@ -49,7 +49,10 @@ class Assessment:
     events: tuple[Event, ...]
 
 
-def assess(estimate: Estimate, target: str, slope: float = DEFAULT_SLOPE) -> Assessment:
+def assess(
+    estimate: Estimate, target: str, slope: float = DEFAULT_SLOPE, *, by_band: bool = True
+) -> Assessment:
+    """by_band: count the damage spectrum, which takes several times as long as all the rest."""
     values, skip, rate = estimate.values[target], estimate.order, estimate.rate
     transducer = estimate.measured.get(target)
     score = None if transducer is None else score_load(transducer, values, skip, slope)
@@ -72,7 +75,7 @@ def assess(estimate: Estimate, target: str, slope: float = DEFAULT_SLOPE) -> Ass
         estimated=counts,
         measured=count_load(measured, axes, rate, slope) if measured else None,
         spectra=_spectra(estimated, measured, rate, estimate.units[target]),
-        bands=damage_spectrum(estimated, measured, rate, slope),
+        bands=damage_spectrum(estimated, measured, rate, slope) if by_band else (),
         events=worst_events(counts),
     )
 

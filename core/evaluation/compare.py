@@ -55,14 +55,12 @@ def compare(
 def compare_run(
     run: Run, contest: Contest, preparation: Preparation | None = None, progress: Progress = silent
 ) -> RunComparison:
-    """The work on one run. A run without a measured load gets no `fits`."""
+    """The work on one run. A load that is not measured, or constant, gets no `fits`."""
     paper = contest.paper
     lined_up, inputs = paper.lined_up(run, preparation)
     measured = {c.name: c.values for c in lined_up.channels if c.name in paper.targets}
     fitted_on = any(source.matches(inputs) for source in paper.sources)
     result = RunComparison(run.name, run.condition or run.name, "", fitted_on, {}, {})
-    if not measured:
-        return result
 
     def scores(values: Mapping[str, Floats]) -> dict[str, float]:
         fits = {t: fit_score(load, values[t], paper.order) for t, load in measured.items()}
@@ -72,6 +70,9 @@ def compare_run(
         loads = model.estimator.estimate(inputs, model.window_samples(_WINDOW), silent)
         return scores(model.finished(replace(loads, half_width=None), inputs, model.static)[0])
 
+    average = scores(average_estimate(paper, inputs))
+    if not average:
+        return result
     singles = []
     for condition in range(len(paper.conditions)):
         progress(0.5 * condition / len(paper.conditions), f"Comparing {run.name}")
@@ -79,7 +80,7 @@ def compare_run(
         singles.append(scores(paper.finished(Loads(values, None, values), inputs, paper.static)[0]))
     chosen = _choices(contest, inputs)
     progress(0.7, f"Comparing {run.name}")
-    average, windowed = scores(average_estimate(paper, inputs)), scheduled(paper)
+    windowed = scheduled(paper)
     adaptive = scheduled(contest.adaptive) if contest.adaptive else {}
     own = _finite(per_condition_fit(paper, inputs, {t: measured[t] for t in average}))
     fits = {

@@ -40,7 +40,7 @@ class Score:
 
     @property
     def damage_ratio(self) -> float | None:
-        return ratio(self.estimated.damage, self.measured.damage)
+        return None if self.fit is None else ratio(self.estimated.damage, self.measured.damage)
 
     @property
     def rms_error(self) -> float | None:
@@ -50,12 +50,12 @@ class Score:
     @property
     def highest_error(self) -> float | None:
         """In % of the measured maximum; below 0 where the estimate falls short of it."""
-        return _excess(self.estimated.highest, self.measured.highest)
+        return self._excess(self.estimated.highest, self.measured.highest)
 
     @property
     def lowest_error(self) -> float | None:
         """In % of the measured minimum; below 0 where the estimate falls short of it."""
-        return _excess(self.estimated.lowest, self.measured.lowest)
+        return self._excess(self.estimated.lowest, self.measured.lowest)
 
     @property
     def peak_error(self) -> float | None:
@@ -63,13 +63,12 @@ class Score:
         errors = [error for error in (self.highest_error, self.lowest_error) if error is not None]
         return max(errors, key=abs, default=None)
 
+    def _excess(self, estimated: float, measured: float) -> float | None:
+        return 100 * (estimated / measured - 1) if measured and self.fit is not None else None
+
 
 def ratio(estimated: float, measured: float) -> float | None:
     return estimated / measured if measured else None
-
-
-def _excess(estimated: float, measured: float) -> float | None:
-    return 100 * (estimated / measured - 1) if measured else None
 
 
 def check_slope(slope: float) -> None:
@@ -83,12 +82,14 @@ def fit_score(measured: Floats, estimated: Floats, skip: int = 0) -> float | Non
 
 
 def _fit(measured: Scored, estimated: Scored) -> float | None:
-    error = spread = 0.0
+    error = spread = rounding = 0.0
     for (_, actual), (_, guess) in zip(measured.dynamic(), estimated.dynamic(), strict=True):
         guess -= actual
         error += float(guess @ guess)
         spread += float(actual @ actual)
-    return 100 * (1 - math.sqrt(error / spread)) if spread else None
+        # Resampling or filtering leaves a constant with a ripple of this size.
+        rounding += len(actual) * (1e-12 * measured.mean) ** 2
+    return 100 * (1 - math.sqrt(error / spread)) if spread > rounding else None
 
 
 def pseudo_damage(values: ArrayLike, slope: float = DEFAULT_SLOPE) -> float:

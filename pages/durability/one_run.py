@@ -11,6 +11,7 @@ from components.durability.results import damage_unit
 from components.figures import graph
 from components.panels import STATUS_TONES, KeyNumber, Tone, card, columns, hint, note, verdict
 from components.tables import table
+from core.estimation.estimate import Estimate
 from core.evaluation.assessment import Assessment, assess
 from core.evaluation.limits import Limits, error_text, grade
 from core.signals.run import Channel
@@ -19,6 +20,9 @@ from core.wording import fit_text, number, percent, ratio_text, with_unit
 from core.workspace.evidence import AssessedRun, estimate_key
 from core.workspace.records import ModelRecord
 from pages.context import View
+
+_MOST_FOR_BANDS = 400_000
+"""Samples of a run whose damage spectrum is counted unasked."""
 
 _EVENT_SECONDS = 1.0
 _EVENT_SAMPLES = 30
@@ -38,18 +42,23 @@ def chosen_run(view: View, runs: Sequence[AssessedRun], target: str) -> Assessed
 def sections(
     view: View, model: ModelRecord, run: AssessedRun, target: str, limits: Limits
 ) -> list[Component | None]:
+    estimate = view.workspace.estimates.load(run.estimate)
+    by_band = estimate.samples <= _MOST_FOR_BANDS or view.text("bands") == run.run
     result = view.cached(
-        ("assessment", estimate_key(view.workspace, run.estimate), target, limits.slope),
-        lambda: assess(view.workspace.estimates.load(run.estimate), target, limits.slope),
+        ("assessment", estimate_key(view.workspace, run.estimate), target, limits.slope, by_band),
+        lambda: assess(estimate, target, limits.slope, by_band=by_band),
     )
     bands = card(
         "Relative damage spectrum" if result.measured else "Damage spectrum",
-        graph("bands", curves.band_figure(result, limits), 380),
-        hint="Each band is filtered and counted alone. The bars show which bands matter.",
+        graph("bands", curves.band_figure(result, limits), 380)
+        if by_band
+        else buttons(link_button("Count the bands", view.link(run=run.run, bands=run.run))),
+        hint="Each band is filtered and counted alone. "
+        + ("The bars show which bands matter." if by_band else "That takes seconds for each hour."),
     )
     return [
         _verdict(view, run, result, limits),
-        _events(view, model, run, result),
+        _events(view, model, run, estimate, result),
         columns(
             card("Range pairs", graph("range-pairs", curves.range_pair_figure(result))),
             card("Level crossings", graph("crossings", curves.level_crossing_figure(result))),
@@ -64,7 +73,7 @@ def sections(
                 graph("psd", curves.spectra_figure(result), 380),
                 hint="By Welch's method, with Hann windows.",
             ),
-            bands if result.bands else None,
+            bands if result.bands or not by_band else None,
         ),
     ]
 
@@ -117,11 +126,12 @@ def _cautions(view: View, run: AssessedRun, target: str) -> list[Component]:
     return cautions
 
 
-def _events(view: View, model: ModelRecord, run: AssessedRun, result: Assessment) -> Component:
+def _events(
+    view: View, model: ModelRecord, run: AssessedRun, estimate: Estimate, result: Assessment
+) -> Component:
     def to_event(time: float) -> str:
         return view.link(run=run.run, at=round(time, 4))
 
-    estimate = view.workspace.estimates.load(run.estimate)
     at = view.number("at")
     if at is None or not 0 <= at <= run.figures.duration:
         at = result.events[0].time if result.events else 0.0

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from core.evaluation.scores import pseudo_damage
 from core.wording import number
 from core.workspace.evidence import campaign_limits, campaign_repeats
+from pages.durability import one_run
 from tests.core.workspace.making import NAMES, RATE, UNITS, add, fill, samples, write
 from tests.pages.browser import click, open_page, settle, traces
 
@@ -19,7 +20,8 @@ def headline(page):
     return page.locator(".verdict h2")
 
 
-def test_limits_and_slope_are_edited_and_kept(page, dashboard, filled):
+def test_limits_and_slope_are_edited_and_kept(page, dashboard, filled, monkeypatch):
+    monkeypatch.setattr(one_run, "_MOST_FOR_BANDS", 0)
     open_page(page, dashboard, "durability")
     expect(headline(page)).to_have_text("Fz passes in 1 of 1 unseen run.")
     page.get_by_text("Slope and limits:").click()
@@ -38,6 +40,7 @@ def test_limits_and_slope_are_edited_and_kept(page, dashboard, filled):
     expect(headline(page)).to_have_text("Fz of lap fails.")
     measured = page.get_by_role("row").filter(has_text="Measured")
     expect(measured).to_contain_text(number(pseudo_damage(samples(2)[4:, 3], 3)))
+    click(page, "Count the bands", role="link")
     for figure in ("range-pairs", "crossings", "matrices", "psd", "bands", "event"):
         assert [trace["name"] for trace in traces(page, figure)[:2]] == ["Measured", "Estimated"]
 

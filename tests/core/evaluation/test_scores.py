@@ -85,7 +85,7 @@ def test_the_first_samples_and_the_gaps_of_either_load_are_not_scored():
     assert (result.fit, result.damage_ratio, result.peak_error) == (100, 1, 0)
 
 
-@pytest.mark.parametrize("value", [4000.1, np.nan])
+@pytest.mark.parametrize("value", [4000.1, 4000 + 1e-12 * road_load(5000), np.nan])
 def test_a_constant_or_missing_load_has_no_score(value):
     result = score_load(np.full(5000, value), road_load(5000))
     assert result.fit is result.damage_ratio is result.rms_error is result.peak_error is None
