@@ -88,9 +88,9 @@ def control_access(app: Dash, identify: Callable[[], Person | None]) -> None:
 
 
 def _check_callback(app: Dash) -> ResponseReturnValue | None:
-    body = request.get_json(silent=True)
-    output = body.get("output") if isinstance(body, dict) else None
-    callback = app.callback_map.get(output, {}).get("callback") if isinstance(output, str) else None
+    sent = request.get_json(silent=True)
+    body = sent if isinstance(sent, dict) else {}
+    callback = app.callback_map.get(str(body.get("output")), {}).get("callback")
     if getattr(callback, "viewer_safe", False):
         return None
     if not can_edit():
