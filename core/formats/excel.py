@@ -85,8 +85,8 @@ def _check_size(path: Path) -> None:
             columns = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
             if rows * columns > MOST_CELLS:
                 raise WheelforceError(
-                    f"{path.name} has a sheet that spans {rows:,} rows by {columns:,} columns, over "
-                    f"the limit of {MOST_CELLS:,} cells; delete stray cells, or save it as CSV."
+                    f"{path.name} has a sheet that spans {rows:,} rows by {columns:,} columns, "
+                    f"over the limit of {MOST_CELLS:,} cells; delete stray cells or save it as CSV."
                 )
 
 

@@ -16,12 +16,14 @@ _QUALIFIERS = (
 )
 _TIME_NAME = re.compile(
     rf"(?:(?:{_QUALIFIERS}|{_TIME_WORDS}) )*(?:{_TIME_WORDS})(?: (?:{_QUALIFIERS}|\d+))*"
-    r"|t|t \d+|ts|x value|(?:elapsed )?(?:milli|micro|nano)?(?:seconds|secs?)(?: elapsed)?|millis|micros"
+    r"|t|t \d+|ts|x value|millis|micros"
+    r"|(?:elapsed )?(?:milli|micro|nano)?(?:seconds|secs?)(?: elapsed)?"
     # catman names a time channel after its device or its rate.
     r"|(?:time|zeit) .*(?:device|sample rate|messrate|abtastrate).*"
 )
 _OTHER_UNITS = re.compile(
-    r"[°º]\s?[CFK]?|deg ?[CF]|[mµμuk]?(?:A|l|L|J|g|Ohm|Ω)(?:/\w+)?|K|C|dB\w*|1/\w+|counts?|LSB|ppm|U/min"
+    r"[°º]\s?[CFK]?|deg ?[CF]|[mµμuk]?(?:A|l|L|J|g|Ohm|Ω)(?:/\w+)?|K|C"
+    r"|dB\w*|1/\w+|counts?|LSB|ppm|U/min"
 )
 # After an underscore these are more often a position or an axis than a unit.
 _NOT_SUFFIXES = {"in", "ft", "h", "v", "w", "tf", "kp", "lb", "rev", "min", "gs", "gn", "us", "pa"}

@@ -76,7 +76,9 @@ def find_dropouts(channels: Sequence[Channel], progress: Progress = silent) -> l
     for index, (channel, dropouts) in enumerate(zip(channels, found, strict=True)):
         starts, stops = dropouts.held.T
         innocent = (at_rest & (starts == 0)) | (padded & (stops == len(channel.values)))
-        innocent |= np.array([_in_flight(channel, *p, verticals) for p in dropouts.held], bool)
+        innocent |= np.array(
+            [_in_flight(channel, a, b, verticals) for a, b in dropouts.held], np.bool_
+        )
         found[index] = replace(dropouts, held=dropouts.held[~innocent])
     return found
 
@@ -102,7 +104,7 @@ def _in_flight(channel: Channel, start: int, stop: int, verticals: Sequence[Chan
 def _probes(values: Floats) -> Floats:
     some = values[:: max(len(values) // 61, 1)].astype(np.float64)
     release(values)
-    return np.nan_to_num(some.clip(-_HUGE, _HUGE))
+    return np.where(np.abs(some) < _HUGE, some, 0.0)
 
 
 def _starts_flat(values: Floats) -> bool:

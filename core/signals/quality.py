@@ -181,13 +181,13 @@ def _drift(measured: _Measured) -> Iterator[Finding]:
     if not vibrates(channel.unit) or channel.duration < _SHORTEST_DRIFT or size < 8:
         return
     parts = []
-    for part in range(_DRIFT_PARTS):
-        blocks = (measured.block(part * size + a, part * size + b) for a, b in spans(size))
+    for index in range(_DRIFT_PARTS):
+        blocks = (measured.block(index * size + a, index * size + b) for a, b in spans(size))
         thinned = np.concatenate([block[:: -(-size // 8192)] for block in blocks])
         if len(valid := thinned[np.isfinite(thinned)]) > len(thinned) / 2:
             steps = np.diff(valid)
             swings = min(np.mean(steps > 0), np.mean(steps < 0))
-            parts.append((part / _DRIFT_PARTS, valid.mean(), valid.var(), swings))
+            parts.append((index / _DRIFT_PARTS, valid.mean(), valid.var(), swings))
     if len(parts) < _DRIFT_PARTS / 2:
         return
     when, levels, variances, swings = np.array(parts).T

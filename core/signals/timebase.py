@@ -60,6 +60,9 @@ def even_channels(
     if not clock.even and any((steps == 0).any() for _, steps in step_blocks(time)):
         time, columns = _without_repeats(time, columns, findings)
         clock = find_clock(time, nominal_rate)
+    if (float(time[-1]) - float(time[0])) * clock.rate > _most_samples(len(time)):
+        time = _with_short_pauses(time, clock, findings)
+        clock = find_clock(time, nominal_rate)
     if not 1e-9 < clock.rate < 1e12:
         raise NoTimeBase(f"its time column gives a rate of {clock.rate:g} Hz")
     if clock.even and not len(clock.breaks):
@@ -67,7 +70,7 @@ def even_channels(
 
     if clock.even:
         rate = clock.rate
-        table, gaps = _spread_out(time, columns, clock, findings)
+        table, gaps = _spread_out(time, columns, clock)
     else:
         rate = _rate_for_uneven(time, clock, nominal_rate)
         table, gaps = _interpolated(time, columns, rate, clock.breaks, findings)
@@ -162,17 +165,20 @@ def _most_samples(rows: int) -> int:
     return 20 * rows + 1_000_000
 
 
-def _spread_out(
-    time: Floats, columns: Sequence[Column], clock: Clock, findings: list[Finding]
-) -> tuple[Floats, Places]:
+def _with_short_pauses(time: Floats, clock: Clock, findings: list[Finding]) -> Floats:
+    """For a clock that was set while recording, or a logger that slept between events."""
+    steps = np.diff(time.astype(np.float64))
+    each = min(_SHORTENED_PAUSE * clock.rate, 10 * len(time) / max(len(clock.breaks), 1))
+    longest = max(round(each), min(longest_bridge(clock.rate) + 2, 100)) / clock.rate
+    message = f"The time jumps by up to {steps.max():.6g} s; such pauses are shortened."
+    findings.append(Finding("time order", message))
+    return np.concatenate([[0.0], np.cumsum(np.minimum(steps, longest))])
+
+
+def _spread_out(time: Floats, columns: Sequence[Column], clock: Clock) -> tuple[Floats, Places]:
     """(columns, samples) with NaN for the rows that are missing, and those gaps."""
     jumps = time[clock.breaks].astype(np.float64) - time[clock.breaks - 1]
     missing = np.maximum(np.rint(jumps * clock.rate) - 1, 1)
-    if len(time) + missing.sum() > _most_samples(len(time)):
-        most = min(_SHORTENED_PAUSE * clock.rate, _most_samples(len(time)) / len(missing))
-        missing = np.minimum(missing, max(int(most), longest_bridge(clock.rate) + 1))
-        message = f"The time jumps by up to {jumps.max():.6g} s; such pauses are shortened."
-        findings.append(Finding("time order", message))
     shifts = np.r_[0, np.cumsum(missing.astype(np.int64))]
     gaps = np.column_stack([clock.breaks + shifts[:-1], clock.breaks + shifts[1:]])
     table = allocate((len(columns), len(time) + int(shifts[-1])))

@@ -9,15 +9,16 @@ import numpy as np
 from ...errors import WheelforceError
 from ...signals.arrays import Floats, allocate, release, spans
 from ...signals.clock import some_steps
-from ...signals.findings import Finding
+from ...signals.findings import Finding, Severity
 from ...signals.run import Channel, Run
+from ...signals.statistics import summarise_values
 from ...signals.timebase import Column, NoTimeBase, even_channels
 from ..options import ReadOptions
 from ..series import quoted
 from .body import Body
 from .layout import Layout
 from .rates import stated_rate
-from .time_columns import filled_length, find_time_columns, is_counter, time_column_of, to_seconds
+from .time_columns import filled_length, find_time_columns, group_by_time, is_counter, to_seconds
 
 _MOST_FOOTER_ROWS = 8
 _NOT_CHANNELS = ("", "Comment", "X_Value")
@@ -103,11 +104,9 @@ def _count_valid(values: Floats, marker: float | None) -> int:
 
 def _own_rows(values: Floats) -> bool:
     """Whether the column has a value only every few rows, being slower than the table."""
-    rows = np.flatnonzero(np.isfinite(values[: 1 << 18]))
+    strides = np.diff(np.flatnonzero(np.isfinite(values[: 1 << 18])))
     release(values)
-    return (len(rows) > 2 and float(np.median(np.diff(rows))) >= 2) or (
-        len(rows) > 20 and np.mean(np.diff(rows) > 1) > 0.3
-    )
+    return len(strides) > 1 and bool(np.mean(strides > 1) > (0.3 if len(strides) > 20 else 0.5))
 
 
 def _where_filled(array: Floats, values: Floats) -> Floats:
@@ -151,59 +150,58 @@ def _by_time(
     findings: list[Finding],
 ) -> dict[int, Channel]:
     """times: the time columns, the main one first."""
-    lengths = {
-        i: filled_length(v) for i, v in (times | {i: c.values for i, c in table.items()}).items()
-    }
-    groups: dict[int, list[int]] = {}
-    for index in table:
-        chosen = (
-            next(iter(times))
-            if options.time_column
-            else time_column_of(index, list(times), layout, lengths)
-        )
-        groups.setdefault(chosen, []).append(index)
+    lengths = {i: filled_length(column.values) for i, column in table.items()}
+    lengths |= {i: filled_length(values) for i, values in times.items()}
+    groups = {next(iter(times)): list(table)}
+    if not options.time_column:
+        groups = group_by_time(layout.fields, times, lengths)
     for index in groups:
         to_seconds(layout, layout.fields[index], times[index], options, findings)
-    firsts = [float(np.nanmin(times[i][:100], initial=np.inf)) for i in groups]
-    origin = min(firsts) if len(groups) > 1 and math.isfinite(sum(firsts)) else None
+    extents = {i: summarise_values(times[i]) for i in groups}
+    first = min((span.min for span in extents.values() if span.min is not None), default=0.0)
+    last = min((span.max for span in extents.values() if span.max is not None), default=0.0)
 
     channels: dict[int, Channel] = {}
     for index, members in groups.items():
         rows = _sample_rows(times[index][: lengths[index]])
         if (dropped := max(lengths[i] for i in members) - rows) > 0:
             what = "row has" if dropped == 1 else f"{dropped:,} rows have"
-            message = f"The last {what} no time in step with the others, and the run ends before."
-            findings.append(
-                Finding("skipped", message, "note" if dropped <= _MOST_FOOTER_ROWS else "warning")
-            )
-        time = times[index][:rows]
-        cut = {i: table[i]._replace(values=table[i].values[:rows]) for i in members}
-        slow = [i for i in members if _own_rows(cut[i].values)]
+            message = f"The last {what} no time in step with the others; the run ends before."
+            severity: Severity = "note" if dropped <= _MOST_FOOTER_ROWS else "warning"
+            findings.append(Finding("skipped", message, severity))
+        # Time columns that do not overlap count from different zeros.
+        origin = first if len(groups) > 1 and (extents[index].min or 0.0) <= last else None
+        columns = {i: table[i]._replace(values=table[i].values[:rows]) for i in members}
         rate = layout.fields[index].rate or layout.rate or options.rate
-        if full := [i for i in members if i not in slow]:
-            made, found = even_channels(
-                time, [cut[i] for i in full], origin=origin, nominal_rate=rate
-            )
-            channels |= zip(full, made, strict=True)
-            findings += found
-        for i in slow:
-            values = cut[i].values
-            column = cut[i]._replace(values=_where_filled(values, values))
-            first = float(np.nanmin(time[:100], initial=np.inf)) if origin is None else origin
-            (channels[i],), found = even_channels(
-                _where_filled(time, values),
-                [column],
-                origin=first if math.isfinite(first) else None,
-            )
-            findings += [
-                replace(f, message=f'"{column.name}": {f}', channel=column.name) for f in found
-            ]
+        channels |= _on_one_time(times[index][:rows], columns, origin, rate, findings)
     fastest = max(channel.rate for channel in channels.values())
     if options.rate and not math.isclose(options.rate, fastest, rel_tol=0.01):
-        message = (
-            f"The time column gives {fastest:.6g} Hz, so the {options.rate:g} Hz given is not used."
-        )
+        message = f"The time gives {fastest:.6g} Hz, so the {options.rate:g} Hz given is not used."
         findings.append(Finding("rate", message))
+    return channels
+
+
+def _on_one_time(
+    time: Floats,
+    columns: Mapping[int, Column],
+    origin: float | None,
+    rate: float | None,
+    findings: list[Finding],
+) -> dict[int, Channel]:
+    channels: dict[int, Channel] = {}
+    slow = {i: column for i, column in columns.items() if _own_rows(column.values)}
+    if full := {i: column for i, column in columns.items() if i not in slow}:
+        made, found = even_channels(time, list(full.values()), origin=origin, nominal_rate=rate)
+        channels |= zip(full, made, strict=True)
+        findings += found
+    if slow and origin is None:
+        origin = summarise_values(time).min
+    for index, (name, unit, values) in slow.items():
+        column = Column(name, unit, _where_filled(values, values))
+        (channels[index],), found = even_channels(
+            _where_filled(time, values), [column], origin=origin
+        )
+        findings += [replace(f, message=f'"{name}": {f}', channel=name) for f in found]
     return channels
 
 

@@ -1,6 +1,5 @@
 """Reading a table's rows into columns of numbers, a piece at a time."""
 
-import io
 import math
 import re
 import tempfile
@@ -98,8 +97,8 @@ class Body:
         if len(self._misshapen) > max(0.05 * rows, 2):
             raise WheelforceError(
                 f"{self.layout.label} has another number of cells on line {self._misshapen[0]:,} "
-                f"and {len(self._misshapen) - 1:,} more than its {len(self.layout.fields)} columns; "
-                "save it with a separator that occurs in no cell."
+                f"and {len(self._misshapen) - 1:,} more than its {len(self.layout.fields)} "
+                "columns; save it with a separator that occurs in no cell."
             )
         table = allocate((len(self.read), rows))
         self._store.seek(0)
@@ -147,23 +146,21 @@ class Body:
             return None
         if marks == {None} and re.search("[.,]", text):
             return None
-        plain = text
-        if marks == {","} and separator != ",":
-            # Points are thousands marks here, and must not be read as decimal ones.
-            plain = plain.replace(".", "?").replace(",", ".")
-        elif marks == {","}:
-            return None
-        if separator != SPACES:
-            if (
-                re.match(rf'[{separator}"]*\n', text)
-                or f"\n{separator * (len(fields) - 1)}\n" in text
-            ):
+        if marks == {","} and separator == ",":
+            if text.count('","') != text.count("\n") * (len(fields) - 1):
+                return None
+            text, separator = text.replace('","', '"\t"'), "\t"
+        # Beside decimal commas a point is a thousands mark, and must not pass for a decimal one.
+        plain = text.replace(".", "?").replace(",", ".") if marks == {","} else text
+        if separator != SPACES and _has_blanks(plain, separator):
+            plain = f"\n{plain}".replace('""', "")
+            if f"\n{separator * (len(fields) - 1)}\n" in plain:
                 return None
             plain = _with_nan(plain, separator)
         delimiter = None if separator == SPACES else separator
         try:
             table = np.loadtxt(
-                io.StringIO(plain),
+                plain.split("\n"),
                 delimiter=delimiter,
                 comments=None,
                 quotechar='"',
@@ -236,9 +233,14 @@ def _more(count: int, noun: str) -> str:
     return "" if count == 1 else f", like {count - 1:,} more {noun}{'s' * (count > 2)}"
 
 
+def _has_blanks(text: str, separator: str) -> bool:
+    codes = np.frombuffer(f"\n{text}".encode(), np.uint8)
+    ends = (codes == ord(separator)) | (codes == ord("\n"))
+    return bool((ends[1:] & ends[:-1]).any()) or ('"' in text and '""' in text)
+
+
 def _with_nan(text: str, separator: str) -> str:
     """The lines with "nan" in each empty cell."""
-    text = f"\n{text}".replace('""', "")
     pair = separator * 2
     for old, new in (
         (pair, f"{separator}nan{separator}"),

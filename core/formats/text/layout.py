@@ -76,7 +76,7 @@ def find_layout(
         names = []  # Words that do not line up with the columns are a title.
 
     width = max(len(shape.columns), len(names))
-    kinds = [*shape.kinds, *["number" for _ in range(width)]][:width]
+    kinds: list[Kind] = [shape.kinds[i] if i in shape.used else "number" for i in range(width)]
     # The first rows may hold values in columns that end further down.
     columns = [
         [*(cell_at(row.cells, i) for row in rows[first : first + 3]), *below]

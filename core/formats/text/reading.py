@@ -67,7 +67,10 @@ def read_pieces(
             line += piece.count("\n")
         run = assemble(body, options, export.name, export.marker)
     if export.rows and body.rows < export.rows:
-        message = f"{path.name} is cut short: it holds {body.rows:,} of the {export.rows:,} rows that it claims."
+        message = (
+            f"{path.name} is cut short: it holds {body.rows:,} of the {export.rows:,} rows "
+            "that it claims; copy it again to get the rest."
+        )
         findings = [f for f in findings if f.kind != "cut short"] + [Finding("cut short", message)]
     return replace(run, findings=(*findings, *run.findings))
 
@@ -133,11 +136,12 @@ def _encoding_findings(layout: Layout, encoding: str) -> list[Finding]:
     names = " ".join(field.name for field in layout.fields)
     if encoding == WESTERN and is_garbled(names):
         raise layout.question(
-            "is not Unicode and its names are not Western; give its encoding with --encoding, such as cp1251",
+            "is not Unicode and its names are not Western; "
+            "give its encoding with --encoding, such as cp1251",
             "encoding",
             LEGACY_ENCODINGS,
         )
     if names.isascii():
         return []
-    message = f"The file is not Unicode and is read as {encoding}; if its names look wrong, give the encoding."
+    message = f"The file is read as {encoding}; if its names look wrong, give another encoding."
     return [Finding("encoding", message, "note")]

@@ -18,7 +18,7 @@ _MOST_LINE_BREAKS = 2000
 
 
 class Row(NamedTuple):
-    """line: its number in the file or sheet, from 1. text: as written, where it is a text file's."""
+    """line: its number in the file or sheet, from 1. text: as a text file has it."""
 
     line: int
     cells: Sequence[Cell]
@@ -71,7 +71,9 @@ def _quoted_span(lines: Sequence[str], first: int) -> int:
 
 def find_separator(lines: Sequence[str]) -> str:
     """The separator under which most of the text is values, in rows of one length."""
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE)):
+    if lines and (
+        declared := re.fullmatch(r'"?sep=([\t -/:-@|~])"?[,;\t]*', lines[0], re.IGNORECASE)
+    ):
         return declared[1]
     numeric = [
         line for line in lines if len(re.findall(r"\d", line[:60])) > len(line[:60].strip()) / 5

@@ -61,7 +61,7 @@ def find_shape(rows: Sequence[Row]) -> Shape | None:
     columns = [[cell_at(cells, i) for cells in sample] for i in range(width)]
     used = [i for i, cells in enumerate(columns) if cells.count("") < len(cells)]
     kinds = [_kind(cells) for cells in columns]
-    return Shape(columns, kinds, used) if any(kinds[i] != "text" for i in used) else None
+    return Shape(columns, kinds, used) if any(kinds[i] == "number" for i in used) else None
 
 
 def _kind(cells: Sequence[Cell]) -> Kind:
@@ -95,7 +95,8 @@ def first_row(rows: Sequence[Row], shape: Shape) -> int | None:
             series.append([])
         if len(series[-1]) >= _SURE_ROWS:
             break
-    return next(iter(max(series, key=len)), None)
+    longest = max(series, key=len)
+    return longest[0] if longest else None
 
 
 def _fits(cell: Cell, kind: Kind) -> bool:

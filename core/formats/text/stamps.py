@@ -14,7 +14,8 @@ _DATE = (
 _STAMP = re.compile(
     rf"'?(?:(?P<date>{_DATE})(?:[T_:,-]| - |,? +))?"
     r"(?P<first>\d{1,4})(?::|(?<=[ T_]\d\d)[-.]?)(?P<second>\d\d?)"
-    r"(?:(?::|(?<=[ T_]\d\d[-.]\d\d)[-.]|(?<=[T_]\d{4}))(?P<third>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
+    r"(?:(?::|(?<=[ T_]\d\d[-.]\d\d)[-.]|(?<=[T_]\d{4}))(?P<third>\d\d?))?"
+    r"(?:[.,:](?P<fraction>\d+))?"
     r" ?(?P<half>[AaPp])?(?:\.?[Mm]\.?)? ?(?:Z|[A-Z]{3,4})? ?(?P<zone>[-+]\d\d(?::?\d\d)?)?"
 )
 _DATE_ONLY = re.compile(_DATE.replace(r"\d{8}|", ""))
@@ -30,14 +31,14 @@ def is_date(cell: Cell) -> bool:
 
 
 class StampReader:
-    """Reads one column's stamps in order, as seconds after the first whole one.
+    """Reads one column's stamps in order, as seconds after the midnight before the first.
 
     Only differences count, so 01/02/2024 need not be told from 02/01/2024.
     """
 
     def __init__(self) -> None:
         self._date = ""
-        self._offset: int | None = None
+        self._offset = 0
         self._clock = 0
 
     def seconds(self, cell: Cell) -> float:
@@ -57,9 +58,7 @@ class StampReader:
         if zone:
             minutes = int(zone[-2:]) if len(zone) > 3 else 0
             clock -= int(f"{zone[0]}60") * (60 * int(zone[1:3]) + minutes)
-        if self._offset is None:
-            self._offset = -clock
-        elif day and day != self._date:
+        if day and self._date and day != self._date:
             self._offset += _DAY * _days_between(self._date, day)
         elif not day and clock < self._clock:
             self._offset += _turnover(self._clock - clock, minutes_first)
@@ -68,7 +67,7 @@ class StampReader:
 
 
 def _turnover(fall: int, minutes_first: bool) -> int:
-    """The period of a clock that has just fallen by this many seconds; 0 if it did not turn over."""
+    """The period of a clock that fell by this many seconds; 0 if it did not turn over."""
     if minutes_first:
         return 3600 if 3000 < fall <= 3600 else 0
     if _DAY / 2 - 60 < fall <= _DAY / 2:

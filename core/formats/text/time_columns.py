@@ -1,7 +1,7 @@
 """Telling which columns of a table hold its time, and in what unit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -20,6 +20,7 @@ _COUNTER = re.compile(
     r"|#|n|i|k|x|no\.?|nr\.?|num(?:ber)?|id|idx|index|row|line|zeile|frame|scan|record|point|count(?:er)?|"
     r"samples?(?:no\.?|nr\.?|number|index|#)?|unnamed:0|level0|column1"
 )
+_PLACEHOLDER = re.compile(r"|x|x-?axis|0|(?:channel|signal)?(?:names?)?:?|(?:column|var|v|col)1")
 _MENTIONS_TIME = re.compile(r"time|zeit|temps\b|^t[ _]|[ _]t$", re.IGNORECASE)
 
 
@@ -71,61 +72,42 @@ def find_time_columns(
 ) -> list[int]:
     """The columns that hold time, the one to go by first."""
     fields = layout.fields
-    named = [
-        i
-        for i in columns
-        if fields[i].kind == "stamp" or time_heading(fields[i].name, fields[i].unit) is not None
-    ]
+    named = [i for i in columns if _is_named_time(fields[i], columns[i])]
     if options.time_column is not None:
         chosen = _chosen(layout, columns, options.time_column)
         return [*chosen, *(i for i in named if i not in chosen)] if chosen else []
-    # "T" is a temperature or a torque unless it runs like time.
-    named = [
-        i
-        for i in named
-        if len(fields[i].name) > 2
-        or fields[i].kind == "stamp"
-        or fields[i].name == "t"
-        or _pace(columns[i])
-    ]
-    likely = [
-        i
-        for i, values in columns.items()
-        if i not in named
-        and (
-            quantity(fields[i].unit) == "time"
-            or (not fields[i].unit and _MENTIONS_TIME.search(fields[i].name))
-        )
-        and (_pace(values) or 0) > 0
-    ]
+    likely = [i for i in columns if i not in named and _may_be_time(fields[i], columns[i])]
     if named:
+        # Beside a time column, "Lap time" is a channel unless it serves columns of its own.
         longest = max(filled_length(columns[i]) for i in named)
-        found = named + [
-            i
-            for i in likely
-            if filled_length(columns[i]) != longest or _is_twin(fields[i], fields[named[0]])
-        ]
-    elif likely:
-        found = likely
-    else:
-        bare = [i for i in columns if not fields[i].unit and _is_placeholder(fields[i].name)]
-        steady = [i for i in bare if (_pace(columns[i]) or 0) > 0]
-        first = [i for i in steady if i in list(columns)[:2] or _never_rests(columns[i])]
-        counters = [i for i in first if is_counter(fields[i], columns[i])]
-        found = [i for i in first if i not in counters][:1] or (
-            counters[:1] if options.time_unit else []
-        )
+        twins = [i for i in likely if _is_twin(fields[i], fields[named[0]])]
+        likely = [i for i in likely if i in twins or filled_length(columns[i]) != longest]
+    found = named + likely or _unnamed_time(fields, columns, options)
     return sorted(found, key=lambda i: _rank(fields[i], columns[i]))
 
 
-def _is_placeholder(name: str) -> bool:
-    return (
-        re.fullmatch(
-            r"|x|x-?axis|0|(?:channel|signal)?(?:names?)?:?|(?:column|var|v|col)1|unnamed:0",
-            name_key(name),
-        )
-        is not None
-    )
+def _is_named_time(field: Field, values: Floats) -> bool:
+    if field.kind == "stamp" or time_heading(field.name, field.unit) is None:
+        return field.kind == "stamp"
+    # "T" is a temperature or a torque unless it runs like time.
+    return field.name == "t" or len(field.name) > 3 or _pace(values) is not None
+
+
+def _may_be_time(field: Field, values: Floats) -> bool:
+    hinted = quantity(field.unit) == "time" if field.unit else _MENTIONS_TIME.search(field.name)
+    return bool(hinted) and (_pace(values) or 0) > 0
+
+
+def _unnamed_time(
+    fields: Sequence[Field], columns: Mapping[int, Floats], options: ReadOptions
+) -> list[int]:
+    """The first column without a name that rises steadily. 0, 1, 2 is time only if given a unit."""
+    bare = [i for i in columns if _PLACEHOLDER.fullmatch(name_key(fields[i].name))]
+    steady = [i for i in bare if not fields[i].unit and (_pace(columns[i]) or 0) > 0]
+    # Further in, one that rises in stairs is a lap or a gear.
+    steady = [i for i in steady if i == next(iter(columns)) or _never_rests(columns[i])]
+    times = [i for i in steady if not is_counter(fields[i], columns[i])]
+    return times[:1] or (steady[:1] if options.time_unit else [])
 
 
 def _is_twin(field: Field, other: Field) -> bool:
@@ -155,27 +137,33 @@ def _chosen(layout: Layout, columns: Mapping[int, Floats], answer: str) -> list[
     )
 
 
-def time_column_of(
-    column: int, times: list[int], layout: Layout, lengths: Mapping[int, int]
-) -> int:
-    """Which of several time columns belongs to this one: the nearest before it that suits it."""
-    fields, main = layout.fields, times[0]
+def group_by_time(
+    fields: Sequence[Field], times: Mapping[int, Floats], lengths: Mapping[int, int]
+) -> dict[int, list[int]]:
+    """Time column → the columns that it serves: those of its rate and length that follow it.
+
+    times: the main one first. lengths: of all columns, up to their last value.
+    """
+    main = next(iter(times))
+    # Others tell the same rows' time in another way, and are no use beside the main one.
     own = [
         i
-        for i in times
-        if i == main or _is_twin(fields[i], fields[main]) or lengths[i] != lengths[main]
+        for i, values in times.items()
+        if i == main
+        or lengths[i] != lengths[main]
+        or (abs(i - main) > 1 and _is_twin(fields[i], fields[main]) and _never_rests(values))
     ]
-    own = [i for i in own if i == main or abs(i - main) > 1 or lengths[i] != lengths[main]]
-    return min(
-        own,
-        key=lambda i: (
-            fields[i].rate != fields[column].rate,
-            lengths[i] < lengths[column],
-            lengths[i] != lengths[column],
-            i > column,
-            abs(column - i),
-        ),
-    )
+
+    def distance(time: int, column: int) -> tuple[int, ...]:
+        spare = lengths[time] - lengths[column]
+        other_rate = fields[time].rate != fields[column].rate
+        return other_rate, spare < -1, abs(spare) > 1, time > column, abs(column - time)
+
+    groups: dict[int, list[int]] = {}
+    for column in lengths.keys() - times.keys():
+        nearest = min((distance(time, column), time) for time in own)[1]
+        groups.setdefault(nearest, []).append(column)
+    return groups
 
 
 def to_seconds(

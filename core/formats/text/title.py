@@ -31,7 +31,7 @@ def heading_cells(row: Row, separator: str, widths: Sequence[int]) -> list[str]:
             split_line(text, SPACES),
             [cell.strip('"') for cell in _WORD_WITH_UNIT.findall(text)],
         ]
-        fitting = (reading for width in widths for reading in readings if len(reading) == width)
+        fitting = (reading for reading in readings if len(reading) in widths)
         return next(fitting, cells)
     # "# time" is a heading in a comment line; "#" alone heads the row numbers.
     return [re.sub(r"^(?:[#%]+|//) *(?=[^\s#%])", "", cells[0]), *cells[1:]]

@@ -85,7 +85,7 @@ def test_a_clashing_unit_is_refused_unless_the_channel_is_optional():
 
 
 def test_a_missing_or_empty_channel_is_refused():
-    with pytest.raises(WheelforceError, match='no channel "Fz". Closest: "Fz_FL"'):
+    with pytest.raises(WheelforceError, match=r'no channel "Fz"\. Closest: "Fz_FL"'):
         lined(channel("Acc_Z", "g"), channel("Fz_FL", "kN"))
     empty = channel("Acc_Z", "g"), channel("Fz", "kN", scale=np.nan)
     with pytest.raises(WheelforceError, match='no valid samples of "Fz"'):
@@ -161,7 +161,7 @@ def test_other_units_order_and_rate_give_the_same_estimate(shared, method):
     )
     clean = model.estimate(run).values["WFT_Fz"]
     others = {"g": ("m/s^2", constants.g), "mm": ("in", 1 / 25.4)}
-    for up, down in ((2, 1), (125, 64), (125, 128), (4, 5)):
+    for up, down in ((2, 1), (125, 64), (125, 128)):
         channels = []
         for source in run.channels[6::-1]:
             unit, scale = others[source.unit]

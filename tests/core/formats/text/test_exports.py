@@ -46,12 +46,14 @@ def test_motec(tmp_path, number, timed):
         '"Log Date","05/03/2024",,,"Origin Time","0.000","s"',
         f'"Sample Rate","{number(512)[:-1]}","Hz",,"End Time","1.170","s"',
         '"Beacon Markers","0.5 0.9"',
-        "", "",
+        "",
+        "",
         '"Time",' * timed + '"Acc Z","Defl","Fz"',
         '"s",' * timed + '"G","mm",""',
-        "", "",
+        "",
+        "",
         *(f'"{row}"' for row in rows(time, number, '","')),
-    ]  # fmt: skip
+    ]
     run = read(tmp_path, lines, newline="\r\n")
     assert_clean(run, units=("G", "mm", ""))
     assert run.format == "MoTeC CSV"
@@ -59,25 +61,52 @@ def test_motec(tmp_path, number, timed):
 
 def test_aim(tmp_path):
     lines = [
-        "Format,AIM CSV File,,", "Date,05.03.2024,,", "Time,10:03:24 AM,,", "Sample Rate,512,,",
-        "Segment Times,0:09.500,0:09.750,0:10.800", "Beacon Markers,9.5,19.25,30.05", ",,,",
-        "Time,Acc Z,Defl,Fz,", "Time,Acc Z,Defl,Fz,", "sec,m/s²,mm,N,", ",1,2,3,", ",,,",
+        "Format,AIM CSV File,,",
+        "Date,05.03.2024,,",
+        "Time,10:03:24 AM,,",
+        "Sample Rate,512,,",
+        "Segment Times,0:09.500,0:09.750,0:10.800",
+        "Beacon Markers,9.5,19.25,30.05",
+        ",,,",
+        "Time,Acc Z,Defl,Fz,",
+        "Time,Acc Z,Defl,Fz,",
+        "sec,m/s²,mm,N,",
+        ",1,2,3,",
+        ",,,",
         *rows("{:.3f}".format, end=","),
-    ]  # fmt: skip
+    ]
     assert_clean(read(tmp_path, lines, "cp1252"))
 
 
 def test_a_gps_loggers_sections(tmp_path):
-    lines = ["File created on 05/03/2024 @ 10:59", "", "[header]", "time", "acc", "", "[column names]",
-             "time acc defl fz", "", "[data]", *rows(lambda t: f"{105930 + t:.4f}", separator=" ", end=" ")]  # fmt: skip
+    lines = [
+        "File created on 05/03/2024 @ 10:59",
+        "",
+        "[header]",
+        "time",
+        "acc",
+        "",
+        "[column names]",
+        "time acc defl fz",
+        "",
+        "[data]",
+        *rows(lambda t: f"{105930 + t:.4f}", separator=" ", end=" "),
+    ]
     assert_clean(read(tmp_path, lines), ("acc", "defl", "fz"), ("", "", ""))
 
 
 def test_an_oscilloscopes_labelled_rows(tmp_path):
-    lines = ['"Model","DL850"', '"TraceName","Acc Z","Defl","Fz"', '"BlockSize",600,600,600',
-             '"Date","2024/03/05","2024/03/05","2024/03/05"', '"VUnit","m/s²","mm","N"',
-             '"HResolution",1.953125E-03,1.953125E-03,1.953125E-03', '"HUnit","s","s","s"', "",
-             *rows(lambda t: "")]  # fmt: skip
+    lines = [
+        '"Model","DL850"',
+        '"TraceName","Acc Z","Defl","Fz"',
+        '"BlockSize",600,600,600',
+        '"Date","2024/03/05","2024/03/05","2024/03/05"',
+        '"VUnit","m/s²","mm","N"',
+        '"HResolution",1.953125E-03,1.953125E-03,1.953125E-03',
+        '"HUnit","s","s","s"',
+        "",
+        *rows(lambda t: ""),
+    ]
     assert_clean(read(tmp_path, lines))
 
 
@@ -86,27 +115,40 @@ def catman(claimed=600):
         return "\t".join(cells) + "\t"
 
     return [
-        "HBM_CATMAN_DATAFILE_40", "", "05.03.2024", "10:00", "CHANNELS: 5", "SEPARATOR: 9",
-        f"MAXLINES: {claimed}   ", "",
+        "HBM_CATMAN_DATAFILE_40",
+        "",
+        "05.03.2024",
+        "10:00",
+        "CHANNELS: 5",
+        "SEPARATOR: 9",
+        f"MAXLINES: {claimed}   ",
+        "",
         line("Fz", "Zeit  1 - Standardmessrate", "Zeit  2 - Langsame Messrate", "Temp", "Open"),
         line("N", "s", "s", "°C", "µm/m"),
         line(*["T0 =05.03.24 10:00:00"] * 5),
         line("dt =2 ms", "dt =2 ms", "dt =100 ms", "dt =100 ms", "dt =2 ms"),
         line(*(f"CH {i}" for i in range(5))),
-        line(*["0  Zero"] * 5), "",
+        line(*["0  Zero"] * 5),
+        "",
         *(
-            line(comma(v) if i != 7 else "-1000000", comma(i / 500, 2),
-                 *((comma(i / 10, 2), comma(20 + i / 8)) if i < 12 else ("", "")), "-1000000,00")
+            line(
+                comma(v) if i != 7 else "-1000000",
+                comma(i / 500, 2),
+                *((comma(i / 10, 2), comma(20 + i / 8)) if i < 12 else ("", "")),
+                "-1000000,00",
+            )
             for i, v in enumerate(VALUES[:, 2])
         ),
-    ]  # fmt: skip
+    ]
 
 
 def test_catman_with_several_rates_and_invalid_readings(tmp_path):
     run = read(tmp_path, catman(), "cp1252", "\r\n")
     assert [(c.name, c.unit, c.rate, len(c.values)) for c in run.channels] == [
-        ("Fz", "N", 500, 600), ("Temp", "°C", 10, 12), ("Open", "µm/m", 500, 600),
-    ]  # fmt: skip
+        ("Fz", "N", 500, 600),
+        ("Temp", "°C", 10, 12),
+        ("Open", "µm/m", 500, 600),
+    ]
     assert np.flatnonzero(run["Fz"].values != VALUES[:, 2]).tolist() == [7]
     assert np.isnan(run["Fz"].values[7]) and np.isnan(run["Open"].values).all()
     assert run.findings == ()
@@ -118,10 +160,20 @@ def test_catman_that_holds_less_than_it_claims(tmp_path):
 
 
 def labview(lines, separator="\t", dimension="Time", every=None):
-    segment = ["", "Notes;X values are nominal", "Channels;3;;;", "Samples;1;1;1;", "Date;2024/03/05;2024/03/05;2024/03/05;",
-               "Time;10:00:00.5;10:00:00.5;10:00:00.5;", "Y_Unit_Label;m/s²;mm;N;", f"X_Dimension;{dimension};Time;Time;",
-               "X0;0.0E+0;0.0E+0;0.0E+0;", "Delta_X;0.001953125;0.001953125;0.001953125;", "***End_of_Header***;;;;",
-               "X_Value;Acc Z;Defl;Fz;Comment"]  # fmt: skip
+    segment = [
+        "",
+        "Notes;X values are nominal",
+        "Channels;3;;;",
+        "Samples;1;1;1;",
+        "Date;2024/03/05;2024/03/05;2024/03/05;",
+        "Time;10:00:00.5;10:00:00.5;10:00:00.5;",
+        "Y_Unit_Label;m/s²;mm;N;",
+        f"X_Dimension;{dimension};Time;Time;",
+        "X0;0.0E+0;0.0E+0;0.0E+0;",
+        "Delta_X;0.001953125;0.001953125;0.001953125;",
+        "***End_of_Header***;;;;",
+        "X_Value;Acc Z;Defl;Fz;Comment",
+    ]
     text = [
         "LabVIEW Measurement;",
         "Writer_Version;2",
@@ -159,8 +211,14 @@ def test_a_labview_spectrum_is_turned_away(tmp_path):
 
 @pytest.mark.parametrize(
     "names",
-    [["=SUM(A1)", "-x", "@b"], ['a,"b"', "c;d", "轮力"], ["Fz_x_", "F (left)", "a [1] b"], ["1", "2", "3"], ["#a", "T", "n"]],
-)  # fmt: skip
+    [
+        ["=SUM(A1)", "-x", "@b"],
+        ['a,"b"', "c;d", "轮力"],
+        ["Fz_x_", "F (left)", "a [1] b"],
+        ["1", "2", "3"],
+        ["#a", "T", "n"],
+    ],
+)
 @pytest.mark.parametrize("units", [("g", "µm/m", "kN m"), ("", "", "")])
 def test_our_own_csv_reads_back(tmp_path, names, units):
     write_run(Run.from_array(VALUES, names, 512, units), tmp_path / "out.csv", "csv")

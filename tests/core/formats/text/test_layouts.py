@@ -186,10 +186,18 @@ def test_a_date_and_its_time_between_spaces(tmp_path):
 
 @pytest.mark.parametrize(
     "lines",
-    [rows(), rows(separator=" "), german(), rows(end=","), ["0,1,2,3", *rows()], ["My run", *rows()],
-     [f"{i},{row}" for i, row in enumerate(rows())], rows(stamp("%H:%M:%S.%f"))],
+    [
+        rows(),
+        rows(separator=" "),
+        german(),
+        rows(end=","),
+        ["0,1,2,3", *rows()],
+        ["My run", *rows()],
+        [f"{i},{row}" for i, row in enumerate(rows())],
+        rows(stamp("%H:%M:%S.%f")),
+    ],
     ids=["commas", "spaces", "German", "trailing", "numbered", "title", "index", "clock"],
-)  # fmt: skip
+)
 def test_unnamed_columns_are_numbered_without_the_time(tmp_path, lines):
     assert_clean(read(tmp_path, lines), **UNNAMED)
 
@@ -201,9 +209,13 @@ def test_names_between_single_spaces(tmp_path):
 
 @pytest.mark.parametrize(
     ("encoding", "names"),
-    [("cp1251", ("Ускорение", "Ход", "Сила")), ("gbk", ("加速度", "位移", "轮力")),
-     ("shift_jis", ("加速度", "変位", "荷重")), ("cp1252", ("Accélération", "Federweg ü", "Fz"))],
-)  # fmt: skip
+    [
+        ("cp1251", ("Ускорение", "Ход", "Сила")),
+        ("gbk", ("加速度", "位移", "轮力")),
+        ("shift_jis", ("加速度", "変位", "荷重")),
+        ("cp1252", ("Accélération", "Federweg ü", "Fz")),
+    ],
+)
 def test_code_pages_that_the_words_give_away(tmp_path, encoding, names):
     assert_clean(read(tmp_path, [",".join(["t", *names]), *rows()], encoding), names, ("", "", ""))
 
@@ -221,10 +233,14 @@ def test_units_in_cp1252_are_shown_as_written(tmp_path):
         (rows(None), "utf-8", {"rate": 512}, UNNAMED),
         ([f"{i},{row}" for i, row in enumerate(rows(None))], "utf-8", {"rate": 512}, UNNAMED),
         (["time" + HEADER[8:], *rows(lambda t: f"{1e3 * t}")], "utf-8", {"time_unit": "ms"}, {}),
-        (["t,Колесо,Ход,Вес", *rows()], "cp1251", {"encoding": "cp1251"},  # noqa: RUF001
-         {"names": ("Колесо", "Ход", "Вес"), "units": ("", "", "")}),  # noqa: RUF001
+        (
+            ["t,Колесо,Ход,Нагрузка", *rows()],
+            "cp1251",
+            {"encoding": "cp1251"},
+            {"names": ("Колесо", "Ход", "Нагрузка"), "units": ("", "", "")},
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_question_names_its_flag_and_the_answer_gives_the_run(
     tmp_path, lines, encoding, answer, expected
 ):
@@ -288,6 +304,12 @@ def test_channels_in_rows_are_refused_with_advice(tmp_path):
     lines = [",".join(map(str, column)) for column in VALUES.T]
     with pytest.raises(WheelforceError, match="a column for each channel"):
         read(tmp_path, lines, rate=512)
+
+
+def test_a_second_clock_does_not_take_over_the_columns_after_it(tmp_path):
+    cells = [row.split(",") for row in rows()]
+    lines = [",".join([*c[:2], f"{1.7e9 + float(c[0]):.0f}", *c[2:]]) for c in cells]
+    assert_clean(read(tmp_path, [HEADER.replace(",Defl", ",Time GPS [s],Defl"), *lines]))
 
 
 def test_slower_columns_keep_their_own_rate(tmp_path):
