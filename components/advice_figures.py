@@ -31,7 +31,11 @@ def fit_curve(
         "hoverinfo": "text",
     }
     layout = {
-        "xaxis": {"title": {"text": title}, "tickvals": list(steps), "fixedrange": True},
+        "xaxis": {
+            "title": {"text": title},
+            "dtick": 1 if max(steps) <= 15 else None,
+            "fixedrange": True,
+        },
         "yaxis": {"title": {"text": "Held-out FIT"}, "fixedrange": True},
         "margin": {"t": 8},
     }

@@ -37,8 +37,8 @@ def multi_select(
     **more: Any,
 ) -> Component:
     """Without a width it takes the rest of its row."""
-    size = {"style": {"flex": "1 1 320px", "minWidth": 0}} if width is None else {"w": width}
-    return multi_field(key, label, options, values, id=in_address(key), **size, **more)
+    field = multi_field(key, label, options, values, id=in_address(key), **more)
+    return html.Div(field, style={"width": width}) if width else html.Div(field, className="grows")
 
 
 def segments(key: str, options: Options, value: str, label: str = "") -> Component:

@@ -25,6 +25,7 @@ _AXIS = {
     "linecolor": translucent(NEUTRAL, 0.45),
     "zerolinecolor": translucent(NEUTRAL, 0.3),
     "exponentformat": "power",
+    "ticklabelstandoff": 3,
     "title": {"standoff": 8, "font": {"size": 12}},
 }
 _TEMPLATE = {

@@ -1,5 +1,6 @@
 """Findings as a list, gravest first."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from dash import html
@@ -16,7 +17,13 @@ _LISTED = 60
 
 
 def gravest_first(findings: Sequence[Finding]) -> list[Finding]:
-    return sorted(findings, key=lambda finding: list(_TONES).index(finding.severity))
+    """Among the equally grave, each kind shows once before any shows twice."""
+    seen: Counter[str] = Counter()
+    ranks = []
+    for finding in findings:
+        ranks.append((list(_TONES).index(finding.severity), seen[finding.kind]))
+        seen[finding.kind] += 1
+    return [findings[place] for place in sorted(range(len(ranks)), key=ranks.__getitem__)]
 
 
 def gravest_tone(findings: Sequence[Finding]) -> Tone:

@@ -12,7 +12,7 @@ from dash.development.base_component import Component
 from components.figures import Figure, axis_title, graph, line, plot_heading, shortened
 from components.panels import swatch
 from core.estimation.filter_bank import Spectra
-from core.palette import NEUTRAL, condition_colours
+from core.palette import NEUTRAL
 from core.signals.arrays import Floats
 
 _PLOT_HEIGHT = 190
@@ -115,10 +115,13 @@ def _log_ticks(plot: FrequencyPlot) -> dict[str, Any]:
 
 
 def response_plots(
-    title: str, unit: str, frequency: Floats, responses: Mapping[str, Spectra]
+    title: str,
+    unit: str,
+    frequency: Floats,
+    responses: Mapping[str, Spectra],
+    colours: Mapping[str, str],
 ) -> list[FrequencyPlot]:
     """Gain and phase of each condition's complex response."""
-    colours = condition_colours(responses)
     gains, phases = [], []
     for name, response in responses.items():
         gains.append(FrequencyCurve(name, colours[name], frequency, np.abs(response)))

@@ -110,8 +110,10 @@ def _mark(layout: dict[str, Any], strip: Strip, axis: str, span: Span) -> None:
         for severity, tint in tints.items()
     ]
     layout["shapes"] += [
-        _shade(name, colour, stretches, axis, span)
-        for name, colour, stretches in (*strip.shades, *shades)
+        _shade(name, colour, stretches, axis, span, bottom)
+        # Where stretches are shaded, findings keep to the top edge.
+        for group, bottom in ((strip.shades, 0), (shades, 0.93 if strip.shades else 0))
+        for name, colour, stretches in group
         if stretches
     ]
     layout["annotations"] += [
@@ -124,7 +126,8 @@ def _mark(layout: dict[str, Any], strip: Strip, axis: str, span: Span) -> None:
             "yref": axis,
             "yanchor": "top",
             "showarrow": False,
-            "font": {"size": 11, "color": tints[finding.severity]},
+            "bgcolor": tints[finding.severity],
+            "font": {"size": 11, "color": "white"},
         }
         for finding, start in _apart([(f, where[0]) for f, where in placed], span)
     ]
@@ -140,12 +143,12 @@ def _apart(placed: list[tuple[Finding, float]], span: Span) -> list[tuple[Findin
 
 
 def _shade(
-    name: str, colour: str, stretches: Sequence[Span], axis: str, span: Span
+    name: str, colour: str, stretches: Sequence[Span], axis: str, span: Span, bottom: float
 ) -> dict[str, Any]:
     """One path for all stretches: a shape for each would be slow."""
     least = _NARROWEST * (span[1] - span[0])
     path = "".join(
-        f"M{a:.7f},0L{a:.7f},1L{end:.7f},1L{end:.7f},0Z"
+        f"M{a:.7f},{bottom}L{a:.7f},1L{end:.7f},1L{end:.7f},{bottom}Z"
         for a, b in stretches
         for end in [max(b, a + least)]
     )
@@ -153,7 +156,7 @@ def _shade(
         "type": "path",
         "path": path,
         "yref": axis,
-        "fillcolor": translucent(colour, 0.16),
+        "fillcolor": translucent(colour, 0.2),
         "fillrule": "nonzero",
         "line": {"width": 0},
         "layer": "below",

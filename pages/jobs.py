@@ -2,7 +2,7 @@
 
 from urllib.parse import quote
 
-from dash import Dash
+from dash import Dash, html
 from dash.development.base_component import Component
 
 from components.actions import buttons, download_button, link
@@ -46,7 +46,7 @@ def _row(view: View, job: Job) -> list[str | Component | None]:
     return [
         job.name,
         link(campaign.name, view.fresh_link("runs", campaign.id)) if campaign else "",
-        moment(job.created),
+        html.Time(moment(job.created)),
         badge(job.state, _TONES.get(job.state, "neutral")),
         progress_bar(job) if job.active else stack(hint(ending_text(job)), job_notes(job)),
         buttons(job_button(job, view.editor), download_button("Download", url) if url else None),

@@ -15,6 +15,9 @@ from core.signals.findings import Finding
 from core.workspace.records import Campaign, Job, ModelRecord, RunRecord
 from pages.context import View
 
+POOR_FIT = 50.0
+"""Below it a page warns: the error is then over half of the load."""
+
 _MOST_ENDED_JOBS = 3
 
 

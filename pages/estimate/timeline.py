@@ -32,7 +32,7 @@ def timeline_card(view: View, choice: Choice, record: EstimateRecord) -> Compone
     colours = condition_colours(estimate.conditions)
     shares = chosen_shares(estimate)
     key = {
-        f"{name} {percent(share)}": colours[name]
+        f"{name}: {percent(share)}": colours[name]
         for name, share in shares.items()
         if share or len(shares) <= _NAMED_UP_TO
     }

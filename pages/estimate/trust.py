@@ -5,12 +5,13 @@ from dash.development.base_component import Component
 from components.actions import action_button
 from components.findings import findings_list
 from components.panels import STATUS_TONES, KeyNumber, note, verdict
+from core.evaluation.limits import Limits
 from core.signals.findings import Finding
 from core.wording import duration_text, fit_text, number, ratio_text
-from core.workspace.records import EstimateRecord
+from core.workspace.records import EstimateRecord, StoredScore
 from pages.context import Form, Outcome, View
 from pages.estimate.choice import Choice
-from pages.selection import around, corrections_note
+from pages.selection import POOR_FIT, around, corrections_note
 
 _WORDS = {
     "ok": ("OK: no serious doubt about these loads", "Judged from the inputs alone."),
@@ -32,10 +33,14 @@ def verdict_card(view: View, choice: Choice, estimate: EstimateRecord) -> Compon
         return "" if finding.start is None else view.link(run=estimate.run, **around(finding))
 
     headline, detail = _WORDS[status]
+    disagrees = status == "ok" and _disagrees(estimate.scores.get(choice.target))
+    if disagrees:
+        headline = f"The transducer disagrees on {choice.target}"
+        detail = 'From the inputs alone the verdict is "ok", but the scores are poor.'
     if outdated:
         headline, detail = "Out of date", f'Its verdict was "{status}".'
     return verdict(
-        "warn" if outdated and status == "ok" else STATUS_TONES[status],
+        "warn" if disagrees or (outdated and status == "ok") else STATUS_TONES[status],
         headline,
         detail,
         _numbers(estimate, choice.target),
@@ -50,6 +55,13 @@ def verdict_card(view: View, choice: Choice, estimate: EstimateRecord) -> Compon
 def correct(view: View, form: Form) -> Outcome:
     job = view.workspace.estimates.correct(form.text("estimate"))
     return Outcome("The correction is on the run's record. Its file is unchanged.", job=job)
+
+
+def _disagrees(score: StoredScore | None) -> bool:
+    if score is None or score.fit is None or score.damage_ratio is None:
+        return False
+    least, most = Limits().acceptable
+    return score.fit < POOR_FIT or not least <= score.damage_ratio <= most
 
 
 def _numbers(estimate: EstimateRecord, target: str) -> list[KeyNumber]:

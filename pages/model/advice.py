@@ -83,9 +83,7 @@ def _confusion(view: View, target: str, data: Any) -> list[Component]:
     ]
     return [
         table(["Condition", "Taken for", "Windows", "FIT lost"], rows, numeric=(2, 3)),
-        hint(
-            f"{count(len(confusions), 'confusion')}, the dearest first. One that is cheap is harmless."
-        ),
+        hint(f"{count(len(confusions), 'confusion')}, the dearest first. A cheap one is harmless."),
     ]
 
 

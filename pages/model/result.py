@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from components.actions import action_button, buttons, link_button
 from components.confusion import confusion_map
-from components.controls import segments, select, toolbar
+from components.controls import multi_select, segments, select, toolbar
 from components.findings import findings_list, gravest_tone
 from components.panels import (
     KeyNumber,
@@ -32,13 +32,12 @@ from core.palette import condition_colours
 from core.wording import count, duration_text, fit_text, fixed, listing, number, percent, with_unit
 from core.workspace.records import ModelRecord
 from pages.context import View
-from pages.selection import chosen_target
+from pages.selection import POOR_FIT, chosen_target
 
 _SCALES = {"log": "Log", "linear": "Linear"}
-# Below these a model is worth a second look.
-_POOR_FIT = 50.0
 _POOR_SEPARATION = 0.7
 _SIDE_BY_SIDE_UP_TO = 10
+_USUAL_CURVES = 8
 _HELD_OUT = {
     "paper": "Fitted on the first half of each condition's runs, and scored on the second.",
     "adaptive": "Each part of the runs is left out of the fit in turn, but helps to tune it.",
@@ -71,7 +70,7 @@ def _verdict(
     doubts = []
     if mean is None:
         doubts.append("The runs are too short to hold a half out; record more or lower the order.")
-    elif mean < _POOR_FIT:
+    elif mean < POOR_FIT:
         doubts.append(f"The inputs explain little of {target}; see the advice.")
     if used and used.accuracy < _POOR_SEPARATION:
         doubts.append("Some conditions are hard to tell apart; see what that costs in the advice.")
@@ -100,9 +99,9 @@ def _verdict(
 def _held_out_card(model: Model) -> Component:
     colours = condition_colours(model.conditions)
     heads = [
-        Column("condition", "Condition"),
+        Column("condition", "Condition", width=260),
         Column("prior", "Prior", numeric=True, width=90),
-        *(Column(f"t{i}", name, numeric=True, width=116) for i, name in enumerate(model.targets)),
+        *(Column(f"t{i}", name, numeric=True) for i, name in enumerate(model.targets)),
     ]
     rows: list[dict[str, Cell | str]] = [
         {
@@ -171,16 +170,19 @@ def _response_card(view: View, model: Model, target: str) -> Component:
     scale = view.choice("frequency", _SCALES)
     frequency, responses = model.frequency_response(target)
     colours = condition_colours(model.conditions)
-    own = dict(zip(model.conditions, responses[:, model.inputs.index(source)], strict=True))
+    shown = view.choices("conditions", model.conditions, ()) or model.conditions[:_USUAL_CURVES]
+    of_source = responses[:, model.inputs.index(source)]
+    own = {name: of_source[model.conditions.index(name)] for name in shown}
     unit = f"{model.units[target] or '1'} per {model.units[source] or '1'}"
-    plots = response_plots(f"{target} from {source}", unit, frequency, own)
+    plots = response_plots(f"{target} from {source}", unit, frequency, own, colours)
     return card(
         "Frequency responses",
         toolbar(
+            multi_select("conditions", "Conditions", model.conditions, shown),
             select("source", "From the input", model.inputs, source),
             segments("frequency", _SCALES, scale, "Frequency axis"),
         ),
-        legend(colours),
+        legend({name: colours[name] for name in shown}),
         frequency_plots("response", plots, log_frequency=scale == "log"),
         hint="The linear part of each condition's model. Where the curves differ, scheduling pays.",
     )

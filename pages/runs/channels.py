@@ -58,8 +58,8 @@ def channels_card(view: View, runs: Sequence[RunRecord]) -> Component:
             most_rows=14,
         ),
         _aliases(view),
-        hint="Roles are proposed from the units; targets are the loads to estimate. Give two channels one name to "
-        "make them one. A scale of −1 flips a channel. The files never change.",
+        hint="Roles are proposed from the units; targets are the loads to estimate. "
+        "Give two channels one name to make them one. A scale of −1 flips a channel.",
         aside=ticked if view.editor else None,
     )
 

@@ -1,5 +1,7 @@
 """Files that cannot be read without an answer: a preview, and the question."""
 
+import re
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -19,6 +21,8 @@ _LABELS = {
 }
 _MARKS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
 _PREVIEW = (8, 12)
+# The command line's remedy. Here the field below takes its place.
+_FLAG_ADVICE = re.compile(r";[^;]* --[a-z][^;]*$")
 
 
 def waiting_files(view: View) -> Component:
@@ -48,8 +52,8 @@ def waiting_files(view: View) -> Component:
         rows=[question.id],
     )
     content = card(
-        f"{question.name} needs an answer",
-        note(question.message, "warn"),
+        f"{question.files[0]} needs an answer",
+        note(_FLAG_ADVICE.sub(".", question.message), "warn"),
         _preview(question),
         answer,
         hint=f"{count(len(waiting), 'file')} waiting" if len(waiting) > 1 else "",

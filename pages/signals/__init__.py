@@ -5,13 +5,14 @@ from dash.development.base_component import Component
 
 from components.actions import action_button, buttons
 from components.controls import multi_select, select, toolbar
-from components.figures import Figure, shortened
+from components.figures import Figure
 from components.findings import all_clear, findings_list, gravest_first, gravest_tone
 from components.panels import KeyNumber, card, verdict
-from components.timelines import Strip, curve, stacked, timeline_graph, whole_run
+from components.timelines import Strip, curve, stacked, strip_title, timeline_graph, whole_run
 from core.errors import WheelforceError
 from core.palette import NEUTRAL
 from core.signals.run import Channel, Run
+from core.signals.units import quantity
 from core.signals.zoom import envelope
 from core.wording import count, duration_text, rate_text
 from core.workspace.records import RunRecord
@@ -105,7 +106,7 @@ def _figure(view: View, run: Run, channels: list[Channel]) -> Figure:
     span = time_span(view, run.duration)
     strips = [
         Strip(
-            shortened(f"[{c.unit or 'no unit'}]", 16),
+            strip_title((quantity(c.unit) or "value").capitalize(), c.unit),
             max(360 // len(channels), 104),
             [curve(envelope(c, *span), c.name, NEUTRAL, c.unit, showlegend=False)],
             findings=[f for f in run.findings if f.channel in (None, c.name)],

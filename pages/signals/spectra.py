@@ -125,7 +125,7 @@ def _coherence_card(
         "Coherence",
         toolbar(select("of", "Of", run.names, first), select("with", "With", others, second)),
         frequency_plots("coherence", [plot], log_frequency=log_frequency),
-        hint="Near 1, one channel follows linearly from the other. Conditions and colours as above.",
+        hint="Near 1, one channel follows linearly from the other. Colours as above.",
     )
 
 
