@@ -41,9 +41,14 @@ class Columns:
 
 def to_number(cell: str) -> float:
     try:
-        return float(cell.replace(",", "."))
+        return float(cell.replace(",", ".").replace("−", "-"))
     except ValueError:
         return math.nan
+
+
+def is_comment(line: str) -> bool:
+    """A spreadsheet's #N/A or #DIV/0! in the first cell does not make one."""
+    return line.startswith("#") and not re.match(r"#(N/A|[A-Z/0]+[!?])[,;\t]", line)
 
 
 def is_data(line: str, inputs: int) -> bool:
@@ -51,7 +56,7 @@ def is_data(line: str, inputs: int) -> bool:
     cells = _split(line, _separator(line))
     numbers = sum(not math.isnan(to_number(cell)) for cell in cells)
     words = sum(bool(re.match(r"\s*[^\W\d]", cell)) for cell in cells if cell.lower() != "nan")
-    return not line.startswith("#") and len(cells) >= inputs and numbers > words
+    return not is_comment(line) and len(cells) >= inputs and numbers > words
 
 
 def find_columns(

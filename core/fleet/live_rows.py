@@ -11,7 +11,7 @@ from ..estimation.model import Model
 from ..signals.arrays import Floats
 from ..signals.preparation import Preparation
 from ..wording import rate_text
-from .live_columns import LOOK_AHEAD, Columns, find_columns, is_data, to_number
+from .live_columns import LOOK_AHEAD, Columns, find_columns, is_comment, is_data, to_number
 
 _LONGEST_LINE = 1 << 20
 _MOST_TITLE_LINES = 1000
@@ -39,7 +39,7 @@ def read_blocks(
     clock = _Clock(model.rate, columns.time_units, warn)
     seen = warnings = 0
     for lines in chain([rows], batches):
-        table = _parse([line for line in lines if not line.startswith("#")], columns)
+        table = _parse([line for line in lines if not is_comment(line)], columns)
         block = table[:, : len(model.inputs)] * columns.gains
         for row in np.flatnonzero(np.isnan(block).any(axis=1))[: _MOST_WARNINGS - warnings]:
             warnings += 1

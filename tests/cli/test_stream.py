@@ -47,6 +47,8 @@ VARIANTS = {
     "plain": (as_text(INPUTS, None, None), []),
     "plain in other units": (as_text(INPUTS * [1, 1, 1e-3], None, None), ["--unit=defl=m"]),
     "plain with time": (as_text(INPUTS, None, separator=" "), []),
+    "typeset minus": (as_text(VALUES).replace("-", "−"), []),
+    "error for a time": (as_text(VALUES).replace("\n0.0,", "\n#DIV/0!,"), []),
     "blanks": (as_text(VALUES, separator="  "), []),
     "trailing separator": (as_text(INPUTS, None, None).replace("\n", ",\n"), []),
     "order and units": (as_text(OTHER_UNITS, ("Fz", "DEFL [m]", "az (m/s²)", "Ax [G]")), []),
