@@ -49,7 +49,14 @@ class PaperFamily:
     def linear_taps(self) -> Floats:
         return self.primary
 
-    def estimate(self, inputs: Inputs, window: int, progress: Progress = silent) -> Loads:
+    def estimate(
+        self,
+        inputs: Inputs,
+        window: int,
+        progress: Progress = silent,
+        within: tuple[int, int] | None = None,
+    ) -> Loads:
+        """within: the only samples that are wanted, from a window border on; others stay zero."""
         conditions, targets = self.primary.shape[:2]
         values = allocate((targets, inputs.samples))
         posterior = allocate((-(-inputs.samples // window), conditions))
@@ -80,7 +87,9 @@ class PaperFamily:
                     values[:, start + a : start + b] = loads[place, :, a:b]
 
         span = max(SPAN // window, 1) * window
-        for _ in inputs.scan(schedule, span, progress, step="Estimating", written=[values]):
+        for _ in inputs.scan(
+            schedule, span, progress, step="Estimating", within=within, written=[values]
+        ):
             pass
         return Loads(values, None, posterior)
 

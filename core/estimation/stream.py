@@ -107,11 +107,12 @@ class Stream:
             self._offsets = np.where(np.isnan(self._offsets), self._tared(), self._offsets)
         first = self._received - self._buffer.shape[1]
         inputs = Inputs.of(self._buffer, self._offsets)
-        loads = self._model.estimator.estimate(inputs, self._window)
+        wanted = self._estimated - first, stop - first
+        loads = self._model.estimator.estimate(inputs, self._window, within=wanted)
         bands = self._model.finished(loads, inputs, self._static)
         posterior = np.repeat(loads.posterior.T, self._window, axis=1)[:, : inputs.samples]
         rows = np.vstack([*(row for band in bands for row in band.values()), posterior])
-        self._ready = np.hstack([self._ready, rows[:, self._estimated - first : stop - first]])
+        self._ready = np.hstack([self._ready, rows[:, slice(*wanted)]])
         self._estimated = stop
         self._buffer = self._buffer[:, max(stop - self._before - first, 0) :]
 
