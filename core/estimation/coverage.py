@@ -54,7 +54,7 @@ def _scheduled(digests: Sequence[Digest], plan: Plan) -> Cover:
         of_inputs.append(equations[-1].matrix)
         taps, variance, _ = fit_auxiliary(gram, count, inputs, auxiliary, limit)
         filters.append(taps.ravel())
-        variances.append(max(variance, np.finfo(np.float32).tiny))
+        variances.append(max(variance, float(np.finfo(np.float32).tiny)))
     errors = np.array([_errors(equations, each.solve(limit)) for each in equations])
     bank = np.array(filters)
     rss = np.array([(bank @ matrix * bank).sum(axis=1) for matrix in of_inputs])

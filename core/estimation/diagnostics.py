@@ -74,7 +74,7 @@ def half_fit(digest: Digest, plan: Plan) -> Floats:
     held_out = NormalEquations.of(second.gram(), range(inputs), range(inputs, len(plan.channels)))
     rss = held_out.residual(taps.reshape(len(taps), -1).T)
     varies = digest.varies[inputs:] & (held_out.energy > 0)
-    return 100 * (1 - np.sqrt(rss / np.where(varies, held_out.energy, np.nan)))
+    return np.asarray(100 * (1 - np.sqrt(rss / np.where(varies, held_out.energy, np.nan))))
 
 
 def _ranking(
