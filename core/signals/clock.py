@@ -130,9 +130,8 @@ def _line(
     # Rows that are stamped in batches get each stamp a little late, besides.
     rounding = resolution * (1.5 if resolution > 3 * step else 1.02)
     even = narrowest <= max(rounding, _STEADY * step) + noise
-    allowed = (
-        max(min(2 * narrowest, 1.02 * resolution), (1.01 if even else 1.1) * narrowest) + noise
-    )
+    allowed = max(min(2 * narrowest, 1.02 * resolution), (1.01 if even else 1.1) * narrowest)
+    allowed += noise + min(1e-3 * step, 1e-6 * elapsed)
     rate = next((r for r in _round_rates(step, nominal_rate) if width(1 / r) <= allowed), 1 / step)
     if nominal_rate and width(1 / nominal_rate) < 0.01 * step:
         rate = nominal_rate

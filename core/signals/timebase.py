@@ -53,18 +53,18 @@ def even_channels(
     recorded = columns
     if not all(bool((steps >= 0).all() and steps.max() < 1e18) for _, steps in step_blocks(time)):
         time, columns = _in_order(time, columns, findings)
-    if len(time) < 2 or not time[0] < time[-1]:
+    if len(time) < 2 or not float(time[-1]) - float(time[0]) > 1e-12:
         raise NoTimeBase("its time column has fewer than two different values")
     start = 0.0 if origin is None else float(time[0]) - origin
     clock = find_clock(time, nominal_rate)
+    if _is_too_long(time, clock):
+        time = _with_short_pauses(time, clock, findings)
+        clock = find_clock(time, nominal_rate)
     if not clock.even and any((steps == 0).any() for _, steps in step_blocks(time)):
         time, columns = _without_repeats(time, columns, findings)
         clock = find_clock(time, nominal_rate)
-    if (float(time[-1]) - float(time[0])) * clock.rate > _most_samples(len(time)):
-        time = _with_short_pauses(time, clock, findings)
-        clock = find_clock(time, nominal_rate)
-    if not 1e-9 < clock.rate < 1e12:
-        raise NoTimeBase(f"its time column gives a rate of {clock.rate:g} Hz")
+    if not 1e-9 < clock.rate < 1e12 or (clock.even and _is_too_long(time, clock)):
+        raise NoTimeBase("its time column keeps no steady pace")
     if clock.even and not len(clock.breaks):
         return [Channel(c.name, c.unit, clock.rate, c.values, start) for c in columns], findings
 
@@ -162,7 +162,11 @@ def _without_repeats(
 
 def _most_samples(rows: int) -> int:
     """A grid far longer than the record would be nearly all gap."""
-    return 20 * rows + 1_000_000
+    return 20 * rows + 100_000
+
+
+def _is_too_long(time: Floats, clock: Clock) -> bool:
+    return (float(time[-1]) - float(time[0])) * clock.rate > _most_samples(len(time))
 
 
 def _with_short_pauses(time: Floats, clock: Clock, findings: list[Finding]) -> Floats:
@@ -219,7 +223,7 @@ def _interpolated(
     gaps = gaps[lengths(gaps) > 0]
     samples = math.floor((float(time[-1]) - first) * rate + 0.5) + 1
     # Where stamps crowd, they hold frequencies that the grid cannot: go by a finer grid.
-    finer = min(max(int(1 / (rate * short)), 1), 8)
+    finer = max(int(min(1 / (rate * short), 8, 8 * len(time) / samples)), 1)
     table = allocate((len(columns), samples))
     for values, column in zip(table, columns, strict=True):
         dense = values if finer == 1 else allocate((samples - 1) * finer + 1)
@@ -248,6 +252,7 @@ def _spline(time: Floats, values: Floats, instants: Floats, breaks: NDArray[np.i
     first, last = max(first - _SPLINE_MARGIN, 0), last + _SPLINE_MARGIN
     stamps, block = time[first:last].astype(np.float64) - origin, values[first:last]
     valid = np.abs(block) < 1e150 if block.dtype == np.float64 else np.isfinite(block)
+    valid[1:] &= np.diff(stamps) > 0
     if valid.sum() < 2:
         return np.full(len(instants), np.nan)
     x, y = stamps[valid], block[valid].astype(np.float64)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from core.signals.statistics import summarise, summarise_recorded
@@ -103,11 +103,13 @@ def test_stamps_without_a_step_are_refused(stamps):
         read(np.array(stamps))
 
 
+@example([0.0, 0.0, 1.0, 1666834.0, 5.0])
+@example([0.0, 0.0, 3e7, 1.0])
 @given(st.lists(st.floats(width=32) | st.integers(0, 20).map(float), min_size=2, max_size=30))
 def test_any_stamps_give_channels_or_our_error(stamps):
     try:
         (channel,), _ = even_channels(np.array(stamps), [Column("a", "", np.ones(len(stamps)))])
     except NoTimeBase:
         return
-    assert 0 < channel.rate < np.inf
+    assert 0 < channel.rate < np.inf and len(channel.values) < 200_000
     assert summarise(channel).mean in (None, pytest.approx(1))
