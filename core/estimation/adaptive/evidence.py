@@ -16,6 +16,7 @@ from ..recording import Recording, Setup
 from ..sums import lagged_sums, total
 
 _TEMPER = 20.0
+_LEVEL_SPREAD = 0.25
 _LEAST_SECONDS = 1.0
 _CROSSFADE_SECONDS = 0.5
 _ROWS_A_PARAMETER = 5
@@ -31,6 +32,7 @@ class Evidence:
 
     The likelihood leaves the noise level free, so that a rougher road of the same kind is still
     of that kind. It counts as `temper` independent samples, for no model is exactly right.
+    The level itself has a small say, by a Cauchy prior on its log, for conditions of one kind.
     low_pass, stride: the inputs pass these taps first, and the whitening's lags lie `stride` apart.
     least: a window shorter than this many samples is judged together with those before it.
     crossfade: the samples over which one window's blend gives way to the next.
@@ -113,11 +115,20 @@ class Evidence:
         innovations = self.whitening.shape[1]
         counts = totals[:, -1:]
         noise = np.maximum(totals[:, :-1] / np.maximum(counts * innovations, 1), 1e-12)
-        likelihood = self.log_gains / innovations - np.log(noise) / 2
+        level = np.log(noise) / 2
+        shape = np.minimum(counts * innovations, self.temper) * (
+            self.log_gains / innovations - level
+        )
+        strength = -np.log1p((level / _LEVEL_SPREAD) ** 2) * (counts > 0)
         with np.errstate(divide="ignore"):
-            log_priors = np.log(self.priors)
-        weight = np.minimum(counts * innovations, self.temper)
-        return np.asarray(softmax(log_priors + weight * likelihood, axis=1))
+            return np.asarray(softmax(np.log(self.priors) + shape + strength, axis=1))
+
+
+def _low_pass(stride: int) -> Floats:
+    """A windowed sinc that lets every `stride`-th sample stand for all."""
+    lags = np.arange(-4 * stride, 4 * stride + 1) if stride > 1 else np.zeros(1)
+    taps = np.sinc(0.8 * lags / stride) * np.hamming(len(lags))
+    return np.asarray(taps / taps.sum())
 
 
 def _filtered(block: Floats, taps: Floats) -> Floats:
@@ -127,8 +138,6 @@ def _filtered(block: Floats, taps: Floats) -> Floats:
 
 def fit_evidence(recordings: Sequence[Recording], setup: Setup, input_rms: Floats) -> Evidence:
     """With an auxiliary channel, only what the other inputs and the past leave of it counts."""
-    from scipy.signal import firwin
-
     channels = list(range(len(input_rms)))
     if setup.auxiliary is not None:
         channels.append(channels.pop(setup.auxiliary))
@@ -140,7 +149,7 @@ def fit_evidence(recordings: Sequence[Recording], setup: Setup, input_rms: Float
     shortest = min(max(piece.shape[1] for piece in pieces) for pieces in by_condition)
     # The top of the band is sensor noise, and changes with the logger's rate and filter.
     stride = max(min(int(setup.rate // _LEAST_RATE), _MOST_STRIDE, shortest // _LEAST_ROWS), 1)
-    low_pass = firwin(8 * stride + 1, 0.8 / stride) if stride > 1 else np.ones(1)
+    low_pass = _low_pass(stride)
     order = min(ORDER, setup.order, fewest // (stride * _ROWS_A_PARAMETER * len(channels)))
 
     def whitening_of(pieces: Sequence[Floats]) -> Floats:

@@ -19,10 +19,10 @@ from .offline import Offline
 from .primary import Primary
 from .regression import condition_weights, gain, importance, local_models
 from .rehearsal import Rehearsal, rehearse
-from .scheduling import Trial, tune
+from .scheduling import Trial, try_setting, tune
 from .screening import screen
 from .selection import choose
-from .terms import Term, describe
+from .terms import describe
 
 _SCREENED = 0.25
 _CHOSEN = 0.55
@@ -73,23 +73,22 @@ def _choose_designs(offline: Offline, lags: Lags, progress: Progress) -> list[tu
 def _fit_target(offline: Offline, design: Design, ridge: float) -> _Fitted:
     (target,) = design.targets
     grams, cells = mean_products(offline, design, ridge)
-
-    def tuned(terms: Sequence[Term]) -> tuple[Primary, Trial]:
-        used = design.columns[:, 0] < len(offline.setup.inputs) + len(terms)
-        kept = np.flatnonzero(np.r_[True, used, True])
-        own, own_cells = (each.take(kept, -1).take(kept, -2) for each in (grams, cells))
-        trial = tune(own_cells, ridge, offline.likeness())
-        weights = local_models(own, condition_weights(own, ridge), trial.ridge, trial.shrinkage)
-        rms = offline.target_rms[target]
-        return Primary(tuple(terms), design.columns[used], weights * rms), trial
-
-    linear, trial = tuned(())
-    primary = linear
+    likeness, rms = offline.likeness(), offline.target_rms[target]
+    weights, group_weights = (condition_weights(g, ridge) for g in (grams, cells.mean(axis=1)))
+    trial = tune(cells, group_weights, likeness, ridge)
+    primary = linear = Primary(
+        tuple(design.terms), design.columns, local_models(grams, weights, *trial.setting) * rms
+    )
     if design.terms:
+        is_linear = design.columns[:, 0] < len(offline.setup.inputs)
+        kept = np.flatnonzero(np.r_[True, is_linear, True])
+        grams, cells = (each.take(kept, -1).take(kept, -2) for each in (grams, cells))
+        models = local_models(grams, weights, *trial.setting)
+        linear = Primary((), design.columns[is_linear], models * rms)
         # Terms were chosen for one pooled model. They may only have told the conditions apart.
-        with_terms = tuned(design.terms)
-        if gain(trial.errors, with_terms[1].errors, importance(cells)) > 0:
-            primary, trial = with_terms
+        plain = try_setting(cells, group_weights, likeness, trial.setting)
+        if gain(plain.errors, trial.errors, importance(cells)) <= 0:
+            primary, trial = linear, plain
     radii = radii_at(offline.setup.rate)
     rehearsal = rehearse(offline, target, primary, trial, radii)
     return _Fitted(
@@ -105,10 +104,10 @@ def _in_words(setup: Setup, primary: Primary, trial: Trial, rehearsal: Rehearsal
     phrases = [
         f"terms: {listing(terms, most=len(terms))}" if terms else "linear",
         f"lead {lead}, memory {memory}",
-        f"ridge {trial.ridge:g}",
+        f"ridge {trial.setting.ridge:g}",
     ]
     if len(setup.conditions) > 1:
-        phrases.append(f"shrinkage {trial.shrinkage:g}")
+        phrases.append(f"shrinkage {trial.setting.shrinkage:g}")
     for fits, held_out in ((rehearsal.seen_fit, "parts"), (rehearsal.unseen_fit, "conditions")):
         if np.isfinite(fits).any():
             median = float(np.nanmedian(fits))

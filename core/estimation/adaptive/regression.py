@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.lapack import dposv
 
 from ...signals.arrays import Floats
 
 RIDGES = (1e-7, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1)
 
 _LEAST_ERROR = 1e-10
+_MOST_ATTEMPTS = 20
 _MOST_SAY = 0.1
 _NEGLIGIBLE = 0.1
 
@@ -17,18 +18,15 @@ _NEGLIGIBLE = 0.1
 def solve(gram: Floats, ridge: float, power: float | None = None) -> Floats:
     """The weights. The ridge is relative to a power, by default the target's."""
     penalty = max(ridge * (gram[-1, -1] if power is None else power), 1e-12)
-    while True:
+    # Rounding can leave a matrix of dependent columns short of positive definite.
+    for _ in range(_MOST_ATTEMPTS):
         matrix = gram[:-1, :-1].copy()
         np.einsum("ii->i", matrix)[:] += penalty
-        try:
-            factor = cho_factor(matrix.T, lower=True, overwrite_a=True, check_finite=False)
-        except np.linalg.LinAlgError:
-            # Rounding can leave a matrix of dependent columns short of positive definite.
-            if not penalty < 1e12:
-                raise
-            penalty *= 10
-        else:
-            return np.asarray(cho_solve(factor, gram[-1, :-1], check_finite=False))
+        _, weights, failed = dposv(matrix.T, gram[-1, :-1], lower=True, overwrite_a=True)
+        if not failed:
+            return np.asarray(weights)
+        penalty *= 10
+    raise np.linalg.LinAlgError("the normal equations are not finite")
 
 
 def mean_square_error(grams: Floats, weights: Floats) -> Floats:

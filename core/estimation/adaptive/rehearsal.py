@@ -47,7 +47,7 @@ def rehearse(
                 offline.carriers, as_inputs(recording), (0, recording.inputs.shape[1]), *wide
             )
             measured = recording.targets[target, piece.start : piece.stop]
-            squares[2, recording.condition] += measured @ measured
+            squares[2, recording.condition] += measured.var() * len(measured)
             posterior = offline.posteriors[recording]
             ways = [
                 (estimates[:groups], posterior),

@@ -170,3 +170,12 @@ def test_samples_within_a_run_can_be_estimated_alone(model):
     whole, some = (model.adaptive.estimate(inputs, 200, within=w) for w in (None, (900, 1300)))
     np.testing.assert_allclose(some.values[:, 900:1300], whole.values[:, 900:1300], atol=1e-9)
     assert not some.values[:, :900].any()
+
+
+def test_conditions_that_differ_in_level_alone_are_told_apart():
+    def run(seed, level):
+        return plant.as_run(level * plant.samples(0, seed=seed), f"level {level}")
+
+    model = fit([run(1, 1), run(2, 4)], ["load"], order=6)
+    assert model.estimate(run(3, 1)).posterior[:, 0].mean() > 0.9
+    assert model.estimate(run(3, 4)).posterior[:, 1].mean() > 0.9
