@@ -13,7 +13,7 @@ from ..progress import Progress
 from ..signals.arrays import Floats, release, spans
 from ..signals.run import Run
 from ..signals.units import factor
-from .clocks import is_ramp, with_clocks
+from .clocks import is_ramp, rises, with_clocks
 from .headings import time_heading
 from .limits import check_counts
 from .options import ReadOptions
@@ -76,7 +76,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
                 series.append(Series(header.name, header.unit, values, rate))
             position += header.size
     findings += left_out(path, [h.name for h in headers if h.stored is None], "only numbers are")
-    return with_clocks(path, _without_spare_clocks(series, numeric), options, findings)
+    return with_clocks(path, _without_spare_clocks(path, series, numeric), options, findings)
 
 
 def _read_headers(fields: _Fields) -> tuple[int, list[_Header]]:
@@ -141,7 +141,7 @@ def _is_time(one: Series) -> bool:
     return bool(has_the_word and (np.diff(one.values[:: len(one.values) // 1000 + 1]) >= 0).all())
 
 
-def _without_spare_clocks(series: list[Series], headers: list[_Header]) -> list[Series]:
+def _without_spare_clocks(path: Path, series: list[Series], headers: list[_Header]) -> list[Series]:
     """Time channels say no more than the stated step, unless storing paused or was thinned out.
 
     Stored in 2 or 4 bytes they are much coarser than it, so they are used only in that case.
@@ -156,7 +156,9 @@ def _without_spare_clocks(series: list[Series], headers: list[_Header]) -> list[
         span = (float(one.values[-1]) - float(one.values[0])) * seconds
         stated = header.step * (header.count - 1)
         slack = header.step / 2 + stated * (1e-4 if header.stored == "<u2" else 3e-7)
-        if header.count not in settled and abs(span - stated) > slack:
+        if header.count not in settled and abs(span - stated) > slack and span:
+            if not rises(one.values):
+                raise damaged(path, f'"{one.name}" does not run as time does')
             kept.append(replace(one, is_clock=True))
         settled.add(header.count)
     rates = {len(one.values): one.rate for one in reversed(series) if one.rate}

@@ -34,18 +34,23 @@ def with_clocks(
     """
     clocks = _find_clocks(path, series, options)
     marks = {clock: plain_key(_TIME_WORD.sub("", clock.name)) for clock in clocks}
+    # A logger may stop between writing one channel's block and the next one's.
+    slack = 0.4 if any(finding.kind == "cut short" for finding in findings) else 0.02
     stamps: dict[Series, Floats | None] = {}
+    shared: dict[tuple[Series, int], Floats] = {}
     timed, before, remarks = [], list[Series](), list(findings)
     for one in series:
         if one in marks:
-            before.append(one)
+            before.insert(0, one)
             continue
-        if one.time is None and (clock := _clock_for(one, [*reversed(before), *clocks], marks)):
+        if one.time is None and (clock := _clock_for(one, [*before, *clocks], marks, slack)):
             if clock not in stamps:
                 stamps[clock] = _in_seconds(path, clock, one.rate, series, options)
                 remarks += _disagreement(path, clock.name, stamps[clock], one.rate or options.rate)
-            if stamps[clock] is not None:
-                one = replace(one, time=stamps[clock], start=0.0)
+            if (time := stamps[clock]) is not None:
+                length = min(len(time), len(one.values))
+                time = shared.setdefault((clock, length), time[:length])
+                one = replace(one, values=one.values[:length], time=time, start=0.0)
         timed.append(one)
     timed = at_rate(timed, options.rate)
     untimed = [one.name for one in timed if not one.is_timed and len(one.values) > 1]
@@ -131,26 +136,29 @@ def _find_clocks(path: Path, series: Sequence[Series], options: ReadOptions) -> 
     return picked
 
 
-def _clock_for(one: Series, clocks: Sequence[Series], marks: Mapping[Series, str]) -> Series | None:
+def _clock_for(
+    one: Series, clocks: Sequence[Series], marks: Mapping[Series, str], slack: float
+) -> Series | None:
     """Of the clocks of its length: the nearest in the file's tree, named like it, or the first.
 
     marks: each clock's name without the word for time, such as "2" of t2 and "fz" of time_Fz.
+    slack: the share by which a clock of its own group may differ in length.
     """
-    key = plain_key(one.name)
+    key, length = plain_key(one.name), len(one.values)
 
-    def nearness(clock: Series) -> tuple[int, int]:
+    def fits(clock: Series) -> bool:
+        if len(clock.values) == length:
+            return not one.rate or one.group[: len(clock.group)] == clock.group
+        is_close = math.isclose(len(clock.values), length, rel_tol=slack)
+        return is_close and not one.rate and one.group == clock.group
+
+    def nearness(clock: Series) -> tuple[int, bool, int]:
         pairs = zip(one.group, clock.group, strict=False)
         shared = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
         is_marked = key.startswith(marks[clock]) or key.endswith(marks[clock])
-        return shared, len(marks[clock]) * is_marked
+        return shared, len(clock.values) == length, len(marks[clock]) * is_marked
 
-    fitting = (
-        clock
-        for clock in clocks
-        if len(clock.values) == len(one.values)
-        and (not one.rate or one.group[: len(clock.group)] == clock.group)
-    )
-    return max(fitting, key=nearness, default=None)
+    return max(filter(fits, clocks), key=nearness, default=None)
 
 
 def _disagreement(path: Path, name: str, time: Floats | None, rate: float | None) -> list[Finding]:

@@ -3,7 +3,6 @@
 import logging
 import struct
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -50,7 +49,6 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
             series = _read_channels(path, tdms, channels, has_large_blocks, progress)
     others = [channel.name for channel in listed if channel not in channels]
     findings += left_out(path, others, "only numbers over time are")
-    series = _as_tables(series, is_cut=any(finding.kind == "cut short" for finding in findings))
     series = told_apart(_by_time_of_day(series, channels), "/")
     return with_clocks(path, series, options, findings)
 
@@ -84,16 +82,6 @@ def _short_last_chunk(path: Path, tdms: Any) -> list[Finding]:
     lacking = sum(status.expected_length - status.read_length for status in statuses)
     held = sum(len(channel) for group in tdms.groups() for channel in group.channels())
     return [cut_short(path, held, held + lacking)] if lacking > 0 else []
-
-
-def _as_tables(series: list[Series], is_cut: bool) -> list[Series]:
-    """A group's plain channels end together, even if the logger stopped between two of them."""
-    lengths: dict[tuple[str, ...], list[int]] = {}
-    for one in series:
-        lengths.setdefault(one.group, []).extend([] if one.rate else [len(one.values)])
-    share = 0.5 if is_cut else 0.98
-    ends = {g: min(n for n in ns if n >= share * max(ns)) for g, ns in lengths.items() if ns}
-    return [s if s.rate else replace(s, values=s.values[: ends[s.group]]) for s in series]
 
 
 def _axis_seconds(channel: Any) -> float | None:

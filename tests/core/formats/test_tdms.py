@@ -114,3 +114,9 @@ def test_a_false_count_is_refused(read_bytes):
     data = in_segments(1).replace((1000).to_bytes(8, "little"), (10**12).to_bytes(8, "little"))
     with pytest.raises(WheelforceError, match=r"claims|cut short"):
         read_bytes(data)
+
+
+def test_a_channel_that_lacks_its_last_block_shortens_no_other(read_bytes):
+    columns = {"Time": np.arange(1000) / 500, "A": A, "B": B[:990]}
+    run = read_bytes(tdms_bytes([ChannelObject("g", *column) for column in columns.items()]))
+    assert [(len(c.values), c.rate) for c in run.channels] == [(1000, 500), (990, 500)]
