@@ -18,6 +18,7 @@ from .resampling import resample_into
 from .run import Channel
 from .statistics import RegriddedChannel
 
+_SHORTEST_STEP = 1e-12
 _SHORTENED_PAUSE = 10.0
 _SPLINE_MARGIN = 24
 
@@ -53,17 +54,17 @@ def even_channels(
     recorded = columns
     if not all(bool((steps >= 0).all() and steps.max() < 1e18) for _, steps in step_blocks(time)):
         time, columns = _in_order(time, columns, findings)
-    if len(time) < 2 or not float(time[-1]) - float(time[0]) > 1e-12:
+    if len(time) < 2 or not float(time[-1]) - float(time[0]) > _SHORTEST_STEP:
         raise NoTimeBase("its time column has fewer than two different values")
     start = 0.0 if origin is None else float(time[0]) - origin
     clock = find_clock(time, nominal_rate)
-    if _is_too_long(time, clock):
+    if clock.rate < 1 / _SHORTEST_STEP and _is_too_long(time, clock):
         time = _with_short_pauses(time, clock, findings)
         clock = find_clock(time, nominal_rate)
     if not clock.even and any((steps == 0).any() for _, steps in step_blocks(time)):
         time, columns = _without_repeats(time, columns, findings)
         clock = find_clock(time, nominal_rate)
-    if not 1e-9 < clock.rate < 1e12 or (clock.even and _is_too_long(time, clock)):
+    if not 1e-9 < clock.rate < 1 / _SHORTEST_STEP or (clock.even and _is_too_long(time, clock)):
         raise NoTimeBase("its time column keeps no steady pace")
     if clock.even and not len(clock.breaks):
         return [Channel(c.name, c.unit, clock.rate, c.values, start) for c in columns], findings
@@ -108,7 +109,7 @@ def _in_order(
     if not len(steps):
         steps = np.diff(time[np.isfinite(time)])
     step = float(np.median(np.abs(steps))) if len(steps) else 0.0
-    if step == 0:
+    if step < _SHORTEST_STEP:
         return time[:1], columns
     if np.mean(steps < 0) > 0.9:
         findings.append(Finding("time order", "The rows run backwards and are turned.", "note"))
@@ -252,7 +253,7 @@ def _spline(time: Floats, values: Floats, instants: Floats, breaks: NDArray[np.i
     first, last = max(first - _SPLINE_MARGIN, 0), last + _SPLINE_MARGIN
     stamps, block = time[first:last].astype(np.float64) - origin, values[first:last]
     valid = np.abs(block) < 1e150 if block.dtype == np.float64 else np.isfinite(block)
-    valid[1:] &= np.diff(stamps) > 0
+    valid[1:] &= np.diff(stamps) > _SHORTEST_STEP
     if valid.sum() < 2:
         return np.full(len(instants), np.nan)
     x, y = stamps[valid], block[valid].astype(np.float64)

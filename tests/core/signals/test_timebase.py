@@ -1,3 +1,5 @@
+import contextlib
+
 import numpy as np
 import pytest
 from hypothesis import example, given
@@ -101,6 +103,14 @@ def test_a_later_start_is_kept():
 def test_stamps_without_a_step_are_refused(stamps):
     with pytest.raises(NoTimeBase):
         read(np.array(stamps))
+
+
+@pytest.mark.parametrize("shift", range(1, 8))
+def test_stamps_read_from_the_wrong_byte_give_channels_or_our_error(shift):
+    stamps = np.frombuffer(TIME[:256].tobytes()[shift : shift + 2040])
+    with contextlib.suppress(NoTimeBase), np.errstate(all="ignore"):
+        (channel,), _ = even_channels(stamps, [Column("a", "", wave(TIME[:255]))])
+        assert 0 < channel.rate < np.inf
 
 
 @example([0.0, 0.0, 1.0, 1666834.0, 5.0])
