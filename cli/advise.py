@@ -32,7 +32,7 @@ def advise(
     runs: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="[RUN]...",
+            metavar="RUN",
             help="More runs with the targets, to propose conditions from; "
             "and the offline runs, if they have moved.",
         ),

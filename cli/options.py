@@ -22,7 +22,7 @@ def flag(name: str, metavar: str, text: str) -> Any:
 
 ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file, made by 'fit'.")]
 RunPaths = Annotated[
-    list[Path], typer.Argument(metavar="RUN...", help="Files, or folders or zips of files.")
+    list[Path], typer.Argument(metavar="RUN", help="Files, or folders or zips of files.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Window = Annotated[
