@@ -129,7 +129,11 @@ def spectra_figure(result: Assessment) -> Figure:
         "showlegend": True,
         "hovermode": "x unified",
         "xaxis": {"title": {"text": "Frequency [Hz]"}, "hoverformat": ".3g"},
-        "yaxis": {"title": {"text": axis_title("PSD", spectra.unit)}, "type": "log"},
+        "yaxis": {
+            "title": {"text": axis_title("PSD", spectra.unit)},
+            "type": "log",
+            "minorloglabels": "none",
+        },
     }
     if spectra.coherence is not None:
         below = {"yaxis": "y2", "showlegend": False, "hovertemplate": "%{y:.2f}"}

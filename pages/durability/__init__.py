@@ -58,7 +58,7 @@ def layout(view: View) -> list[Component]:
             picker,
         ),
         *jobs,
-        stack(_the_rest(view, model, {run.run for run in runs})),
+        stack(_the_rest(view, model, {run.run for run in runs}, part)),
         stack(*body),
         settings,
     ]
@@ -76,7 +76,9 @@ def _button(view: View, model: ModelRecord, label: str) -> Component:
     return action_button(label, "assess", enabled=view.editor, primary=True, model=model.id)
 
 
-def _the_rest(view: View, model: ModelRecord, assessed: set[str]) -> Component | None:
+def _the_rest(view: View, model: ModelRecord, assessed: set[str], part: str) -> Component | None:
+    if part != "schedule" and model.settings:
+        assessed = assessed | set(model.settings.runs)  # They would not count in the verdict.
     rest = [run for run in view.workspace.runs.all(view.campaign.id) if run.id not in assessed]
     if not rest:
         return None

@@ -40,7 +40,7 @@ def sections(
         every_load = card(
             "Every run and load",
             results.verdict_grid(runs, targets, limits, to_run),
-            hint="The result and the damage ratio. A cell opens that run and load.",
+            hint="The result of all three checks, and the damage ratio. A cell opens its reasons.",
         )
     return [
         _verdict(view, tallies[target]),
@@ -65,11 +65,11 @@ def _verdict(view: View, result: Tally) -> Component:
     tone: Tone = "warn" if 2 * result.passed >= result.judged else "bad"
     numbers = [
         KeyNumber(
-            "Within limits",
+            f"Ratio {span_text(result.limits.acceptable)}",
             f"{result.acceptable} of {result.judged}",
-            f"damage ratio {span_text(result.limits.acceptable)}",
+            "runs",
         ),
-        KeyNumber("Damage ratio", ratio_text(result.total_ratio), "of all together"),
+        KeyNumber("Total ratio", ratio_text(result.total_ratio), "summed damage"),
         KeyNumber("FIT", fit_text(result.mean_fit), "mean"),
     ]
     tone = "good" if result.passed == result.judged else tone
