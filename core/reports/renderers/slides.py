@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -62,13 +63,17 @@ class _Deck:
         report, summary = self.report, self.report.summary
         slide, top = self._slide(report.title, 0.4, (28, 22, 18, 14))
         top = _add_words(slide, top - 0.1, [Paragraph(report.byline, 13, MUTED)]) + 0.08
-        for points in (16, 15, 14, 13, 12, 11, 10, 9):
-            verdict = [Paragraph(summary.headline, round(points * 1.4), bold=True)]
+        needed = sum(map(self._height, topics))
+        # Type shrinks a little to make room for the topics, and further only for the verdict.
+        for points, wanted in (
+            *product(range(16, 12, -1), [needed]),
+            *product(range(16, 8, -1), [0]),
+        ):
+            verdict = [Paragraph(summary.headline, round(points * 1.35), bold=True)]
             verdict += [Paragraph(reason, points, bullet=True) for reason in summary.reasons]
             height = sum(paragraph.height(TEXT_WIDTH - 0.5) for paragraph in verdict) + 0.35
             room = _BOTTOM - (top + height + 0.15 + _TILE_HEIGHT)
-            # Type stays at 14 points or more unless the verdict itself would not fit.
-            if room >= (sum(map(self._height, topics)) if points > 14 else 0):
+            if room >= wanted:
                 break
         shapes.add_text(slide, Box(MARGIN, top, TEXT_WIDTH, height), verdict, SHADE, 0.22)
         shapes.add_text(slide, Box(MARGIN, top, 0.07, height), [], TONE_COLOURS[summary.tone])
@@ -83,7 +88,7 @@ class _Deck:
                 Paragraph(figure.note, 10, MUTED),
             ]
             shapes.add_text(slide, box, lines, SHADE, 0.13)
-        if sum(map(self._height, topics)) > room:
+        if needed > room:
             return topics
         self._stack(slide, top + _TILE_HEIGHT + _GAP, topics)
         return ()

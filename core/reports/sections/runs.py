@@ -1,6 +1,7 @@
 """The runs of a report, and what the checks found in them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from dataclasses import replace
 
 from ...evaluation.standing import NO_CATEGORY
 from ...signals.findings import Severity
@@ -19,22 +20,31 @@ _SELF_CHECK = (
 
 
 def topics(study: Study) -> list[Topic]:
-    found = [_every_run(study), _findings(study)]
-    if len(study.reviews) > _FEW_RUNS:
-        found.insert(0, _overview(study))
+    every, findings = _every_run(study), _findings(study)
+    found = [every, findings]
+    if len(study.reviews) > _FEW_RUNS and len(groups := _groups(study)) > 1:
+        found.insert(0, _overview(groups))
+    elif len(study.reviews) > _FEW_RUNS:
+        statuses = Counter(review.durability.status for review in study.reviews)
+        rated = listing([f"{statuses[s]} {s}" for s in STATUS_TONES if statuses[s]])
+        found = [replace(findings, lead=f"{_SELF_CHECK} It rates {rated}. {findings.lead}"), every]
     if study.left_out:
         rows: list[list[str | Cell]] = [[o.item.name, str(o.error)] for o in study.left_out]
         found.append(Topic("Runs that were left out", "", table(["Run", "Reason"], rows)))
     return found
 
 
-def _overview(study: Study) -> Topic:
+def _groups(study: Study) -> dict[str, list[Review]]:
     groups: dict[str, list[Review]] = defaultdict(list)
     labelled = any(review.entry.category for review in study.reviews)
     for review in study.reviews:
         use = "Unseen, " + ("without" if review.fit is None else "with") + " a transducer"
         group = (review.entry.category or NO_CATEGORY) if labelled else use
         groups["Fitted on" if review.durability.fitted_on else group].append(review)
+    return groups
+
+
+def _overview(groups: dict[str, list[Review]]) -> Topic:
     rows: list[list[str | Cell]] = [
         [
             name,
@@ -99,7 +109,9 @@ def _findings(study: Study) -> Topic:
         rows += [[label, listing(runs, 2), message] for message, runs in messages[:shown]]
         if rest := messages[shown:]:
             others = list(dict.fromkeys(run for _, runs in rest for run in runs))
-            rows.append([label, listing(others, 2), f"{len(rest)} more of this kind."])
+            rows[-1][-1] = (
+                f"{rows[-1][-1]}\n{len(rest)} more of this kind, in {listing(others, 3)}."
+            )
     lead = "A fault spoils the result, a warning asks for a check, and a note only informs."
     if not few:
         lead += " The dashboard and “wheelforce estimate” list every finding of every run."
