@@ -212,7 +212,7 @@ class Jobs(Shelf[Job]):
             except WheelforceError:
                 # With a full disk the user must still learn how the job ended.
                 self._live[job.id] = job
-                self._catalogue.revision += 1
+            self._catalogue.revision += 1
 
 
 def explain(error: BaseException, name: str) -> str:

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
@@ -122,22 +122,30 @@ class Uploads:
         """The files that cannot be read until someone answers."""
         return self._workspace.catalogue.all(Question, campaign)
 
-    def answer(self, question_id: str, value: str, *, all_alike: bool = False) -> Job:
-        """all_alike: give the same answer for every waiting file with the same question."""
+    def answer(
+        self, question_id: str, value: str, *, all_alike: bool = False, option: str = ""
+    ) -> Job:
+        """all_alike: give the same answer for every waiting file with the same question.
+
+        option: what the value is for, if not what was asked: a time column in place of a rate.
+        """
         question = self._workspace.catalogue.get(Question, question_id)
         answer: str | float = str(value).strip()
-        if question.option == "rate":
+        option = option or question.option
+        if option not in {field.name for field in fields(ReadOptions)}:
+            raise WheelforceError(f'"{option}" is nothing that a file can be read by.')
+        if option == "rate":
             try:
                 answer = float(str(answer).replace(",", "."))
             except ValueError:
                 raise WheelforceError(f'The rate must be a number of Hz, not "{value}".') from None
         elif not answer:
             raise WheelforceError(f"{question.name} needs an answer; choose or type one.")
-        ReadOptions(**{question.option: answer})  # type: ignore[arg-type]
+        ReadOptions(**{option: answer})  # type: ignore[arg-type]
         alike = [q for q in self.questions(question.campaign) if q.option == question.option]
         ids = [q.id for q in alike] if all_alike else [question.id]
         name = f"Import {question.name if len(ids) == 1 else count(len(ids), 'file')}"
-        parameters = {"questions": ids, "option": question.option, "value": answer}
+        parameters = {"questions": ids, "option": option, "value": answer}
         return self._workspace.jobs.submit("answer", question.campaign, name, parameters)
 
     def _drop(

@@ -136,6 +136,17 @@ def test_files_without_a_rate_wait_for_one_answer(workspace, campaign, tmp_path)
     assert not workspace.uploads.questions(campaign.id)
 
 
+def test_a_time_column_answers_the_question_of_the_rate(workspace, campaign, tmp_path):
+    table = np.c_[samples(1), 3 + np.arange(2048) / 50]
+    np.savetxt(tmp_path / "a.csv", table, delimiter=",", header="A,B,C,D,E", comments="")
+    done(workspace, workspace.uploads.add_files(campaign.id, [tmp_path / "a.csv"]))
+    (question,) = workspace.uploads.questions(campaign.id)
+    wrong = ended(workspace, workspace.uploads.answer(question.id, "Z", option="time_column"))
+    assert wrong.state == "failed" and workspace.uploads.questions(campaign.id) == [question]
+    done(workspace, workspace.uploads.answer(question.id, "E", option="time_column"))
+    assert workspace.runs.all()[0].rate == pytest.approx(50)
+
+
 def test_no_name_leaves_the_workspace_and_each_stays_as_typed(workspace, campaign, tmp_path):
     names = {
         "../../../up.rsp": "up",
