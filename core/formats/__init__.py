@@ -6,12 +6,11 @@ from .grouping import run_name
 from .limits import LIMITS
 from .options import ReadOptions
 from .reading import read_run
-from .table import READERS, WRITERS
+from .table import WRITERS
 from .writing import write_run
 
 __all__ = [
     "LIMITS",
-    "READERS",
     "WRITERS",
     "ReadOptions",
     "find_runs",

@@ -4,11 +4,13 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pymatreader
 import pytest
 import scipy.io
 
 from core.errors import AmbiguousFile, WheelforceError
-from core.formats.matlab import level5, variables
+from core.formats import ReadOptions, read_run
+from core.formats.matlab import hdf5, level5, variables
 from core.progress import silent
 from tests.core.formats.samples import messages, waves
 
@@ -262,3 +264,18 @@ def test_a_ramp_that_contradicts_the_rate_is_reported(read_bytes):
     assert "not at the 100 Hz stated" in messages(read_bytes(data), "rate")[0]
     run = read_bytes(data, time_column="none")
     assert (run.names, run.rate) == (("ch1", "ch2"), 100)
+
+
+def test_version_7_3_loads_as_in_pymatreader(tmp_path):
+    (path := tmp_path / "run.mat").write_bytes(hdf5_bytes(LAYOUTS["struct array"]))
+    theirs, ours = pymatreader.read_mat(path)["ch"], hdf5.load(path, silent)["ch"]
+    assert [part["name"] for part in ours] == theirs["name"]
+    np.testing.assert_array_equal([part["values"][0] for part in ours], theirs["values"])
+
+
+def test_a_version_7_3_file_from_matlab_itself():
+    path = Path(scipy.io.matlab.__file__).parent / "tests/data/testhdf5_7.4_GLNX86.mat"
+    if not path.exists():
+        pytest.skip("SciPy is installed without its test data")
+    run = read_run(path, ReadOptions(rate=1))
+    np.testing.assert_allclose(run["testdouble"].values, np.arange(9) * np.pi / 4)

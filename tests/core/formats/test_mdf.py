@@ -49,8 +49,8 @@ def test_conversions_are_applied_and_text_is_left_out(save, version):
         f"{key}_{i}": v for i in range(3) for key, v in (("val", i), ("text", b"PRD"[i : i + 1]))
     }
     signals = [
-        Signal(counts, TIME, "N", "linear", conversion={"a": 0.01, "b": 4000.0}, raw=True),
-        Signal(gears, TIME, "", "gear", conversion=labels, raw=True),
+        Signal(counts, TIME, "N", "linear", conversion={"a": 0.01, "b": 4000.0}),
+        Signal(gears, TIME, "", "gear", conversion=labels),
         Signal(np.array([b"abc"] * 1000), TIME, "", "comment", encoding="latin-1"),
     ]
     run = read_run(save(signals, version=version))

@@ -1,6 +1,7 @@
 """Every export, read by an independent library and by ourselves."""
 
 import csv
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,8 @@ from hypothesis.extra.numpy import arrays
 
 from core.errors import WheelforceError
 from core.formats import WRITERS, csv_writer, mdf_writer, parquet, read_run, rpc3_writer, write_run
+from core.formats import rpc3 as rpc3_reader
+from core.formats.matlab import level5, variables
 from core.signals import arrays as sample_arrays
 from core.signals.run import Channel, Run
 from tests.core.formats.samples import waves
@@ -52,7 +55,7 @@ def by_scipy(path):
 
 
 INDEPENDENT = {
-    "csv": lambda path: by_pandas(pd.read_csv(path, float_precision="round_trip")),
+    "csv": lambda path: by_pandas(pd.read_csv(path)),
     "rsp": by_rpc3,
     "rsp-float": by_rpc3,
     "mf4": by_asammdf,
@@ -184,3 +187,23 @@ def test_refusals(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(WheelforceError, match=r"a\.csv cannot be written"):
         write_run(RUN, tmp_path / "file/a.csv", "csv")
+
+
+@pytest.mark.parametrize("kind", ["csv", "rsp", "mat"])
+def test_memory_does_not_grow_with_the_length(write, monkeypatch, kind):
+    for module in (csv_writer, level5, rpc3_reader, rpc3_writer):
+        monkeypatch.setattr(module, "BLOCK_BYTES", 1 << 20)
+    monkeypatch.setattr(variables, "_IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr(variables, "_SHARED_BYTES", 0)
+
+    def peak(samples):
+        run = Run("", (Channel("Fz", "N", 512.0, np.arange(samples) % 1000.0),))
+        tracemalloc.start()
+        try:
+            path, _ = write(run, kind)
+            assert kind == "csv" or len(read_run(path)["Fz"].values) == samples
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert peak(3_300_000) < 1.3 * peak(1_100_000)
