@@ -1,8 +1,10 @@
 """Long sample arrays in bounded memory: kept in temporary files, and visited block by block."""
 
+import errno
 import math
 import mmap
 import os
+import shutil
 import tempfile
 from collections.abc import Iterator
 from typing import Any
@@ -23,6 +25,9 @@ def allocate(shape: int | tuple[int, ...], dtype: DTypeLike = np.float64) -> Flo
     size = math.prod(np.atleast_1d(shape).tolist()) * np.dtype(dtype).itemsize
     if size <= _IN_MEMORY_BYTES:
         return np.zeros(shape, dtype)
+    # Reserving more than is free would fill the disk for everyone before it fails.
+    if size > shutil.disk_usage(folder := tempfile.gettempdir()).free:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), folder)
     with tempfile.TemporaryFile() as file:
         file.truncate(size)
         if hasattr(os, "posix_fallocate"):
