@@ -19,7 +19,7 @@ PROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"
 
 
 @contextmanager
-def serving(environment, tmp_path, *command, **options):
+def serving(environment, clone, tmp_path, *command, **options):
     """The address of the dashboard, once it has served all that its first page needs."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
@@ -43,7 +43,7 @@ def serving(environment, tmp_path, *command, **options):
         linked = set(re.findall(r'(?:src|href)="(/[^"]+)"', page))
         assert any("upload.js" in path for path in linked)
         assert [path for path in linked if not get(path).ok] == []
-        for asset in (CHECKOUT / "assets").glob("*.*"):
+        for asset in (clone / "assets").glob("*.*"):
             assert get(f"/assets/{asset.name}").content == asset.read_bytes()
         yield f"http://127.0.0.1:{port}"
 
@@ -63,7 +63,7 @@ def demo_fit(url):
 
 
 @pytest.mark.parametrize("install", ["from_wheel", "from_git"])
-def test_an_install_does_the_main_job_under_one_name(install, request, campaign, tmp_path):
+def test_an_install_does_the_main_job_under_one_name(install, request, clone, campaign, tmp_path):
     environment = request.getfixturevalue(install)
     added = {path.name.partition("-")[0] for path in environment.packages.iterdir()}
     assert added - {"lent.pth", "_virtualenv.pth", "_virtualenv.py", "__pycache__"} == {
@@ -90,7 +90,7 @@ def test_an_install_does_the_main_job_under_one_name(install, request, campaign,
     )
     assert library.code == 0, library.err
     assert float(library.out) == pytest.approx(fit, abs=1e-3)
-    with serving(environment, tmp_path, "wheelforce", "serve") as url:
+    with serving(environment, clone, tmp_path, "wheelforce", "serve") as url:
         # Without extras is the harder case. The browser tests may have this thread's event loop.
         if install == "from_git" and find_chromium():
             with ThreadPoolExecutor(1) as elsewhere:
@@ -107,7 +107,7 @@ def test_the_wheel_holds_every_file_of_the_program(from_wheel, clone):
 
 
 def test_app_py_runs_on_the_requirements_alone(requirements_only, clone, tmp_path):
-    with serving(requirements_only, tmp_path, "python", "app.py", cwd=clone):
+    with serving(requirements_only, clone, tmp_path, "python", "app.py", cwd=clone):
         assert any((tmp_path / "workspace").iterdir())
 
 
