@@ -28,15 +28,6 @@ def resampled_length(samples: int, ratio: float, offset: float = 0.0) -> int:
     return max(up_to_last, math.floor((samples - offset) * ratio + 1e-6), 0)
 
 
-def resample(values: Floats, rate: float, new_rate: float) -> Floats:
-    """The samples at `new_rate`, from the same instant on. Gaps stay NaN."""
-    if new_rate == rate:
-        return values
-    result = allocate(resampled_length(len(values), new_rate / rate))
-    resample_into(result, values, rate / new_rate)
-    return result
-
-
 def lies_on_grid(channel: Channel, rate: float, start: float, samples: int) -> bool:
     """Whether the channel has a sample of its own at each instant of the grid."""
     stride, offset = _positions(channel, rate, start, samples)

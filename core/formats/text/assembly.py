@@ -21,6 +21,7 @@ from .rates import stated_rate
 from .time_columns import filled_length, find_time_columns, group_by_time, is_counter, to_seconds
 
 _MOST_FOOTER_ROWS = 8
+_LOOKED_AT = 1 << 16
 _NOT_CHANNELS = ("", "Comment", "X_Value")
 
 
@@ -77,6 +78,7 @@ def _kept_columns(
     # Settings such as the rate, and figures that someone worked out beside the table.
     is_headed = any(field.name for field in fields)
     few = {i: rows / 10 if is_headed and not fields[i].name else min(2, rows / 2) for i in columns}
+    few |= {i: rows / 10 for i in columns if not fields[i].name and filled_length(columns[i]) < 30}
     notes = [i for i in columns if 0 < counts[i] < few[i]]
     for left_out, reason in (
         (text, "hold text"),
@@ -104,7 +106,7 @@ def _count_valid(values: Floats, marker: float | None) -> int:
 
 def _own_rows(values: Floats) -> bool:
     """Whether the column has a value only every few rows, being slower than the table."""
-    strides = np.diff(np.flatnonzero(np.isfinite(values[: 1 << 18])))
+    strides = np.diff(np.flatnonzero(np.isfinite(values[:_LOOKED_AT])))
     release(values)
     return len(strides) > 1 and bool(np.mean(strides > 1) > (0.3 if len(strides) > 20 else 0.5))
 
@@ -135,10 +137,10 @@ def _by_rate(
         if own_rate:
             values = values[: filled_length(values) or None]
         elif _own_rows(values):
-            rows = np.flatnonzero(np.isfinite(values[: 1 << 18]))
+            rows = np.flatnonzero(np.isfinite(values[:_LOOKED_AT]))
             if (stride := int(np.gcd.reduce(np.diff(rows)))) > 1:
                 start, rate, values = int(rows[0]) / rate, rate / stride, values[rows[0] :: stride]
-        channels[index] = Channel(name, unit, rate, values, start)
+        channels[index] = Channel(name, unit, float(rate), values, start)
     return channels
 
 
@@ -190,6 +192,11 @@ def _on_one_time(
 ) -> dict[int, Channel]:
     channels: dict[int, Channel] = {}
     slow = {i: column for i, column in columns.items() if _own_rows(column.values)}
+    if slow:
+        # Where each message of a bus has a row of its own, the fast channels skip those rows.
+        theirs = np.any([np.isfinite(c.values[:_LOOKED_AT]) for c in slow.values()], axis=0)
+        slow |= {i: c for i, c in columns.items() if np.isnan(c.values[:_LOOKED_AT][theirs]).all()}
+        slow = {i: column for i, column in slow.items() if filled_length(column.values)}
     if full := {i: column for i, column in columns.items() if i not in slow}:
         made, found = even_channels(time, list(full.values()), origin=origin, nominal_rate=rate)
         channels |= zip(full, made, strict=True)

@@ -12,7 +12,7 @@ from ...signals.findings import Finding
 from ...signals.run import name_key
 from ...signals.units import factor, quantity
 from ..clocks import scale_in_place, seconds_by_size
-from ..headings import time_heading
+from ..headings import is_unit, time_heading
 from ..options import TIME_UNITS, ReadOptions
 from .layout import Field, Layout
 
@@ -57,7 +57,7 @@ def _typical_step(values: Floats) -> float:
 
 def is_counter(field: Field, values: Floats) -> bool:
     """Whether the column only numbers the rows."""
-    if field.unit or not _COUNTER.fullmatch(name_key(field.name)) or len(values) < 2:
+    if is_unit(field.unit) or not _COUNTER.fullmatch(name_key(field.name)) or len(values) < 2:
         return False
     steps = some_steps(values)
     return bool(np.mean(steps == 1) > 0.7 and values[0] % 1 == 0)

@@ -27,7 +27,7 @@ def heading_cells(row: Row, separator: str, widths: Sequence[int]) -> list[str]:
         text = row.text.strip().lstrip("#%").strip()
         readings = [
             *(split_line(text, other) for other in "\t,;"),
-            re.split(r"\s{2,}", text),
+            [cell.strip('"') for cell in re.split(r"\s{2,}", text)],
             split_line(text, SPACES),
             [cell.strip('"') for cell in _WORD_WITH_UNIT.findall(text)],
         ]

@@ -4,12 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.signals.arrays import BLOCK
-from core.signals.resampling import onto_grid, resample
+from core.signals.resampling import onto_grid, resampled_length
 from core.signals.run import Channel
 
 
 def wave(time, frequency=40.0):
     return np.sin(2 * np.pi * frequency * time + 1)
+
+
+def resample(values, rate, new_rate):
+    samples = resampled_length(len(values), new_rate / rate)
+    return onto_grid(Channel("a", "", rate, values), new_rate, 0.0, samples)
 
 
 def test_the_same_rate_gives_the_same_values():

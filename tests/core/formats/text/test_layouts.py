@@ -57,6 +57,10 @@ LAYOUTS = {
     "aligned": [HEADER.replace(",", "   "), *rows(number="{:12.4f}".format, separator=" ")],
     "tabbed heading over spaces": [TABS, *rows(separator=" ")],
     "commented heading over spaces": [f"# {HEADER}", *rows(separator=" ")],
+    "quoted headings over spaces": [
+        "  ".join(f'"{cell}"' for cell in HEADER.split(",")),
+        *rows(separator=" "),
+    ],
     "comma and tab": [HEADER.replace(",", ",\t"), *rows(separator=",\t")],
     "declared separator": ["sep=;", SEMICOLONS, *rows(separator=";")],
     "decimal comma": [SEMICOLONS, *german()],
@@ -310,6 +314,16 @@ def test_a_second_clock_does_not_take_over_the_columns_after_it(tmp_path):
     cells = [row.split(",") for row in rows()]
     lines = [",".join([*c[:2], f"{1.7e9 + float(c[0]):.0f}", *c[2:]]) for c in cells]
     assert_clean(read(tmp_path, [HEADER.replace(",Defl", ",Time GPS [s],Defl"), *lines]))
+
+
+@pytest.mark.parametrize("delay", [0, 0.0007])
+def test_channels_that_take_turns_in_the_rows(tmp_path, delay):
+    lines = ["time,fast,slow"]
+    for i, value in enumerate(VALUES[:, 0]):
+        lines += [f"{i / 500},{value},", *[f"{i / 500 + delay},,{value}"] * (i % 10 == 0)]
+    run = read(tmp_path, lines)
+    assert ([channel.rate for channel in run.channels], run.findings) == ([500, 50], ())
+    np.testing.assert_array_equal(run["fast"].values, VALUES[:, 0])
 
 
 def test_slower_columns_keep_their_own_rate(tmp_path):
