@@ -85,7 +85,15 @@
     addEventListener("popstate", wheelforce.draw);
     wheelforce.draw();
     wheelforce.tick();
+    setTimeout(loadPlotly, 2000);
   };
+
+  // While the first page is being read, so that the first page with a plot need not wait for it.
+  function loadPlotly() {
+    if (page.dataset.drawing) return setTimeout(loadPlotly, 1000);
+    if (window.Plotly || document.querySelector(".figure")) return;
+    document.head.append(Object.assign(document.createElement("script"), { src: window._dashPlotlyJSURL }));
+  }
 
   document.addEventListener("click", (event) => {
     if (event.target.closest("[data-whole-run]")) wheelforce.zoomed({ "xaxis.autorange": true });

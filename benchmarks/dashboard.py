@@ -27,7 +27,7 @@ from core.signals.arrays import allocate, release
 from core.signals.run import Channel, Run
 from core.workspace import Workspace
 from core.workspace.records import FitSettings
-from tests.pages.browser import SETTLED, drag_zoom, launch, settle, upload
+from tests.pages.browser import PATIENCE, SETTLED, drag_zoom, launch, settle, upload
 from tests.pages.small_campaign import finish
 
 CHANNELS, RATE = 64, 512
@@ -41,11 +41,12 @@ STOPWATCH = f"""() => {{
   const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   const first = () => document.querySelector("#timeline .js-plotly-plot")?._fullData?.[0].x[1];
   const before = first();
-  window.stopwatch = new Promise((resolve) => addEventListener("mouseup", async (event) => {{
+  window.stopwatch = null;
+  addEventListener("mouseup", async (event) => {{
     const zooming = !event.target.closest("a");
     do await frame(); while (!settled() || (zooming && first() === before));
-    resolve((performance.now() - event.timeStamp) / 1000);
-  }}, {{once: true, capture: true}}));
+    window.stopwatch = (performance.now() - event.timeStamp) / 1000;
+  }}, {{once: true, capture: true}});
 }}"""
 
 
@@ -105,7 +106,7 @@ def served(workspace):
 def timed(page, gesture, *arguments):
     page.evaluate(STOPWATCH)
     gesture(*arguments)
-    return page.evaluate("window.stopwatch")
+    return page.wait_for_function("() => window.stopwatch", timeout=PATIENCE).json_value()
 
 
 def time_pages(page):
@@ -136,6 +137,8 @@ def main():
             page = browser.new_page(viewport={"width": 1280, "height": 900})
             page.goto(f"{url}runs?run={hour}")
             settle(page)
+            print(f"Opening in a new browser: {page.evaluate('performance.now()') / 1000:.2f} s")
+            page.wait_for_function("() => window.Plotly !== undefined", timeout=PATIENCE)
             print(f"{'':16}{'first':>8}{'median':>8}{'slowest':>8}  (seconds)")
             for label, tries in sorted(time_pages(page).items()):
                 print(f"{label:16}{tries[0]:8.2f}{statistics.median(tries):8.2f}{max(tries):8.2f}")

@@ -60,7 +60,7 @@ def estimate_figure(
     strips = [Strip(strip_title(quantity, unit), 250, traces, {}, unshaded, shades)]
     if target in estimate.measured:
         points = error_curve(estimate, target, *span, levels.estimated - levels.measured)
-        error = curve(points, "Error", NEUTRAL, unit, showlegend=False, line={"width": 1})
+        error = curve(points, "Error", NEUTRAL, unit, showlegend=False)
         unnamed = [("", colour, stretches) for _, colour, stretches in shades]
         strips.append(
             Strip(strip_title("Error", unit), 84, [error], {"zeroline": True}, (), unnamed)
@@ -86,9 +86,9 @@ def _load_traces(
         traces.append(line(*outline, "90 % band", ACCENT, line={"width": 0}, legendrank=3, **fill))
     if target in estimate.measured:
         points = load_curve(estimate.measured[target], rate, *span, levels.measured)
-        traces.append(curve(points, "Measured", NEUTRAL, unit, line={"width": 1.6}, legendrank=1))
+        traces.append(curve(points, "Measured", NEUTRAL, unit, legendrank=1))
     points = load_curve(estimate.values[target], rate, *span, levels.estimated)
-    return [*traces, curve(points, "Estimated", ACCENT, unit, line={"width": 1.1}, legendrank=2)]
+    return [*traces, curve(points, "Estimated", ACCENT, unit, legendrank=2)]
 
 
 def _posterior_traces(slices: Schedule, colours: Mapping[str, str]) -> list[dict[str, Any]]:

@@ -45,6 +45,7 @@ _TEMPLATE = {
 _CONFIG: Any = {
     "displaylogo": False,
     "showSendToCloud": False,
+    "responsive": True,
     "showTips": False,
     "doubleClick": "autosize",
     "modeBarButtonsToRemove": ["select2d", "lasso2d", "resetScale2d"],
@@ -109,11 +110,13 @@ def graph(
     name: str, figure: "Figure | CheckedFigure", height: int = 320, *, links: bool = False
 ) -> Component:
     """links: a click on a point opens the address in its `customdata`."""
+    sized = styled(figure)
+    # With a height, only Plotly follows the window. Dash's own resizing draws each figure thrice.
+    sized["layout"]["height"] = height
     plot = dcc.Graph(
         id={"linked": name} if links else name,
-        figure=styled(figure),
+        figure=sized,
         config=_CONFIG,
-        responsive=True,
         style={"height": height},
     )
     return html.Div(plot, className="figure", style={"height": height})

@@ -18,7 +18,7 @@ from core.signals.arrays import Floats
 _PLOT_HEIGHT = 190
 _ROW_GAP = 78
 _COLUMN_GAP = 0.085
-_MARGINS = {"l": 70, "r": 12, "t": 26, "b": 44}
+_MARGINS = {"l": 76, "r": 12, "t": 26, "b": 48}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +63,7 @@ def frequency_plots(name: str, plots: Sequence[FrequencyPlot], *, log_frequency:
             "anchor": f"y{number}",
             "title": {"text": axis_title("Frequency", "Hz")},
             "exponentformat": "none",
+            "automargin": False,
             **(
                 {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
                 if log_frequency
@@ -74,6 +75,7 @@ def frequency_plots(name: str, plots: Sequence[FrequencyPlot], *, log_frequency:
             "domain": [max(top - _PLOT_HEIGHT / height, 0) if rows > 1 else 0, top],
             "anchor": f"x{number}",
             "title": {"text": shortened(f"{plot.quantity} [{plot.unit or '–'}]", 34)},
+            "automargin": False,
             "type": "log" if plot.logarithmic else "linear",
             **(_log_ticks(plot) if plot.logarithmic else {}),
             **(

@@ -16,7 +16,7 @@ from core.signals.findings import Finding
 Span = tuple[float, float]
 
 _GAP = 26
-_MARGINS = {"l": 84, "r": 12, "t": 30, "b": 42}
+_MARGINS = {"l": 84, "r": 12, "t": 30, "b": 48}
 _MOST_LABELS = 12
 # A mark narrower than this share of the plot could not be seen.
 _NARROWEST = 0.003
@@ -43,7 +43,9 @@ def strip_title(name: str, unit: str) -> str:
 
 
 def curve(points: Curve, name: str, colour: str, unit: str, **more: Any) -> dict[str, Any]:
-    return line(*points, name, colour, hovertemplate=f"%{{y:.5~g}} {plain(unit)}", **more)
+    """One pixel wide: a browser paints a dense line of any greater width far more slowly."""
+    hover = f"%{{y:.5~g}} {plain(unit)}"
+    return line(*points, name, colour, line={"width": 1}, hovertemplate=hover, **more)
 
 
 def timeline_graph(figure: Figure) -> Component:
@@ -62,6 +64,7 @@ def stacked(strips: Sequence[Strip], span: Span) -> Figure:
         "margin": _MARGINS,
         "hovermode": "x unified",
         "hoversubplots": "axis",
+        "showlegend": any(trace.get("showlegend", True) for trace in strips[0].traces),
         "legend": {"traceorder": "normal", "y": 1.01},
         "shapes": [],
         "annotations": [],
@@ -88,6 +91,7 @@ def stacked(strips: Sequence[Strip], span: Span) -> Figure:
         "anchor": f"y{len(strips) if len(strips) > 1 else ''}",
         "range": list(span),
         "title": {"text": axis_title("Time", "s")},
+        "automargin": False,
         "hoverformat": ".9~g",
         "exponentformat": "none",
         "zeroline": False,

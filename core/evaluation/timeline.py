@@ -58,7 +58,7 @@ def band_outline(
     start: float,
     stop: float,
     less: float = 0.0,
-    slices: int = 1000,
+    slices: int = 600,
 ) -> Curve:
     """Closed outlines around the band, parted by NaN where the estimate has a gap."""
     first, last = _samples(estimate, start, stop)
@@ -76,7 +76,7 @@ def band_outline(
     return x, y - less
 
 
-def schedule(estimate: Estimate, start: float, stop: float, slices: int = 400) -> Schedule:
+def schedule(estimate: Estimate, start: float, stop: float, slices: int = 350) -> Schedule:
     first_sample, last_sample = _samples(estimate, start, stop)
     first, last = first_sample // estimate.window, math.ceil(last_sample / estimate.window)
     bounds = np.r_[np.arange(first, last, math.ceil((last - first) / slices)), last]

@@ -227,7 +227,10 @@ def _expert_settings(view: View, base: FitSettings, conditions: Sequence[str]) -
             field("low", "Band from", base.band[0], "Filters out what is slower.", "Hz"),
             field("high", "Band up to", base.band[1], "Filters out what is faster.", "Hz"),
             field(
-                "limit", "Condition limit", base.condition_limit, "Lower gives paper more ridge."
+                "limit",
+                "Condition limit",
+                base.condition_limit,
+                "For paper: a lower one adds ridge.",
             ),
         ),
         hint("Priors: how likely each condition is beforehand. Only their ratios matter."),

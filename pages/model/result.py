@@ -78,7 +78,7 @@ def _verdict(
     again = action_button("Fit it again", "refit", enabled=view.editor, model=record.id)
     tone: Tone = "warn" if doubts or outdated else gravest_tone(model.findings)
     numbers = [
-        KeyNumber("Held-out FIT", fit_text(mean), "mean of the conditions"),
+        KeyNumber("Held-out FIT", fit_text(mean), f"mean for {target}"),
         KeyNumber("Told apart", percent(used.accuracy if used else None), "of held-out windows"),
         KeyNumber("Conditions", str(len(model.conditions)), count(len(model.sources), "run")),
     ]

@@ -6,6 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.actions import action_button, form
+from components.controls import toolbar
 from components.fields import check_field, number_field, select_field, text_field
 from components.panels import card, note, stack
 from core.wording import count
@@ -38,7 +39,7 @@ def waiting_files(view: View) -> Component:
     same = f"The same for {count(alike, 'other file')} with this question"
     answer = form(
         "answer_question",
-        _field(question),
+        toolbar(_field(question), _time_column(question)),
         check_field("alike", same, False) if alike else None,
         submit="Read the file",
         enabled=view.editor,
@@ -73,6 +74,12 @@ def _field(question: Question) -> Component:
     return select_field("answer", label, choices, None, w=260, placeholder="Choose")
 
 
+def _time_column(question: Question) -> Component | None:
+    if question.option != "rate":
+        return None
+    return text_field("time", "Or the time column", placeholder="Its heading or number", w=260)
+
+
 def _preview(question: Question) -> Component | None:
     rows, cells = _PREVIEW
     body = [html.Tr([html.Td(cell) for cell in row[:cells]]) for row in question.preview[:rows]]
@@ -81,10 +88,13 @@ def _preview(question: Question) -> Component | None:
 
 def _answer(view: View, form: Form) -> Outcome:
     question, alike = form.text("question"), form.flag("alike")
-    answer = form.text("answer")
-    if "rate" in form.values:
+    answer, option = form.text("answer"), ""
+    if form.text("time") and not form.text("rate"):
+        answer, option = form.text("time"), "time_column"
+    elif "rate" in form.values:
         answer = str(form.required_number("rate", "the sampling rate"))
-    return Outcome(job=view.workspace.uploads.answer(question, answer, all_alike=alike))
+    job = view.workspace.uploads.answer(question, answer, all_alike=alike, option=option)
+    return Outcome(job=job)
 
 
 ACTIONS: dict[str, Action] = {"answer_question": _answer}

@@ -4,10 +4,10 @@ from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
-from app import create_app
-from server.running import Server
 
+from app import create_app
 from core.workspace import Workspace
+from server.running import Server
 from tests.pages.browser import PATIENCE, find_chromium, launch
 
 
@@ -35,8 +35,9 @@ def demo(tmp_path_factory):
         yield served
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
+    """One for each module: other tests start Playwright too, and a process can hold only one."""
     if not find_chromium():
         if os.environ.get("CI"):
             pytest.fail("CI needs Chromium on the PATH for the browser tests")

@@ -48,6 +48,16 @@ def test_files_without_a_rate_are_previewed_and_asked_about_once(page, dashboard
     expect(cell(page, "Fz", "role").get_by_role("button", pressed=True)).to_have_text("target")
 
 
+def test_the_time_column_can_be_named_in_place_of_a_rate(page, dashboard, tmp_path):
+    table = np.column_stack([samples(1), np.arange(len(samples(1))) / RATE])
+    np.savetxt(tmp_path / "a.txt", table, fmt="%.8f", header="Acc Defl Fz Logged", comments="")
+    add_runs(dashboard.workspace, [tmp_path / "a.txt"])
+    open_page(page, dashboard, "runs")
+    page.get_by_label("Or the time column").fill("4")
+    click(page, "Read the file")
+    expect(cell(page, "12 s", "rate")).to_have_text("256 Hz")
+
+
 def test_runs_are_labelled_trimmed_split_and_deleted(page, dashboard, tmp_path):
     workspace = dashboard.workspace
     _, runs = add_runs(workspace, [write(tmp_path / f"lap{n}.csv", samples(n)) for n in (1, 2)])
