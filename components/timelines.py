@@ -92,7 +92,7 @@ def stacked(strips: Sequence[Strip], span: Span) -> Figure:
         "range": list(span),
         "title": {"text": axis_title("Time", "s")},
         "automargin": False,
-        "hoverformat": ".9~g",
+        "unifiedhovertitle": {"text": "%{x:.4~f} s"},
         "exponentformat": "none",
         "zeroline": False,
     }

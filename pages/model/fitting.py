@@ -230,7 +230,7 @@ def _expert_settings(view: View, base: FitSettings, conditions: Sequence[str]) -
                 "limit",
                 "Condition limit",
                 base.condition_limit,
-                "For paper: a lower one adds ridge.",
+                "For paper; lower adds ridge.",
             ),
         ),
         hint("Priors: how likely each condition is beforehand. Only their ratios matter."),
