@@ -56,7 +56,7 @@ def side_bar(view: View) -> list[Component]:
         if name == "jobs" and active:
             parts.append(html.Span(str(active), className="count", title="Jobs under way"))
         current: dict[str, Any] = {"aria-current": "page" if name == view.page else "false"}
-        entry = html.A(parts, href=view.link(name), **current, **marks(route="page"))
+        entry = html.A(parts, href=view.link(name), **current, **marks(route=""))
         (workflow if page.needs_campaign else others).append(entry)
     return [html.Div(workflow), html.Div(others)]
 

@@ -1,9 +1,10 @@
 """The pages, in the order of the workflow."""
 
-import importlib
-import importlib.util
 from dataclasses import dataclass
 from types import ModuleType
+
+from pages import bin as bin_page
+from pages import compare, durability, estimate, jobs, model, report, runs, signals
 
 
 @dataclass(frozen=True)
@@ -17,17 +18,13 @@ class Page:
 
 
 PAGES = {
-    name: Page(name.title(), question, importlib.import_module(f"pages.{name}"), needs)
-    for name, question, needs in (
-        ("runs", "Is my data in, and is it sound?", True),
-        ("signals", "What is in it?", True),
-        ("model", "What do I fit on?", True),
-        ("estimate", "What were the loads, and can I trust them?", True),
-        ("compare", "Is this better than the alternatives?", True),
-        ("durability", "Does it do the same damage?", True),
-        ("report", "What do I send?", True),
-        ("jobs", "What is running, and what has run?", False),
-        ("bin", "What was deleted?", False),
-    )
-    if importlib.util.find_spec(f"pages.{name}")
+    "runs": Page("Runs", "Is my data in, and is it sound?", runs),
+    "signals": Page("Signals", "What is in it?", signals),
+    "model": Page("Model", "What do I fit on?", model),
+    "estimate": Page("Estimate", "What were the loads, and can I trust them?", estimate),
+    "compare": Page("Compare", "Is this better than the alternatives?", compare),
+    "durability": Page("Durability", "Does it do the same damage?", durability),
+    "report": Page("Report", "What do I send?", report),
+    "jobs": Page("Jobs", "What is running, and what has run?", jobs, needs_campaign=False),
+    "bin": Page("Bin", "What was deleted?", bin_page, needs_campaign=False),
 }
