@@ -36,13 +36,14 @@ def timeline_card(view: View, choice: Choice, record: EstimateRecord) -> Compone
         for name, share in shares.items()
         if share or len(shares) <= _NAMED_UP_TO
     }
+    chosen = _single_conditions(view, record)
     singles = multi_select(
         "singles",
         "",
         estimate.conditions,
-        _single_conditions(view, record),
+        chosen,
         200,
-        placeholder="Add single models",
+        placeholder="" if chosen else "Add single models",
         maxValues=_MOST_SINGLES,
         disabled=bool(view.workspace.estimates.outdated(record.id)),
         **labelled("Single models"),
@@ -98,7 +99,8 @@ def _means(view: View, record: EstimateRecord, estimate: Estimate, target: str) 
         loads = [part[target] for part in (estimate.values, estimate.measured) if target in part]
         return Levels(*(summarise_values(values).mean or 0.0 for values in loads))
 
-    return view.cached(("means", view.workspace.estimates.stamp(record.id), target), compute)
+    # The record was read before the samples. A stamp read now could be a newer estimate's.
+    return view.cached(("means", record.edition, target), compute)
 
 
 def _single_conditions(view: View, record: EstimateRecord) -> list[str]:
@@ -116,5 +118,4 @@ def _single(view: View, record: EstimateRecord, condition: str, target: str) -> 
         run = view.workspace.runs.load(record.run, record.model)
         return model.single_estimates(run, [condition])[condition][target].astype("float32")
 
-    stamp = view.workspace.estimates.stamp(record.id)
-    return view.cached(("single", stamp, condition, target), compute)
+    return view.cached(("single", record.edition, condition, target), compute)

@@ -28,10 +28,11 @@ _USUAL_LINES = 400
 
 @dataclass(frozen=True)
 class _Overlay:
-    """runs: id → the run, for those that are drawn."""
+    """runs: id → the run, for those that are drawn. stamps: id → its samples' key in the cache."""
 
     view: View
     runs: Mapping[str, Run]
+    stamps: Mapping[str, str]
     colours: Mapping[str, str]
     resolution: float
 
@@ -64,12 +65,11 @@ class _Overlay:
         own = self.runs[run_id].find(like.name)
         if own is None or factor(own.unit, like.unit) is None:
             return None
-        key = ("psd", self.view.workspace.runs.stamp(run_id), own.name, like.unit, self.resolution)
+        key = ("psd", self.stamps[run_id], own.name, like.unit, self.resolution)
         return self.view.cached(key, lambda: psd(_in_unit(own, like.unit), self.resolution))
 
     def _coherence(self, run_id: str, first: Channel, second: Channel) -> Coherence:
-        stamp = self.view.workspace.runs.stamp(run_id)
-        key = ("coherence", stamp, first.name, second.name, self.resolution)
+        key = ("coherence", self.stamps[run_id], first.name, second.name, self.resolution)
         return self.view.cached(key, lambda: coherence(first, second, self.resolution))
 
 
@@ -81,10 +81,15 @@ def spectra_cards(
     conditions = view.choices("conditions", known, ()) or _proposed(view, record, known)
     records = [r for r in view.workspace.runs.all(view.campaign.id) if r.condition in conditions]
     records.sort(key=lambda other: other.id != record.id)
-    runs = {r.id: view.workspace.runs.load(r.id) for r in reversed(records[:_MOST_RUNS])}
+    shelf = view.workspace.runs
+    # Read together, so that no edit can put one state's spectrum under another's key.
+    with view.workspace.catalogue.lock:
+        stamps = {r.id: shelf.stamp(r.id) for r in reversed(records[:_MOST_RUNS])}
+        sources = {run_id: shelf.source(run_id) for run_id in stamps}
+    runs = {run_id: source.load() for run_id, source in sources.items()}
     resolutions, usual = _resolutions(run.rate)
     resolution = view.choice("resolution", resolutions, usual)
-    overlay = _Overlay(view, runs, all_colours, float(resolution))
+    overlay = _Overlay(view, runs, stamps, all_colours, float(resolution))
     density, frequency = view.choice("density", _SCALES), view.choice("frequency", _SCALES)
     plots = [overlay.psd_plot(channel, density == "log") for channel in channels]
     drawn = {curve.colour for plot in plots for curve in plot.curves}

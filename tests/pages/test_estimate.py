@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from components.figures import plain
 from core.workspace.records import FitSettings
 from tests.pages.browser import cell, click, key_number, open_page, pick, settle, traces
 from tests.pages.small_campaign import (
@@ -100,5 +101,5 @@ def test_the_adaptive_estimate_of_the_demo_has_its_band(page, demo):
     open_page(page, demo, "estimate", campaign=demo.campaign, start=2, stop=3)
     expect(page.get_by_text("Simulated data")).to_be_visible()
     drawn = curves(page)
-    high, low = np.split(drawn["90 % band"][:-1].astype(float), 2)
+    high, low = np.split(drawn[plain("90 % band")][:-1].astype(float), 2)
     assert np.all(low[::-1] < drawn["Estimated"]) and np.all(drawn["Estimated"] < high)
