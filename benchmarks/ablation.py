@@ -1,9 +1,9 @@
 """What each part of the adaptive estimator contributes: the figures with that part switched off.
 
-python benchmarks/ablation.py [FOLDER]
+python benchmarks/ablation.py [FOLDER [TARGET]...]
 
-The folder is as for accuracy.py, and needs the targets in force units. Without one, the simulator
-makes its full campaign.
+The folder is as for accuracy.py; without one, the simulator makes its full campaign. The targets
+are by default the channels in a force unit.
 """
 
 import sys
@@ -31,8 +31,7 @@ WITHOUT = {
     "jacking": {"candidates._LEAST_JACKING": np.inf},
     "the terms' means": {"means._real_means": lambda offline, *_: 0 * offline.setup.priors},
     "weights by error": {
-        f"{module}.condition_weights": evenly
-        for module in ("selection", "means", "scheduling", "fitting")
+        f"{module}.condition_weights": evenly for module in ("selection", "means", "fitting")
     },
     "a model per condition": {"scheduling._FIRST_SHRINKAGE": 1e6, "scheduling._SHRINKAGES": [1e6]},
     "shrinkage": {"scheduling._FIRST_SHRINKAGE": 0, "scheduling._SHRINKAGES": [0]},
@@ -40,8 +39,10 @@ WITHOUT = {
 }
 
 
-def main(campaign: Campaign) -> None:
-    forces = [c.name for c in campaign.offline[0].channels if quantity(c.unit) == "force"]
+def main(campaign: Campaign, targets: list[str]) -> None:
+    forces = targets or [
+        c.name for c in campaign.offline[0].channels if quantity(c.unit) == "force"
+    ]
     rows = []
     for part, changes in WITHOUT.items():
         with ExitStack() as stack:
@@ -58,4 +59,4 @@ def main(campaign: Campaign) -> None:
 
 
 if __name__ == "__main__":
-    main(from_folder(Path(sys.argv[1])) if len(sys.argv) > 1 else simulated(0))
+    main(from_folder(Path(sys.argv[1])) if len(sys.argv) > 1 else simulated(0), sys.argv[2:])

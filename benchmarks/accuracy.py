@@ -187,7 +187,9 @@ def show_advice(campaign: Campaign, model: Model) -> None:
     pairs = zip(orders.orders, orders.fits, strict=True)
     say("FIT by order: " + ", ".join(f"{n}: {fit_text(fits[target])}" for n, fits in pairs))
     if len(model.conditions) > 1:
-        for each in advise_confusion(campaign.offline, plan).confusions:
+        confusions = advise_confusion(campaign.offline, plan).confusions
+        say(f"Confusions among the offline conditions: {len(confusions)}")
+        for each in confusions:
             cost = f"{percent(each.share)} of its windows, at {fit_text(each.cost[target])} FIT"
             say(f"{each.condition} is taken for {each.taken_for} in {cost}")
     runs = {run.name: run for run in (*campaign.offline, *campaign.online)}
