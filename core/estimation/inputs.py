@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ..progress import Progress, silent
-from ..signals.arrays import Floats, release, spans
+from ..signals.arrays import BLOCK, Floats, release, spans
 from .threads import in_parallel
 
 Result = TypeVar("Result")
 
-_RELEASE_EVERY = 1 << 20
-_MEAN_SPAN = 1 << 15
+_RELEASE_BYTES = 1 << 28
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +43,7 @@ class Inputs:
             return block.sum(1, where=present), present.sum(1), start + borders.reshape(-1, 2)
 
         with np.errstate(invalid="ignore"):
-            totals, counts, gaps = zip(*whole.scan(survey, _MEAN_SPAN), strict=True)
+            totals, counts, gaps = zip(*whole.scan(survey, BLOCK), strict=True)
         borders, times = np.unique(np.concatenate(gaps), return_counts=True)
         means = np.sum(totals, axis=0) / np.maximum(np.sum(counts, axis=0), 1)
         # A border that stands twice joins two blocks of one gap.
@@ -97,9 +96,11 @@ class Inputs:
         """
         first, last = within or (0, self.samples)
         pieces = [(first + start, first + stop) for start, stop in spans(last - first, size)]
+        held = sum(array.nbytes for array in (*self.channels, *written))
+        every = max(self.samples * _RELEASE_BYTES // max(held, 1), 1)
         results = in_parallel(lambda piece: work(*piece), pieces)
         for (start, stop), result in zip(pieces, results, strict=True):
-            if start // _RELEASE_EVERY != stop // _RELEASE_EVERY:
+            if start // every != stop // every:
                 for array in (*self.channels, *written):
                     release(array)
             progress((stop - first) / (last - first), step)

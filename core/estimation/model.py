@@ -11,14 +11,14 @@ import numpy as np
 
 from ..errors import WheelforceError
 from ..progress import Progress, silent
-from ..signals.arrays import Floats, allocate, release, spans
+from ..signals.arrays import BLOCK, Floats, allocate
 from ..signals.findings import Finding
 from ..signals.lining_up import line_up
 from ..signals.preparation import Preparation
 from ..signals.run import Run, name_key
 from ..wording import listing, percent, rate_text
 from .adaptive import Adaptive
-from .diagnostics import AuxiliaryRank, Diagnostics, diagnose
+from .diagnostics import AuxiliaryRank, Diagnostics, diagnose, half_fit
 from .digest import Digest
 from .estimate import Estimate
 from .filter_bank import Spectra
@@ -100,6 +100,13 @@ class Model:
         return self.known_diagnostics or diagnose(self.plan, self.conditions, self.offline)
 
     @cached_property
+    def half_fits(self) -> Floats:
+        """`Diagnostics.held_out_fit`, without the cost of a ranking that nobody has asked for."""
+        if self.known_diagnostics:
+            return self.known_diagnostics.held_out_fit
+        return np.array([half_fit(digest, self.plan) for digest in self.offline])
+
+    @cached_property
     def monitor(self) -> Monitor:
         return Monitor.of(self.plan, self.offline)
 
@@ -114,7 +121,7 @@ class Model:
         For `paper` those are the second halves. For `adaptive` each part in time is held out in
         turn, but the same parts have chosen its settings.
         """
-        table = self.adaptive.held_out_fit.T if self.adaptive else self.diagnostics.held_out_fit
+        table = self.adaptive.held_out_fit.T if self.adaptive else self.half_fits
         return {
             condition: dict(zip(self.targets, fits.tolist(), strict=True))
             for condition, fits in zip(self.conditions, table, strict=True)
@@ -262,15 +269,17 @@ class Model:
             values[:, max(start - lead, 0) : stop + self.order] = np.nan
         at_rest = np.array([[static[name]] for name in self.targets])
         low = None if high is None else allocate(values.shape)
-        for start, stop in spans(inputs.samples):
+
+        def finish(start: int, stop: int) -> None:
             block = values[:, start:stop]
             block += at_rest
             if high is not None and low is not None:
                 np.subtract(block, high[:, start:stop], out=low[:, start:stop])
                 high[:, start:stop] += block
-                release(low)
-                release(high)
-            release(values)
+
+        written = [rows for rows in (values, low, high) if rows is not None]
+        for _ in inputs.scan(finish, BLOCK, written=written):
+            pass
         return tuple(
             {} if rows is None else dict(zip(self.targets, rows, strict=True))
             for rows in (values, low, high)

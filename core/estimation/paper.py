@@ -2,21 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import softmax
 
 from ..progress import Progress, silent
 from ..signals.arrays import Floats, allocate, spans
-from .filter_bank import SPAN, FilterBank, Transformed, transform
+from .filter_bank import SPAN, FilterBank
 from .inputs import Inputs
 from .recording import Loads
 from .ridge import NormalEquations
 from .sums import LaggedSums
+from .window_frames import WindowFrames
 
-_OUTPUTS_AT_ONCE = 8
+_SPAN = 1 << 15
+_MOST_WINDOWS = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,32 +62,26 @@ class PaperFamily:
         values = allocate((targets, inputs.samples))
         posterior = allocate((-(-inputs.samples // window), conditions))
 
+        frames = WindowFrames.of(min(window, _SPAN), self.order)
+        primary, auxiliary = map(frames.responses, (self.primary, self.auxiliary_taps))
+
         def schedule(first: int, last: int) -> None:
             """Whole windows. Unless one is longer than a span, both steps share one transform."""
-            pieces = [(first + a, first + b) for a, b in spans(last - first, SPAN)]
-
-            @lru_cache(maxsize=1)
-            def transformed(start: int, stop: int) -> Transformed:
-                return transform(inputs.block(start - self.order, stop), self.order)
-
-            rss, rows = np.zeros((conditions, -(-(last - first) // window))), np.zeros(1)
+            pieces = [(first + a, first + b) for a, b in spans(last - first, _SPAN)]
+            transformed = lru_cache(maxsize=1)(partial(frames.transform, inputs))
+            windows = -(-(last - first) // window)
+            rss, rows = np.zeros((windows, conditions)), np.zeros(windows)
             for start, stop in pieces if conditions > 1 else ():
                 valid = inputs.valid(start, stop, self.order)
-                borders = np.arange(0, stop - start, window)
-                rss += self._rss(transformed(start, stop), valid, borders)
-                rows = rows + np.add.reduceat(valid, borders, dtype=np.intp)
-            scores = log_posterior(rss.T, rows, self.sigma, self.priors)
-            posterior[first // window :][: len(scores)] = softmax(scores, axis=1)
-
-            used, places = np.unique(scores.argmax(axis=1), return_inverse=True)
-            outputs = (used[:, None] * targets + np.arange(targets)).ravel()
+                energies, counts = frames.energies(auxiliary, transformed(start, stop), valid)
+                rss, rows = rss + energies, rows + counts
+            scores = log_posterior(rss, rows, self.sigma, self.priors)
+            posterior[first // window :][:windows] = softmax(scores, axis=1)
             for start, stop in pieces:
-                loads = self._primary_bank.apply(transformed(start, stop), outputs)
-                loads = loads.reshape(len(used), targets, stop - start)
-                for place, (a, b) in zip(places, spans(stop - start, window), strict=True):
-                    values[:, start + a : start + b] = loads[place, :, a:b]
+                loads = frames.scheduled(primary, transformed(start, stop), scores.argmax(axis=1))
+                values[:, start:stop] = loads[:, : stop - start]
 
-        span = max(SPAN // window, 1) * window
+        span = min(max(_SPAN // window, 1), _MOST_WINDOWS) * window
         for _ in inputs.scan(
             schedule, span, progress, step="Estimating", within=within, written=[values]
         ):
@@ -96,27 +91,6 @@ class PaperFamily:
     def single(self, inputs: Inputs, condition: int) -> Floats:
         """(targets, samples), from that condition's primary model alone."""
         return filtered(inputs, self.primary[condition])
-
-    def _rss(
-        self, block: Transformed, valid: NDArray[np.bool_], borders: NDArray[np.intp]
-    ) -> Floats:
-        """(conditions, windows): the squared residuals of the auxiliary models."""
-        rss = np.empty((len(self.sigma), len(borders)))
-        for start, stop in spans(len(rss), _OUTPUTS_AT_ONCE):
-            residual = self._auxiliary_bank.apply(block, slice(start, stop))
-            np.square(residual, out=residual)
-            if not valid.all():
-                residual *= valid
-            rss[start:stop] = np.add.reduceat(residual, borders, axis=1)
-        return rss
-
-    @cached_property
-    def _primary_bank(self) -> FilterBank:
-        return FilterBank.of(self.primary.reshape(-1, *self.primary.shape[2:]))
-
-    @cached_property
-    def _auxiliary_bank(self) -> FilterBank:
-        return FilterBank.of(self.auxiliary_taps)
 
 
 def fit_paper(

@@ -168,7 +168,7 @@ def _band_findings(
 def _weak_model_findings(model: "Model", frames: Frames) -> Iterator[Finding]:
     """Without a band, the best guide is how the nearest condition's model did offline."""
     nearest = int(np.bincount(frames.nearest).argmax())
-    for target, fit in zip(model.targets, model.diagnostics.held_out_fit[nearest], strict=True):
+    for target, fit in zip(model.targets, model.half_fits[nearest], strict=True):
         if fit < _WEAK_FIT:
             message = (
                 f'Even on "{model.conditions[nearest]}", the nearest offline condition, the '

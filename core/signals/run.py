@@ -76,7 +76,7 @@ class Run:
                 f"not {table.dtype} of shape {table.shape}."
             )
         table = table.reshape(len(table), -1)
-        columns = allocate(table.shape[::-1])
+        columns = (allocate if isinstance(values, np.memmap) else np.empty)(table.shape[::-1])
         for start, stop in spans(len(table), _COPIED_ROWS):
             columns[:, start:stop] = table[start:stop].T
         if rate is None or not (math.isfinite(rate) and rate > 0):

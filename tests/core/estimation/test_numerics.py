@@ -55,9 +55,9 @@ def test_no_row_spans_a_gap(seed, order, start, length):
 
 
 def test_a_gap_across_blocks_is_one_gap():
-    x = noise(0, 1, 150_000)
-    x[0, 30_000:100_000] = np.nan
-    assert Inputs.of(x).gaps.tolist() == [[30_000, 100_000]]
+    x = noise(0, 1, 700_000)
+    x[0, 30_000:600_000] = np.nan
+    assert Inputs.of(x).gaps.tolist() == [[30_000, 600_000]]
 
 
 @given(seeds, st.integers(0, 80), st.integers(1, 2000))

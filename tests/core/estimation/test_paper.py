@@ -37,7 +37,7 @@ def test_the_fast_path_equals_the_lag_matrix(order, window, weight):
     np.testing.assert_allclose(result.posterior, posterior, atol=1e-7)
 
 
-@pytest.mark.parametrize("window", [100, 30_000, 0])
+@pytest.mark.parametrize("window", [100, 777, 30_000, 40_000, 0])
 def test_a_run_of_many_blocks_equals_the_lag_matrix(window):
     x = lap(45_000)
     model = fit_paper()
