@@ -120,12 +120,12 @@ def _variance_weights(misses: Misses) -> Floats:
     # A symptom that never showed offline gets no weight.
     sizes[sizes <= 0] = np.inf
     squares, causes = squares / typical, causes / sizes[:, None]
-    weights = np.zeros(len(causes))
+    weights, relative = np.zeros(len(causes)), np.empty_like(causes)
     weights[0] = 1
     for _ in range(_ROUNDS):
         variance = weights @ causes
         tamed = squares * (_FREEDOM + 1) / (_FREEDOM + squares / variance)
-        relative = causes / variance
+        np.multiply(causes, 1 / variance, out=relative)
         gram = relative @ relative.T
         root = np.linalg.cholesky(gram + np.diag(1e-8 * gram.diagonal() + 1e-12))
         right = np.linalg.solve(root, relative @ (tamed / variance))

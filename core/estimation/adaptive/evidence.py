@@ -64,12 +64,16 @@ class Evidence:
             table[:] = 1
             return table[:, :1]
 
+        # Low-passed innovations lose nothing when every other one is left out.
+        step = 2 if self.stride > 2 and window % 2 == 0 else 1
+
         def energies(start: int, stop: int) -> tuple[int, Floats]:
-            rows = np.ones((conditions + 1, stop - start))
-            self._energies(inputs.block(start - self.order, stop), rows[:-1])
-            rows *= inputs.valid(start, stop, self.order)
+            valid = inputs.valid(start, stop, self.order)[::step]
+            rows = np.ones((conditions + 1, len(valid)))
+            self._energies(inputs.block(start - self.order, stop), step, rows[:-1])
+            rows *= step * valid
             borders = np.maximum(np.arange(start // window * window, stop, window) - start, 0)
-            return start // window, np.add.reduceat(rows, borders, axis=1).T
+            return start // window, np.add.reduceat(rows, borders // step, axis=1).T
 
         for first, sums in inputs.scan(energies, SPAN, progress, step="Recognising conditions"):
             table[first : first + len(sums)] += sums
@@ -95,20 +99,18 @@ class Evidence:
         shares += np.repeat(nearby[:, :-1], lengths, axis=1)
         return shares
 
-    def _energies(self, block: Floats, out: Floats) -> None:
-        """Fill out: (conditions, samples) with the squared norms of the innovations.
+    def _energies(self, block: Floats, step: int, out: Floats) -> None:
+        """Fill out: (conditions, samples) with the squared norm of every `step`-th innovation.
 
         At this order a product with a few lagged rows at a time is faster than transforms.
         """
         taps = self.whitening[..., ::-1].reshape(-1, len(block) * self.whitening.shape[3])
-        block = _filtered(block, self.low_pass)
-        history = block.shape[1] - out.shape[1]
+        length = (self.whitening.shape[3] - 1) * self.stride + 1
+        windows = sliding_window_view(_filtered(block, self.low_pass), length, axis=1)
+        lagged = windows[:, ::step, :: self.stride].transpose(0, 2, 1)
         for start, stop in spans(out.shape[1], _LAGGED_ROWS):
-            shifts = sliding_window_view(block[:, start : stop + history], stop - start, axis=1)
-            lagged = shifts[:, :: self.stride]
-            innovations = (taps @ lagged.reshape(-1, stop - start)).reshape(
-                len(out), -1, stop - start
-            )
+            innovations = taps @ lagged[:, :, start:stop].reshape(-1, stop - start)
+            innovations = innovations.reshape(len(out), -1, stop - start)
             np.einsum("qit,qit->qt", innovations, innovations, out=out[:, start:stop])
 
     def _bayes(self, totals: Floats) -> Floats:

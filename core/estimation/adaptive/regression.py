@@ -51,7 +51,8 @@ def local_models(grams: Floats, weights: Floats, ridge: float, shrinkage: float)
     pooled = np.tensordot(weights / weights.sum(), grams, 1)
     power = (1 + shrinkage) * pooled[-1, -1]
     shares = zip(weights / weights.mean(), grams, strict=True)
-    return np.array([solve(s * gram + shrinkage * pooled, ridge, power) for s, gram in shares])
+    pooled *= shrinkage
+    return np.array([solve(share * gram + pooled, ridge, power) for share, gram in shares])
 
 
 def importance(cells: Floats) -> Floats:

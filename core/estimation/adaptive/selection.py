@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg import cholesky
+from scipy.linalg.lapack import dtrtri
 
 from ...signals.arrays import Floats
 from .regression import (
@@ -55,11 +57,17 @@ class Offer:
         extras = [self.extras[extra] for extra in choice.extras]
         return np.concatenate([self.base, *extras, self.terms[list(choice.terms)].ravel()])
 
-    def cells_of(self, choice: Choice) -> Floats:
+    def cells_of(self, choice: Choice, known: Floats | None = None) -> Floats:
+        """known: the cells of a choice whose columns are the first of this one's."""
         kept = np.append(self.columns(choice), self.target)
+        first = 0 if known is None else known.shape[-1] - 1
+        cells = np.empty((*self.cells.shape[:2], len(kept), len(kept)))
         flat = self.cells.reshape(*self.cells.shape[:2], -1)
-        taken = flat.take(kept[:, None] * self.cells.shape[-1] + kept, axis=2)
-        return np.asarray(taken, np.float64)
+        cells[:, :, first:] = flat.take(kept[first:, None] * self.cells.shape[-1] + kept, axis=2)
+        if known is not None:
+            cells[:, :, :first, :first] = known[:, :, :first, :first]
+            cells[:, :, :first, first:] = cells[:, :, first:, :first].swapaxes(2, 3)
+        return cells
 
 
 def choose(offer: Offer) -> Choice:
@@ -85,52 +93,55 @@ class _Search:
     def __init__(self, offer: Offer) -> None:
         self.offer = offer
         self.choice = Choice((), (), _FIRST_RIDGE)
+        self.cells = offer.cells_of(self.choice)
         self.reweigh()
 
     def reweigh(self) -> None:
-        cells = self.offer.cells_of(self.choice)
-        self.weights = condition_weights(cells.mean(axis=1), self.choice.ridge)
-        self.errors = _held_out_errors(cells, self.weights, self.choice.ridge)
+        self.weights = condition_weights(self.cells.mean(axis=1), self.choice.ridge)
+        self.errors = _held_out_errors(self.cells, self.weights, self.choice.ridge)
+        offered = self.offer.cells
+        shares = np.repeat(self.weights[:, None] / offered.shape[1], offered.shape[1], axis=1)
+        self.pooled = np.tensordot(shares.astype(offered.dtype), offered, 2)
 
-    def attempt(
-        self, choice: Choice, cells: Floats | None = None, least: float = _LEAST_GAIN
-    ) -> bool:
-        cells = self.offer.cells_of(choice) if cells is None else cells
+    def attempt(self, choice: Choice, cells: Floats, least: float = _LEAST_GAIN) -> bool:
         errors = _held_out_errors(cells, self.weights, choice.ridge)
         better = gain(self.errors, errors, importance(cells)) > least
         if better:
-            self.choice, self.errors = choice, errors
+            self.choice, self.cells, self.errors = choice, cells, errors
         return better
 
     def try_extras(self, extras: Sequence[int], least: float) -> bool:
-        """Whether any was taken."""
+        """Whether any was taken. One that gains little even on the fitted rows is not tried."""
         before = self.choice
-        for extra in extras:
-            if extra not in before.extras:
-                self.attempt(replace(self.choice, extras=(*self.choice.extras, extra)), least=least)
+        left = [extra for extra in extras if extra not in before.extras]
+        if not left:
+            return False
+        sets = np.array([self.offer.extras[extra] for extra in left])
+        gains = _fitted_gains(self.offer, self.pooled, before, sets)
+        for extra in compress(left, gains > least / 2):
+            choice = replace(self.choice, extras=(*self.choice.extras, extra))
+            self.attempt(choice, self.offer.cells_of(choice), least)
         return self.choice != before
 
     def try_ridges(self) -> None:
-        cells, start = self.offer.cells_of(self.choice), RIDGES.index(self.choice.ridge)
+        start = RIDGES.index(self.choice.ridge)
         for direction in (RIDGES[start + 1 :], RIDGES[:start][::-1]):
             for ridge in direction:
-                if not self.attempt(replace(self.choice, ridge=ridge), cells):
+                if not self.attempt(replace(self.choice, ridge=ridge), self.cells):
                     break
 
     def try_terms(self, most: int) -> None:
-        parts = self.offer.cells.shape[1]
-        shares = np.repeat(self.weights[:, None] / parts, parts, axis=1)
-        pooled = np.tensordot(shares.astype(self.offer.cells.dtype), self.offer.cells, 2)
         tried, patience = set(self.choice.terms), _PATIENCE
         while len(self.choice.terms) < most:
-            gains = _fitted_gains(self.offer, pooled, self.choice)
+            gains = _fitted_gains(self.offer, self.pooled, self.choice, self.offer.terms)
             for term in np.argsort(-gains).tolist():
                 if term in tried:
                     continue
                 if not patience or gains[term] < _LEAST_GAIN:
                     return
                 tried.add(term)
-                if self.attempt(replace(self.choice, terms=(*self.choice.terms, term))):
+                choice = replace(self.choice, terms=(*self.choice.terms, term))
+                if self.attempt(choice, self.offer.cells_of(choice, self.cells)):
                     break
                 patience -= 1
             else:
@@ -159,16 +170,17 @@ def _held_out_errors(cells: Floats, weights: Floats, ridge: float) -> Floats:
     return log_errors(errors)
 
 
-def _fitted_gains(offer: Offer, pooled: Floats, choice: Choice) -> Floats:
-    """(terms,): the share of the remaining error that each term would take off the fitted rows."""
-    columns, terms, target = offer.columns(choice), offer.terms, offer.target
-    rows = pooled[columns].astype(np.float64)
-    penalty = max(choice.ridge * pooled[target, target], 1e-6 * rows[:, columns].trace())
-    factor = cholesky(rows[:, columns] + penalty * np.eye(len(columns)), lower=True)
-    explained = solve_triangular(factor, rows[:, np.append(terms, target)], lower=True).T
-    of_terms, of_target = explained[:-1].reshape(*terms.shape, len(columns)), explained[-1]
-    own = pooled[terms[:, :, None], terms[:, None]] - of_terms @ of_terms.transpose(0, 2, 1)
-    cross = pooled[target, terms] - of_terms @ of_target
-    weights = np.linalg.solve(own + penalty * np.eye(terms.shape[1]), cross[:, :, None])[:, :, 0]
+def _fitted_gains(offer: Offer, pooled: Floats, choice: Choice, sets: Indices) -> Floats:
+    """For each of (sets, columns), the share of the error that it takes off the fitted rows."""
+    columns, target = offer.columns(choice), offer.target
+    rows = pooled[columns]
+    gram = rows[:, columns].astype(np.float64)
+    penalty = max(choice.ridge * pooled[target, target], 1e-6 * gram.trace())
+    whitening = dtrtri(cholesky(gram + penalty * np.eye(len(gram))))[0]
+    explained = rows.take(np.append(sets, target), axis=1).T @ whitening
+    of_sets, of_target = explained[:-1].reshape(*sets.shape, len(columns)), explained[-1]
+    own = pooled[sets[:, :, None], sets[:, None]] - of_sets @ of_sets.transpose(0, 2, 1)
+    cross = pooled[target, sets] - of_sets @ of_target
+    weights = np.linalg.solve(own + penalty * np.eye(sets.shape[1]), cross[:, :, None])[:, :, 0]
     error = max(pooled[target, target] - of_target @ of_target, 1e-12)
     return np.asarray((weights * cross).sum(axis=1) / error)

@@ -179,3 +179,15 @@ def test_conditions_that_differ_in_level_alone_are_told_apart():
     model = fit([run(1, 1), run(2, 4)], ["load"], order=6)
     assert model.estimate(run(3, 1)).posterior[:, 0].mean() > 0.9
     assert model.estimate(run(3, 4)).posterior[:, 1].mean() > 0.9
+
+
+def test_at_a_high_rate_a_pieces_posterior_is_the_whole_runs():
+    runs = [as_run(values, name, rate=600.0) for name, values in offline_samples().items()]
+    evidence = fit(runs, ["force"], order=12).adaptive.evidence
+    values = samples(9, 1.0, 10, 20_001)[:2]
+    for window in (600, 601):
+        whole, piece = (
+            evidence.posterior(Inputs.of(values[:, start:], np.zeros(2)), window)
+            for start in (0, 3 * window)
+        )
+        np.testing.assert_allclose(piece[1:], whole[4:], atol=1e-9)
