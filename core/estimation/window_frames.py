@@ -51,7 +51,7 @@ class WindowFrames:
     def energies(
         self, responses: Spectra, spectra: Spectra, valid: NDArray[np.bool_]
     ) -> tuple[Floats, Floats]:
-        """Each filter's squared output over the valid samples, (windows, filters), and their count."""
+        """Each filter's energy over the valid samples, (windows, filters), and their count."""
         windows = spectra.shape[2] // self.pieces
         counted = np.zeros((windows, self.pieces * self.hop), bool)
         counted[:, : self.window].flat[: len(valid)] = valid
@@ -65,7 +65,10 @@ class WindowFrames:
         return energies.reshape(windows, self.pieces, -1).sum(axis=1), counted.sum(axis=1)
 
     def scheduled(self, responses: Spectra, spectra: Spectra, chosen: NDArray[np.intp]) -> Floats:
-        """(outputs, samples): each window through its own one of (frequencies, models, outputs, inputs)."""
+        """(outputs, samples): each window through its chosen model.
+
+        responses: (frequencies, models, outputs, inputs).
+        """
         used, places = np.unique(np.repeat(chosen, self.pieces), return_inverse=True)
         frequencies, _, outputs, inputs = responses.shape
         products = responses[:, used].reshape(frequencies, -1, inputs) @ spectra

@@ -34,7 +34,8 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     roles = {key: example.role for key, example in zip(ids, examples, strict=True)}
     offline = tuple(key for key in ids if roles[key] == "offline")
     if demo:
-        settings, name, window = FitSettings(offline, TARGETS), "Demo model", 1.0
+        # The vertical force alone, as in the paper: all six loads would double the first wait.
+        settings, name, window = FitSettings(offline, (TARGETS[2],)), "Demo model", 1.0
     else:
         # The target is a length, so its unit would propose it as an input.
         workspace.campaigns.update(job.campaign, roles={quarter_car.TARGET: "target"})
