@@ -10,6 +10,7 @@ from components.actions import action_button, link_button
 from components.controls import select
 from components.jobs import job_card
 from components.panels import empty_state, moment, note, stack
+from core.errors import WheelforceError
 from core.palette import condition_colours
 from core.signals.findings import Finding
 from core.workspace.records import Campaign, Job, ModelRecord, RunRecord
@@ -45,7 +46,11 @@ def model_picker(view: View, model: ModelRecord) -> Component:
 
 
 def chosen_target(view: View, model: ModelRecord) -> str:
-    return view.choice("target", model.targets)
+    try:
+        main = view.workspace.models.load(model.id).main_target
+    except WheelforceError:
+        main = ""  # The stored results of a damaged model still show.
+    return view.choice("target", model.targets, main)
 
 
 def target_picker(view: View, model: ModelRecord) -> Component:

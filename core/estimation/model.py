@@ -92,6 +92,13 @@ class Model:
         return dict(zip(self.conditions, self.paper.priors.tolist(), strict=True))
 
     @property
+    def main_target(self) -> str:
+        """The load that is most static beside its swing: of a wheel's six, the vertical force."""
+        variances = np.mean([digest.variances for digest in self.offline], axis=0)
+        statics = np.square(list(self.static.values()))
+        return self.targets[int(np.argmax(statics / variances[len(self.inputs) :]))]
+
+    @property
     def estimator(self) -> PaperFamily | Adaptive:
         return self.adaptive or self.paper
 

@@ -14,7 +14,7 @@ from ..signals.places import true_places
 from ..signals.preparation import Preparation
 from ..signals.quality import check_run
 from ..signals.run import Run, name_key
-from ..wording import duration_text, fit_text, percent
+from ..wording import duration_text, fit_text, listing, percent
 from .estimate import Status, Stretch, Verdict
 from .inputs import Inputs
 from .monitor import Frames
@@ -34,8 +34,8 @@ _WILD_SHARE = 0.25
 _ERROR_TO_CHECK = 0.2
 _ERROR_UNRELIABLE = 0.5
 _BAND_IN_DEVIATIONS = 1.645
-# A load far smaller than it was offline, such as a side load in straight driving, does no damage.
-_SMALL_LOAD = 0.25
+# At half the RMS of its severest offline condition, a load does 3 % of that one's damage.
+_SMALL_LOAD = 0.5
 _WEAK_FIT = 60.0
 
 _SEVERITY_ORDER = ("fault", "warning", "note")
@@ -71,10 +71,9 @@ def judge(
             findings.append(_range_finding(model, frames, seconds))
         if (strange & ~beyond).any():
             findings.append(_strange_finding(model, frames, strangeness * ~beyond, seconds))
-        outside = bool((beyond | strange).mean() >= _SHARE_TO_CHECK)
-        findings += _band_findings(model, values, high, outside)
-        if not high:
-            findings += _weak_model_findings(model, frames)
+        findings += (
+            _band_findings(model, values, high) if high else _weak_model_findings(model, frames)
+        )
     findings.sort(key=lambda finding: _SEVERITY_ORDER.index(finding.severity))
     statuses: dict[str, Status] = {"fault": "unreliable", "warning": "check", "note": "ok"}
     return Verdict(
@@ -147,22 +146,31 @@ def _strange_finding(
 
 
 def _band_findings(
-    model: "Model", values: Mapping[str, Floats], high: Mapping[str, Floats], outside: bool
-) -> Iterator[Finding]:
-    """outside: much of the run is shaded, so a wide band is this run's doing."""
-    offline = np.sqrt(np.mean([digest.variances for digest in model.offline], axis=0))
-    for target, usual in zip(high, offline[len(model.inputs) :], strict=False):
+    model: "Model", values: Mapping[str, Floats], high: Mapping[str, Floats]
+) -> list[Finding]:
+    """A wide band asks for a check of that load. Only all loads together spoil a run."""
+    largest = np.sqrt(np.max([digest.variances for digest in model.offline], axis=0))
+    findings, small, spoilt = [], [], 0
+    for target, offline in zip(model.targets, largest[len(model.inputs) :], strict=True):
         load, error = _deviations(values[target], high[target])
         if error <= _ERROR_TO_CHECK * load:
             continue
-        share = error / max(load, error)
-        weighty = error / max(load, _SMALL_LOAD * usual)
-        message = f'The band of "{target}" is wide: expect an RMS error of about {percent(share)}'
-        if weighty <= _ERROR_TO_CHECK:
-            yield Finding("band", f"{message}, of a load that is small in this run.", "note")
+        share = percent(error / max(load, error))
+        if error <= _ERROR_TO_CHECK * _SMALL_LOAD * offline:
+            small.append(f'{share} of "{target}"')
         else:
-            spoilt = weighty > _ERROR_UNRELIABLE and (outside or len(high) == 1)
-            yield Finding("band", f"{message} of the load.", "fault" if spoilt else "warning")
+            message = f'The band of "{target}" is wide: expect an RMS error of about {share}.'
+            findings.append(Finding("band", message))
+            spoilt += error > _ERROR_UNRELIABLE * max(load, _SMALL_LOAD * offline)
+    if spoilt == len(model.targets):
+        return [replace(finding, severity="fault") for finding in findings]
+    if small:
+        message = (
+            "Loads that are small in this run are estimated roughly: "
+            f"expect an RMS error of about {listing(small, most=len(small))}."
+        )
+        findings.append(Finding("band", message, "note"))
+    return findings
 
 
 def _weak_model_findings(model: "Model", frames: Frames) -> Iterator[Finding]:

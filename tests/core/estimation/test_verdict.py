@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core import Preparation, Run, fit, read_run
-from tests.core.estimation.plant import RATE, as_run, offline, samples
+from tests.core.estimation.plant import NAMES, RATE, UNITS, as_run, offline, samples
 
 
 @pytest.fixture(scope="module", params=["paper", "adaptive"])
@@ -112,6 +112,22 @@ def test_a_standstill_raises_no_alarm(model):
     x[:3, 1000:] += 0.01 * np.random.default_rng(5).normal(size=(3, 2000))
     kinds = {finding.kind for finding in model.estimate(as_run(x)).findings}
     assert not kinds & {"dead", "scaled", "swapped", "inverted", "range"}
+
+
+def with_a_load_of_noise(x, seed):
+    noise = np.random.default_rng(seed).normal(size=x.shape[1])
+    return Run.from_array(np.c_[noise, x.T], ["side", *NAMES], RATE, ["kN", *UNITS])
+
+
+@pytest.mark.parametrize(
+    ("targets", "status"), [(["side"], "unreliable"), (["side", "load"], "check")]
+)
+def test_a_load_that_the_inputs_do_not_show_is_named_and_spoils_no_other(targets, status):
+    model = fit([with_a_load_of_noise(samples(0), 50)], targets, order=6)
+    estimate = model.estimate(with_a_load_of_noise(samples(0, seed=8), 51))
+    assert estimate.status == status
+    assert 'The band of "side" is wide' in estimate.findings[0].message
+    assert model.main_target == targets[-1]
 
 
 def test_faults_are_named_on_the_reference_campaign(shared):
