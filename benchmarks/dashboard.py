@@ -20,6 +20,7 @@ import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
+from benchmarks.plain_tab import upload_in_plain_tab
 from core.examples.campaign import demo_runs
 from core.examples.simulation import INPUTS, TARGETS
 from core.formats import write_run
@@ -27,13 +28,12 @@ from core.signals.arrays import allocate, release
 from core.signals.run import Channel, Run
 from core.workspace import Workspace
 from core.workspace.records import FitSettings
-from tests.pages.browser import PATIENCE, SETTLED, drag_zoom, launch, settle, upload
+from tests.pages.browser import PATIENCE, SETTLED, drag_zoom, launch, settle
 from tests.pages.small_campaign import finish
 
 CHANNELS, RATE = 64, 512
 PAGES = ("Signals", "Model", "Estimate", "Runs")
 ROUNDS = 5
-HOUR_MS = 3_600_000
 
 # Timed in the browser, from the button's release to the frame that shows the result.
 STOPWATCH = f"""() => {{
@@ -144,11 +144,11 @@ def main():
                 print(f"{label:16}{tries[0]:8.2f}{statistics.median(tries):8.2f}{max(tries):8.2f}")
             print(f"Server while browsing: at most {max(memory):.0f} MB")
             memory.clear()
-            upload(page, "Choose files", large, patience=HOUR_MS)
-            page.get_by_role("link", name="large", exact=True).wait_for()
-            size = large.stat().st_size / 1e9
+            page.close()
+            took, tab = upload_in_plain_tab(f"{url}runs", large, folder / "profile")
             print(
-                f"Server while {size:.1f} GB is uploaded and imported: at most {max(memory):.0f} MB"
+                f"{large.stat().st_size / 1e9:.1f} GB uploaded and imported in {took:.0f} s: "
+                f"server at most {max(memory):.0f} MB, browser process at most {tab:.0f} MB"
             )
 
 

@@ -10,7 +10,7 @@ from .run import Channel
 
 
 def envelope(
-    channel: Channel, start: float | None = None, stop: float | None = None, points: int = 2000
+    channel: Channel, start: float | None = None, stop: float | None = None, points: int = 1400
 ) -> tuple[Floats, Floats]:
     """About `points` true samples from `start` to `stop` seconds, as (time, values).
 

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 PATIENCE = 120_000
 """Milliseconds. Long, so that a loaded machine fails no test."""
 
-_FLAGS = [
+FLAGS = [
     "--disable-gpu",
     "--disable-quic",
     "--disable-background-networking",
@@ -37,7 +37,7 @@ def find_chromium():
 
 
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
+    return playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
 
 
 def settle(page, patience=PATIENCE):

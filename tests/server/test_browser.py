@@ -132,6 +132,10 @@ def test_an_upload_outlasts_a_lost_connection_and_a_closed_tab(
                 eventually(
                     lambda tab=tab, finished=finished: tab.wait_for_timeout(20) or finished()
                 )
+                if held:
+                    # Closing a tab lets its held request through, so end the page's script first.
+                    tab.goto("about:blank")
+                    held.clear()
     assert offsets == [0, 4, 4, 8, 8]
     (run,) = workspace.runs.all()
     np.testing.assert_array_equal(

@@ -80,7 +80,8 @@ def test_an_upload_that_nobody_finishes_goes_after_a_week(tmp_path):
 
 def test_the_same_file_is_already_here_until_it_is_deleted(workspace, campaign, tmp_path):
     (run,) = add(workspace, campaign, write(tmp_path / "lap.rsp"))
-    again = done(workspace, workspace.uploads.add_files(campaign.id, [write(tmp_path / "b.rsp")]))
+    (tmp_path / "b.rsp").write_bytes((tmp_path / "lap.rsp").read_bytes())
+    again = done(workspace, workspace.uploads.add_files(campaign.id, [tmp_path / "b.rsp"]))
     assert [note.text for note in again.notes] == ['Already here: b.rsp is the run "lap".']
     workspace.bin.delete([run.id])
     (back,) = add(workspace, campaign, tmp_path / "lap.rsp")
