@@ -122,29 +122,33 @@ def time_pages(page):
     return seconds
 
 
+def browse(url):
+    with sync_playwright() as playwright, launch(playwright) as browser:
+        page = browser.new_page(viewport={"width": 1280, "height": 900})
+        page.goto(url)
+        settle(page)
+        print(f"Opening in a new browser: {page.evaluate('performance.now()') / 1000:.2f} s")
+        page.wait_for_function("() => window.Plotly !== undefined", timeout=PATIENCE)
+        print(f"{'':16}{'first':>8}{'median':>8}{'slowest':>8}  (seconds)")
+        for label, tries in sorted(time_pages(page).items()):
+            print(f"{label:16}{tries[0]:8.2f}{statistics.median(tries):8.2f}{max(tries):8.2f}")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--minutes", type=float, default=60)
     parser.add_argument("--upload-gb", type=float, default=2)
     options = parser.parse_args()
     examples = demo_runs()
-    with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
+    with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         hour = prepare(folder, examples, options.minutes)
         large, seconds = folder / "large.rsp", options.upload_gb * 1e9 / (4 * CHANNELS * RATE)
         write_run(long_run(examples, seconds), large, "rsp-float")
-        with served(folder / "workspace") as (url, memory), launch(playwright) as browser:
-            page = browser.new_page(viewport={"width": 1280, "height": 900})
-            page.goto(f"{url}runs?run={hour}")
-            settle(page)
-            print(f"Opening in a new browser: {page.evaluate('performance.now()') / 1000:.2f} s")
-            page.wait_for_function("() => window.Plotly !== undefined", timeout=PATIENCE)
-            print(f"{'':16}{'first':>8}{'median':>8}{'slowest':>8}  (seconds)")
-            for label, tries in sorted(time_pages(page).items()):
-                print(f"{label:16}{tries[0]:8.2f}{statistics.median(tries):8.2f}{max(tries):8.2f}")
+        with served(folder / "workspace") as (url, memory):
+            browse(f"{url}runs?run={hour}")
             print(f"Server while browsing: at most {max(memory):.0f} MB")
             memory.clear()
-            page.close()
             took, tab = upload_in_plain_tab(f"{url}runs", large, folder / "profile")
             print(
                 f"{large.stat().st_size / 1e9:.1f} GB uploaded and imported in {took:.0f} s: "
