@@ -33,10 +33,6 @@ def covering_order(
     return chosen
 
 
-def _equations(gram: Floats, plan: Plan) -> NormalEquations:
-    return NormalEquations.of(gram, range(len(plan.inputs)), range(len(plan.inputs), len(gram)))
-
-
 def _errors(equations: Sequence[NormalEquations], parameters: Floats) -> Floats:
     tiny = np.finfo(float).tiny
     return np.sqrt([each.residual(parameters) / (each.energy + tiny) for each in equations])
@@ -50,7 +46,7 @@ def _scheduled(digests: Sequence[Digest], plan: Plan) -> Cover:
     rows = np.array([digest.sums.rows for digest in digests])
     for digest, count in zip(digests, rows, strict=True):
         gram = digest.sums.gram()
-        equations.append(_equations(gram, plan))
+        equations.append(NormalEquations.primary(gram, inputs))
         of_inputs.append(equations[-1].matrix)
         taps, variance, _ = fit_auxiliary(gram, count, inputs, auxiliary, limit)
         filters.append(taps.ravel())
@@ -73,7 +69,7 @@ def _pooled(digests: Sequence[Digest], plan: Plan) -> Cover:
         gram = digest.sums.lowered(order).gram() / np.outer(scale, scale)[:, None, :, None]
         # Each condition weighs alike, however large its loads are.
         power = np.trace(gram[len(plan.inputs) :, 0, len(plan.inputs) :, 0])
-        equations.append(_equations(gram / (power or 1.0), plan))
+        equations.append(NormalEquations.primary(gram / (power or 1.0), len(plan.inputs)))
 
     def cover(chosen: list[int]) -> Floats:
         matrix = np.sum([equations[q].matrix for q in chosen], axis=0)

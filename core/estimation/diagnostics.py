@@ -71,7 +71,7 @@ def half_fit(digest: Digest, plan: Plan) -> Floats:
     if first.rows <= inputs * (plan.order + 1):
         return np.full(len(plan.targets), np.nan)
     taps = fit_primary(first.gram(), inputs, plan.condition_limit)
-    held_out = NormalEquations.of(second.gram(), range(inputs), range(inputs, len(plan.channels)))
+    held_out = NormalEquations.primary(second.gram(), inputs)
     rss = held_out.residual(taps.reshape(len(taps), -1).T)
     varies = digest.varies[inputs:] & (held_out.energy > 0)
     return np.asarray(100 * (1 - np.sqrt(rss / np.where(varies, held_out.energy, np.nan))))

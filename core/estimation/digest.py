@@ -80,7 +80,7 @@ def digest_of(inputs: Inputs, order: int, rate: float, excerpt: int) -> Digest:
         parts = [channel[start:stop] for channel in inputs.channels]
         return [[extreme.reduce(part) for part in parts] for extreme in (np.fmin, np.fmax)]
 
-    extremes = _widest(np.array(list(inputs.scan(range_of, BLOCK))))
+    extremes = widest(np.array(list(inputs.scan(range_of, BLOCK))))
     # Resampling or filtering leaves a constant with a ripple of rounding errors.
     varies = extremes[1] - extremes[0] > 1e-12 * np.abs(inputs.offsets)
     extremes = np.where(varies, extremes - inputs.offsets, 0.0)
@@ -95,11 +95,11 @@ def merged(digests: Sequence[Digest]) -> Digest:
     # Spreading within each half keeps both, whatever the number of windows in a run.
     by_half = np.argsort(held_out, kind="stable")
     kept = by_half[evenly(len(windows), _KEPT_SAMPLES // (windows.shape[2] - first.order))]
-    extremes = _widest(np.array([digest.extremes for digest in digests]))
+    extremes = widest(np.array([digest.extremes for digest in digests]))
     return Digest((first, second), windows[kept], held_out[kept], extremes)
 
 
-def _widest(ranges: Floats) -> Floats:
+def widest(ranges: Floats) -> Floats:
     """(2, channels) from (ranges, 2, channels), passing over NaN."""
     return np.array([np.fmin.reduce(ranges[:, 0]), np.fmax.reduce(ranges[:, 1])], np.float64)
 

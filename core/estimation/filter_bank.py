@@ -58,9 +58,9 @@ class FilterBank:
         responses = fft.rfft(taps, frame_size(order)).transpose(2, 0, 1)
         return cls(np.ascontiguousarray(responses), order)
 
-    def apply(self, block: Transformed, outputs: slice | NDArray[np.intp] = slice(None)) -> Floats:
+    def apply(self, block: Transformed) -> Floats:
         """(outputs, samples), from a block that was transformed for this bank's order."""
-        products = self.responses[:, outputs] @ block.spectra
+        products = self.responses @ block.spectra
         frames: Floats = fft.irfft(products.transpose(1, 2, 0), overwrite_x=True)
         return frames[:, :, self.order :].reshape(len(frames), -1)[:, : block.samples]
 

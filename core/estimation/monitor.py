@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..signals.arrays import Floats
 from .autoregression import ORDER, Autoregression, fit_autoregression
-from .digest import Digest, evenly, window_samples
+from .digest import Digest, evenly, widest, window_samples
 from .faults import Fault, Likelihood, Suspicions
 from .filter_bank import SPAN, FilterBank, transform
 from .inputs import Inputs
@@ -81,10 +81,9 @@ class Monitor:
         others = [[c for c in channels if c != left_out] for left_out in channels]
         units = [plan.units[name] for name in plan.inputs]
         groups = [tuple(c for c in channels if units[c] == unit) for unit in dict.fromkeys(units)]
-        extremes = np.array([digest.extremes for digest in digests])
         monitor = cls(
             frame=window_samples(plan.rate),
-            extremes=np.array([extremes[:, 0].min(axis=0), extremes[:, 1].max(axis=0)]),
+            extremes=widest(np.array([digest.extremes for digest in digests])),
             banks=tuple(
                 FilterBank.of(model.whitening.astype(_SINGLE)) for model in models[: len(digests)]
             ),

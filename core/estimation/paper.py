@@ -119,7 +119,7 @@ def fit_paper(
 
 def fit_primary(gram: Floats, inputs: int, limit: float) -> Floats:
     """G, (targets, inputs, taps), from the Gram matrix of the inputs followed by the targets."""
-    equations = NormalEquations.of(gram, range(inputs), range(inputs, len(gram)))
+    equations = NormalEquations.primary(gram, inputs)
     return equations.solve(limit).T.reshape(-1, inputs, gram.shape[1])
 
 

@@ -31,6 +31,11 @@ class NormalEquations:
             gram[outputs, 0, outputs, 0],
         )
 
+    @classmethod
+    def primary(cls, gram: Floats, inputs: int) -> "NormalEquations":
+        """From the first `inputs` channels to all that follow them, the targets."""
+        return cls.of(gram, range(inputs), range(inputs, len(gram)))
+
     def solve(self, limit: float = CONDITION_LIMIT) -> Floats:
         """θ, (parameters, outputs), with the least ρ that keeps the condition number in `limit`."""
         if not self.matrix.any():
