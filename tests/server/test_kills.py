@@ -30,7 +30,7 @@ class Ledger:
         self.folder, self.campaign = folder, campaign
         self.seed = 100
         self.imports, self.fits = {}, []
-        self.deleted, self.perhaps_deleted = set(), set()
+        self.deleted, self.perhaps_deleted = set(), {}
 
     def content(self, seed):
         return write(self.folder / f"run{seed}.rsp", values=samples(seed, LENGTH)).read_bytes()
@@ -50,7 +50,7 @@ class Ledger:
 
     def delete(self, client, records):
         for i, record in enumerate(records):
-            self.perhaps_deleted.add(record.name)
+            self.perhaps_deleted[record.id] = record.name
             assert act(client, self.campaign, "delete", rows=record.id)["undo"]
             self.deleted.add(record.id)
             if i % 2:
@@ -68,7 +68,8 @@ def inspect(workspace, ledger, seen):
     assert {*ledger.imports, *ledger.fits} <= {job.id for job in jobs}
     for job in jobs:
         assert job.state in ("done", "interrupted"), job.error
-        assert all(workspace.catalogue.records[key] for key in job.outputs)
+        # A file that is sent again gives the earlier run, which may be one of those deleted.
+        assert set(job.outputs) <= {*workspace.catalogue.records, *ledger.perhaps_deleted}
     named = {record.folder for record in workspace.catalogue.records.values()} - {""}
     assert {folder.name for folder in (workspace.root / "data").iterdir()} == named
     check_contents(workspace)
@@ -78,7 +79,7 @@ def inspect(workspace, ledger, seen):
             assert "run it again" in job.error
             done(workspace, workspace.jobs.rerun(job.id))
     names = {run.name for run in workspace.runs.all()}
-    assert set(ledger.imports.values()) <= names | ledger.perhaps_deleted
+    assert set(ledger.imports.values()) <= {*names, *ledger.perhaps_deleted.values()}
     check_contents(workspace)
     ledger.imports.clear()
     ledger.fits.clear()
@@ -149,7 +150,7 @@ def test_fifty_kills_lose_nothing(tmp_path):
             kept = [*workspace.runs.all(), *workspace.models.all()]
             assert {
                 *offline,
-                *(r.id for r in deletable if r.name not in ledger.perhaps_deleted),
+                *(r.id for r in deletable if r.id not in ledger.perhaps_deleted),
             } <= {r.id for r in kept}
             deletable = [record for record in kept if record.id not in offline]
             ledger.perhaps_deleted.clear()
