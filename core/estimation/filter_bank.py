@@ -15,10 +15,21 @@ Spectra = NDArray[np.complexfloating[Any, Any]]
 SPAN = 1 << 14
 """Samples to filter at a time, so that a block's spectra stay in the processor's cache."""
 
+_ZEROS = np.zeros(64)
+
 
 def frame_size(order: int) -> int:
     """The transform length at which the overlap costs a tenth, or of long filters a third."""
     return max(256, min(1 << (8 * order).bit_length(), 1024), 1 << (3 * order).bit_length())
+
+
+def multiply(left: Spectra, right: Spectra) -> Spectra:
+    """`left @ right`, leaving the processor fit for the next transform."""
+    products = left @ right
+    # OpenBLAS's complex product leaves the upper halves of the vector registers in use, which
+    # makes FFTs up to four times slower on AMD processors. NumPy's own loops free them.
+    np.add(_ZEROS, _ZEROS)
+    return products
 
 
 def frames_of(block: Floats, size: int, overlap: int) -> Floats:
@@ -60,7 +71,7 @@ class FilterBank:
 
     def apply(self, block: Transformed) -> Floats:
         """(outputs, samples), from a block that was transformed for this bank's order."""
-        products = self.responses @ block.spectra
+        products = multiply(self.responses, block.spectra)
         frames: Floats = fft.irfft(products.transpose(1, 2, 0), overwrite_x=True)
         return frames[:, :, self.order :].reshape(len(frames), -1)[:, : block.samples]
 

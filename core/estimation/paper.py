@@ -16,7 +16,7 @@ from .ridge import NormalEquations
 from .sums import LaggedSums
 from .window_frames import WindowFrames
 
-_SPAN = 1 << 15
+_SPAN = 1 << 16
 _MOST_WINDOWS = 128
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from ..signals.arrays import Floats
-from .filter_bank import frames_of
+from .filter_bank import Spectra, frames_of, multiply
 from .inputs import Inputs
 
 _FRAMES_A_BLOCK = 16
@@ -120,11 +120,11 @@ def _products(inputs: Inputs, order: int, first: int, last: int) -> Floats:
     size = max(1024, 1 << (16 * order).bit_length())
     history_size = fft.next_fast_len(2 * order + 1, real=True)
 
-    def cross_spectra(frames: Floats, length: int) -> NDArray[np.complex128]:
+    def cross_spectra(frames: Floats, length: int) -> Spectra:
         spectra = fft.rfft(frames.transpose(2, 0, 1), length, axis=0)
-        return np.asarray(spectra @ spectra.conj().transpose(0, 2, 1))
+        return multiply(spectra, spectra.conj().transpose(0, 2, 1))
 
-    def work(start: int, stop: int) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
+    def work(start: int, stop: int) -> tuple[Spectra, Spectra]:
         frames = frames_of(inputs.block(start - order, stop), size - order, order)
         return cross_spectra(frames, size), cross_spectra(frames[:, :, :order], history_size)
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from ..signals.arrays import Floats, spans
-from .filter_bank import Spectra, frame_size
+from .filter_bank import Spectra, frame_size, multiply
 from .inputs import Inputs
 
 _OUTPUTS_AT_ONCE = 8
@@ -54,15 +54,18 @@ class WindowFrames:
         """Each filter's energy over the valid samples, (windows, filters), and their count."""
         windows = spectra.shape[2] // self.pieces
         counted = np.zeros((windows, self.pieces * self.hop), bool)
-        counted[:, : self.window].flat[: len(valid)] = valid
+        padded = np.pad(valid, (0, windows * self.window - len(valid)))
+        counted[:, : self.window] = padded.reshape(windows, -1)
         energies = np.empty((spectra.shape[2], responses.shape[1]))
         for first, last in spans(responses.shape[1], _OUTPUTS_AT_ONCE):
-            outputs = fft.irfft(responses[:, first:last] @ spectra, self.size, axis=0)
+            outputs = fft.irfft(multiply(responses[:, first:last], spectra), self.size, axis=0)
             outputs = outputs[self.order : self.order + self.hop]
             if not counted.all():
                 outputs *= counted.reshape(-1, self.hop).T[:, None]
             energies[:, first:last] = np.einsum("tqf,tqf->qf", outputs, outputs).T
-        return energies.reshape(windows, self.pieces, -1).sum(axis=1), counted.sum(axis=1)
+        return energies.reshape(windows, self.pieces, -1).sum(axis=1), np.count_nonzero(
+            counted, axis=1
+        )
 
     def scheduled(self, responses: Spectra, spectra: Spectra, chosen: NDArray[np.intp]) -> Floats:
         """(outputs, samples): each window through its chosen model.
@@ -71,7 +74,7 @@ class WindowFrames:
         """
         used, places = np.unique(np.repeat(chosen, self.pieces), return_inverse=True)
         frequencies, _, outputs, inputs = responses.shape
-        products = responses[:, used].reshape(frequencies, -1, inputs) @ spectra
+        products = multiply(responses[:, used].reshape(frequencies, -1, inputs), spectra)
         products = products.reshape(frequencies, len(used), outputs, -1)
         own = products[:, places, :, np.arange(len(places))].transpose(2, 0, 1)
         frames: Floats = fft.irfft(own, self.size)[:, :, self.order : self.order + self.hop]
