@@ -172,6 +172,7 @@ class Model:
         window: seconds for which a condition is chosen; 0 makes the run one window.
         static: target → static load, in place of the offline mean.
         offsets: input → the reading that counts as zero, in place of its mean over the run.
+            A band with a low edge removes any offset, so they then have no effect.
         preparation: steps for this run, on top of those stored with the model.
         """
         loads_at_rest = self.static_loads(static)
@@ -180,7 +181,8 @@ class Model:
         if offsets:
             means = dict(zip(self.inputs, inputs.offsets, strict=True))
             given = self._completed(offsets, means, "input")
-            inputs = replace(inputs, offsets=np.array(list(given.values())))
+            if not self.preparation.then(preparation or Preparation()).band[0]:
+                inputs = replace(inputs, offsets=np.array(list(given.values())))
         size = self.window_samples(window) if window else inputs.samples
         loads = self.estimator.estimate(inputs, size, progress)
         values, low, high = self.finished(loads, inputs, loads_at_rest)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import WheelforceError
 from ..signals.arrays import Floats
+from ..signals.band import limit_band_into, settling_samples
 from .inputs import Inputs
 
 if TYPE_CHECKING:
@@ -51,16 +52,14 @@ class Stream:
         static: Mapping[str, float],
     ) -> None:
         """Use `Model.stream`. offsets: (inputs,), NaN for those to tare."""
-        if any(model.preparation.band):
-            raise WheelforceError(
-                "This model is band-limited by a filter that needs the whole run, so it cannot "
-                "stream; fit it again without the band limit."
-            )
         if not 0 < tare < math.inf:
             raise WheelforceError(f"The time to tare over must be above 0 s, not {tare:g}.")
         self._model, self._static, self._offsets = model, static, offsets
         self._window = model.window_samples(window)
-        self._before, self._after = model.estimator.reach(self._window)
+        before, after = model.estimator.reach(self._window)
+        settling = settling_samples(model.preparation.band, model.rate)
+        self._before = before + -(-settling // self._window) * self._window
+        self._after = after + settling
         self._tare = max(round(tare * model.rate), 1) if np.isnan(offsets).any() else 0
         self.delay = max(self._window + self._after, self._tare) - 1
         """In samples: after m samples have been pushed, m − delay have been answered."""
@@ -106,7 +105,7 @@ class Stream:
         if np.isnan(self._offsets).any():
             self._offsets = np.where(np.isnan(self._offsets), self._tared(), self._offsets)
         first = self._received - self._buffer.shape[1]
-        inputs = Inputs.of(self._buffer, self._offsets)
+        inputs = self._inputs()
         wanted = self._estimated - first, stop - first
         loads = self._model.estimator.estimate(inputs, self._window, within=wanted)
         bands = self._model.finished(loads, inputs, self._static)
@@ -115,6 +114,16 @@ class Stream:
         self._ready = np.hstack([self._ready, rows[:, slice(*wanted)]])
         self._estimated = stop
         self._buffer = self._buffer[:, max(stop - self._before - first, 0) :]
+
+    def _inputs(self) -> Inputs:
+        band = self._model.preparation.band
+        if not any(band):
+            return Inputs.of(self._buffer, self._offsets)
+        limited = np.empty_like(self._buffer)
+        for result, values in zip(limited, self._buffer, strict=True):
+            limit_band_into(result, values, self._model.rate, band)
+        # Past a low edge no offset is left, but for the mean that the filter puts back.
+        return Inputs.of(limited, Inputs.of(self._buffer).offsets if band[0] else self._offsets)
 
     def _tared(self) -> Floats:
         return Inputs.of(self._buffer[:, : self._tare]).offsets

@@ -58,14 +58,13 @@ class WindowFrames:
         counted[:, : self.window] = padded.reshape(windows, -1)
         energies = np.empty((spectra.shape[2], responses.shape[1]))
         for first, last in spans(responses.shape[1], _OUTPUTS_AT_ONCE):
-            outputs = fft.irfft(multiply(responses[:, first:last], spectra), self.size, axis=0)
-            outputs = outputs[self.order : self.order + self.hop]
+            products = multiply(responses[:, first:last], spectra)
+            outputs = fft.irfft(products, self.size, axis=0)[self.order : self.order + self.hop]
             if not counted.all():
                 outputs *= counted.reshape(-1, self.hop).T[:, None]
             energies[:, first:last] = np.einsum("tqf,tqf->qf", outputs, outputs).T
-        return energies.reshape(windows, self.pieces, -1).sum(axis=1), np.count_nonzero(
-            counted, axis=1
-        )
+        rows = np.count_nonzero(counted, axis=1)
+        return energies.reshape(windows, self.pieces, -1).sum(axis=1), rows
 
     def scheduled(self, responses: Spectra, spectra: Spectra, chosen: NDArray[np.intp]) -> Floats:
         """(outputs, samples): each window through its chosen model.

@@ -1,6 +1,7 @@
 """Limiting a signal to a frequency band, without shifting it in time."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -33,26 +34,39 @@ def check_band(band: Band, rate: float) -> None:
         )
 
 
+def settling_samples(band: Band, rate: float) -> int:
+    """How far the filter reaches either way: a sample beyond that weighs under 10⁻⁸."""
+    distances = [min(edge, rate / 2 - edge) for edge in _edges(band, rate).values()]
+    return math.ceil(_SETTLING_PERIODS * rate / min(distances)) if distances else 0
+
+
+def _edges(band: Band, rate: float) -> dict[str, float]:
+    named = zip(("highpass", "lowpass"), band, strict=True)
+    return {kind: edge for kind, edge in named if edge and edge < rate / 2}
+
+
+@lru_cache(maxsize=8)
+def _sections(kind: str, edge: float, rate: float) -> Floats:
+    """Kept, because a stream filters every window."""
+    from scipy.signal import butter
+
+    return np.asarray(butter(_ORDER, edge, kind, fs=rate, output="sos"))
+
+
 def limit_band_into(result: Floats, values: Floats, rate: float, band: Band) -> None:
     """Filter forwards and backwards with Butterworth filters; each edge is 6 dB down.
 
     The mean is kept, because it is the static load. Gaps stay NaN.
     """
-    from scipy.signal import butter, sosfiltfilt
+    from scipy.signal import sosfiltfilt
 
-    edges = {
-        kind: edge
-        for kind, edge in zip(("highpass", "lowpass"), band, strict=True)
-        if edge and edge < rate / 2
-    }
     mean = summarise_values(values).mean or 0.0
-    slowest = min((min(edge, rate / 2 - edge) for edge in edges.values()), default=rate)
-    margin = math.ceil(_SETTLING_PERIODS * rate / slowest)
+    margin = settling_samples(band, rate)
     for start, stop in spans(len(values), max(BLOCK, margin)):
         first = max(start - margin, 0)
         block = filled(values[first : stop + margin] - mean)
-        for kind, edge in edges.items():
-            sections = butter(_ORDER, edge, kind, fs=rate, output="sos")
+        for kind, edge in _edges(band, rate).items():
+            sections = _sections(kind, edge, rate)
             # Point reflection would shift the level beyond the end, and a high-pass rings on that.
             padding = "even" if kind == "highpass" else "odd"
             block = sosfiltfilt(

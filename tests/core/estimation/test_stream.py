@@ -24,13 +24,13 @@ def streamed(stream, x, sizes):
     return [*outputs, stream.finish()]
 
 
-def assert_equal(outputs, batch):
+def assert_equal(outputs, batch, atol=1e-8):
     for part in "values", "low", "high":
         for target, expected in getattr(batch, part).items():
             values = np.concatenate([getattr(output, part)[target] for output in outputs])
-            np.testing.assert_allclose(values, expected, atol=1e-8)
+            np.testing.assert_allclose(values, expected, atol=atol)
     expected = np.repeat(batch.posterior, batch.window, axis=0)[: batch.samples]
-    np.testing.assert_allclose(np.vstack([o.posterior for o in outputs]), expected, atol=1e-8)
+    np.testing.assert_allclose(np.vstack([o.posterior for o in outputs]), expected, atol=atol)
 
 
 @settings(max_examples=12)
@@ -57,6 +57,19 @@ def test_a_stream_recovers_from_a_gap(model):
     outputs = streamed(model.stream(OFFSETS), x, [32] * 60)
     assert_equal(outputs, model.estimate(as_run(x), offsets=OFFSETS))
     assert np.isfinite(outputs[-1].values["load"]).all()
+
+
+@pytest.mark.parametrize("method", ["paper", "adaptive"])
+@pytest.mark.parametrize("band", [(None, 20.0), (3.0, None), (3.0, 20.0)])
+def test_a_band_limited_model_streams_with_the_filters_delay_on_top(method, band):
+    model = fit(offline(), ["load"], method=method, order=6, preparation=Preparation(band=band))
+    x = lap()
+    stream = model.stream(OFFSETS)
+    outputs = streamed(stream, x, [32] * 60)
+    assert stream.delay >= 99 + 8 * 100 / (band[0] or band[1])
+    batch = model.estimate(as_run(x), offsets=OFFSETS)
+    # Past a low edge the batch takes off the mean that the run's two ends leave.
+    assert_equal(outputs, batch, 2e-3 * batch.values["load"].std() if band[0] else 1e-6)
 
 
 def test_a_wrong_block_and_a_finished_stream_are_refused(model):
