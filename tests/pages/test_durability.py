@@ -1,9 +1,9 @@
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
+import rainflow
 from playwright.sync_api import expect
 
-from core.evaluation.scores import pseudo_damage
 from core.wording import number
 from core.workspace.evidence import campaign_limits, campaign_repeats
 from pages.durability import one_run
@@ -18,6 +18,10 @@ def filled(dashboard, tmp_path):
 
 def headline(page):
     return page.locator(".verdict h2")
+
+
+def pseudo_damage(load, slope=5):
+    return sum(count * size**slope for size, count in rainflow.count_cycles(load.tolist()))
 
 
 def test_limits_and_slope_are_edited_and_kept(page, dashboard, filled, monkeypatch):
