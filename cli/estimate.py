@@ -95,7 +95,7 @@ def estimate(
         )
     done = [outcome.value for outcome in outcomes if outcome.value]
     if done or len(outcomes) > 1:
-        estimating.write_summary(outcomes, model, folder, slope)
+        estimating.sum_up(outcomes, folder, slope)
     if done:
         (_print_json if as_json else _print_table)(outcomes)
         _tell(done, len(outcomes), output)

@@ -70,12 +70,10 @@ def add_downloads(server: Flask, workspace: Workspace) -> None:
 
 def _estimate_file(workspace: Workspace, estimate_id: str, folder: Path) -> Path:
     """Whatever a user has to know about the file goes with it: in its name, or in a note."""
-    stem = workspace.estimates.load(estimate_id).name
     (loads, posterior), findings = workspace.estimates.write(
         estimate_id,
         folder,
         request.args.get("format", "csv"),
-        stem=stem + " (out of date)" * bool(workspace.estimates.outdated(estimate_id)),
         beside=request.args.get("beside", "0") != "0",
     )
     if request.args.get("part") == "posterior":

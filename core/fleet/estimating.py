@@ -1,7 +1,6 @@
-"""Estimating many runs from file to file, and the table that sums them up."""
+"""Estimating many runs from file to file."""
 
-import csv
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -10,9 +9,8 @@ from ..errors import WheelforceError
 from ..estimation.model import Model
 from ..evaluation.durability import RunDurability, assess_run
 from ..evaluation.scores import DEFAULT_SLOPE
+from ..evaluation.summary_table import SUMMARY_FILE, SummaryRow, score_caveats, write_summary
 from ..export import estimate_paths, write_estimate
-from ..files import whole_file
-from ..formats import text_cell
 from ..formats.names import distinct
 from ..progress import Progress, part, silent
 from ..signals.findings import Finding
@@ -22,7 +20,6 @@ from .receipts import earlier_outputs, receipt
 from .sources import Source, protect_inputs
 
 _JOB = "estimate"
-_SUMMARY = "wheelforce-summary.csv"
 
 
 @dataclass(frozen=True)
@@ -72,8 +69,8 @@ def estimate_files(
     """Write each run's estimate to `folder`, which is absolute, unless it is there already."""
     outputs = [path for s in sources for path in estimate_paths(folder, s.name, settings.format)]
     inputs = [path for source in sources for path in source.paths]
-    protect_inputs([*outputs, summary_path(folder)], inputs)
-    taken = {_SUMMARY}
+    protect_inputs([*outputs, folder / SUMMARY_FILE], inputs)
+    taken = {SUMMARY_FILE}
     for path in outputs:
         if distinct(path.name, taken) != path.name:
             raise WheelforceError(f"Two results would be named {path.name}; rename that run.")
@@ -84,40 +81,17 @@ def estimate_files(
 
 def own_files(folder: Path) -> list[Path]:
     """What earlier estimates left in `folder`: no runs, even if the runs lie around them."""
-    return [summary_path(folder), *earlier_outputs(folder, _JOB)]
+    return [folder / SUMMARY_FILE, *earlier_outputs(folder, _JOB)]
 
 
-def summary_path(folder: Path) -> Path:
-    return folder / _SUMMARY
-
-
-def write_summary(outcomes: Sequence[Estimated], model: Model, folder: Path, slope: float) -> None:
-    """A row per run, failed ones too, in full precision."""
-    header = ["run", "file", "status", "duration [s]"]
-    for target in model.targets:
-        unit = f" [{model.units[target]}^{slope:g}]" if model.units[target] else ""
-        header += [f"{target} damage{unit}", f"{target} FIT", f"{target} damage ratio"]
-    with (
-        whole_file(summary_path(folder)) as temporary,
-        temporary.open("w", encoding="utf-8-sig", errors="replace", newline="") as file,
-    ):
-        table = csv.writer(file)
-        table.writerow(map(text_cell, [*header, "findings"]))
-        for outcome in outcomes:
-            names = text_cell(outcome.item.name), text_cell(str(outcome.item.origin))
-            if outcome.value is None:
-                blanks = [""] * (len(header) - 3)
-                table.writerow([*names, "failed", *blanks, text_cell(str(outcome.error))])
-            else:
-                findings = text_cell(" ".join(outcome.value.findings))
-                table.writerow([*names, *_cells(outcome.value.figures), findings])
-
-
-def _cells(figures: RunDurability) -> Iterator[object]:
-    yield from (figures.status, figures.duration)
-    for load in figures.loads.values():
-        yield load.estimated.damage
-        yield from (load.score.fit, load.score.damage_ratio) if load.score else (None, None)
+def sum_up(outcomes: Sequence[Estimated], folder: Path, slope: float) -> None:
+    """Write the summary table, with the runs that failed too."""
+    rows = []
+    for outcome in outcomes:
+        source, run = outcome.item, outcome.value
+        figures, findings = (run.figures, run.findings) if run else (None, (str(outcome.error),))
+        rows.append(SummaryRow(source.name, str(source.origin), figures, findings))
+    write_summary(rows, folder / SUMMARY_FILE, slope)
 
 
 def _estimate_file(
@@ -149,7 +123,7 @@ def _estimate_file(
         progress=part(progress, 0.6, 1.0),
         notify=written.append,
     )
-    findings = (*corrected, *map(str, (*estimate.findings, *written)))
+    findings = (*corrected, *map(str, (*estimate.findings, *written)), *score_caveats(figures))
     result = EstimatedRun(figures, findings, estimate.verdict.correction is not None)
     note.keep(result, outputs)
     return result

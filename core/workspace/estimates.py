@@ -9,6 +9,7 @@ from pathlib import Path
 from ..errors import WheelforceError
 from ..estimation.estimate import Estimate
 from ..export import write_estimate
+from ..formats.names import safe_stem
 from ..formats.writing import writer_for
 from ..progress import Progress, silent
 from ..signals.arrays import Floats
@@ -20,6 +21,9 @@ from .shelf import Shelf
 from .steps import as_file_steps
 
 PARTS = ("values", "low", "high", "measured")
+
+_STEM_BYTES = 160
+"""Leaves room for a mark within what `safe_stem` keeps."""
 
 
 class Estimates(Shelf[EstimateRecord]):
@@ -100,6 +104,14 @@ class Estimates(Shelf[EstimateRecord]):
             self._catalogue.save(run)
         return self.start(record.model, [run.id], window=record.window, static=record.given_static)
 
+    def file_stem(self, estimate_id: str) -> str:
+        """The run's name, and any reason not to use the loads, which then travels with the file."""
+        record = self.get(estimate_id)
+        stem = safe_stem((self._workspace.runs.find(record.run) or record).name)
+        mark = " (unreliable)" * (record.verdict.status == "unreliable")
+        mark = " (out of date)" if self.outdated(estimate_id) else mark
+        return stem.encode()[:_STEM_BYTES].decode(errors="ignore") + mark
+
     def write(
         self,
         estimate_id: str,
@@ -121,7 +133,7 @@ class Estimates(Shelf[EstimateRecord]):
         paths = write_estimate(
             estimate,
             folder,
-            stem or estimate.name,
+            stem or self.file_stem(estimate_id),
             format,
             run,
             progress=progress,

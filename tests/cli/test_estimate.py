@@ -51,6 +51,13 @@ def test_files_json_and_summary_have_the_fixed_shapes_and_agree(estimate, tmp_pa
     assert f"{fit:.1f}" in estimate(tmp_path / "lap.csv").out.split()
 
 
+def test_the_scores_of_a_run_that_was_fitted_on_say_so(estimate, bench_offline, out):
+    shown = estimate(bench_offline / "soft.csv", "--json")
+    (caveat,) = shown.json["runs"][0]["findings"]
+    assert "fitted on this run" in caveat and caveat in shown.err
+    assert summary(out)[0]["findings"] == caveat
+
+
 def test_a_run_without_a_transducer_gets_loads_and_no_scores(estimate, tmp_path, out):
     path = save(tmp_path / "lap.csv", samples(5)[:, :3], HEADINGS[:3])
     shown = estimate(path, "--json", "--static", "Fz=10", "--beside", "--window", "0")

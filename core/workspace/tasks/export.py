@@ -1,9 +1,12 @@
-"""Write estimates in one format, and pack them into a zip."""
+"""Write estimates in one format, and pack them into a zip with a table of their verdicts."""
 
 import zipfile
 from typing import TYPE_CHECKING
 
 from ...errors import WheelforceError
+from ...evaluation.durability import assess_run
+from ...evaluation.scores import DEFAULT_SLOPE
+from ...evaluation.summary_table import SUMMARY_FILE, SummaryRow, score_caveats, write_summary
 from ...formats.names import distinct, safe_stem
 from ...progress import Progress, part
 from ..disk import DiskError, disk_errors
@@ -14,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
-    """Loads that are out of date are left out: in a zip nothing would mark them."""
+    """Loads that are out of date are left out: among many files they would be overlooked."""
     estimates, asked = workspace.estimates, job.parameters
     ids = [key for key in asked["estimates"] if estimates.find(key)]
     stale = {key: reason for key in ids if (reason := estimates.outdated(key))}
@@ -23,7 +26,7 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
         workspace.jobs.note(job.id, text, "error")
     ids = [key for key in ids if key not in stale]
     stem = safe_stem(f"{workspace.campaigns.get(job.campaign).name} loads {asked['format']}")
-    taken: set[str] = set()
+    taken, rows = {SUMMARY_FILE.removesuffix(".csv")}, []
     with (
         workspace.results.create("export", job.campaign, asked["format"], ids, job.name) as draft,
         workspace.catalogue.new_folder() as scratch,
@@ -31,14 +34,16 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     ):
         for i, key in enumerate(ids):
             record = estimates.get(key)
-            name = (workspace.runs.find(record.run) or record).name
+            run = workspace.runs.find(record.run)
+            name, origin = (run or record).name, run.file_name if run else ""
+            file_stem = distinct(estimates.file_stem(key), taken)
             try:
                 with disk_errors():
                     paths, findings = estimates.write(
                         key,
                         scratch,
                         asked["format"],
-                        stem=distinct(safe_stem(name), taken),
+                        stem=file_stem,
                         beside=asked["beside"],
                         progress=part(progress, i / len(ids), (i + 1) / len(ids)),
                     )
@@ -46,12 +51,18 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
                 if isinstance(error, DiskError) or len(ids) == 1:
                     raise
                 workspace.jobs.note(job.id, f"{name}: {error}", "error")
+                rows.append(SummaryRow(file_stem, origin, None, [str(error)]))
                 continue
             for finding in findings:
                 workspace.jobs.note(job.id, f"{name}: {finding}")
             for path in paths:
                 packed.write(path, path.name)
                 path.unlink()
+            figures = assess_run(estimates.load(key))
+            told = [*map(str, (*record.verdict.findings, *findings)), *score_caveats(figures)]
+            rows.append(SummaryRow(file_stem, origin, figures, told))
         if not packed.namelist():
             raise WheelforceError("No estimate could be exported; estimate the runs again.")
+        write_summary(rows, scratch / SUMMARY_FILE, DEFAULT_SLOPE)
+        packed.write(scratch / SUMMARY_FILE, SUMMARY_FILE)
     return [draft.id]

@@ -3,11 +3,13 @@ import zipfile
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from core import fit, load_model, read_run
 from core.errors import WheelforceError
 from core.estimation.estimate import Correction, Verdict
+from core.signals.findings import Finding
 from core.signals.preparation import Preparation
 from core.workspace.records import FitSettings
 from tests.core.workspace.making import (
@@ -218,8 +220,36 @@ def test_a_campaigns_export_leaves_out_what_is_out_of_date(workspace, filled):
     job = done(workspace, workspace.estimates.export([filled.estimate.id, stale.id], "csv"))
     result = workspace.results.get(job.outputs[0])
     with zipfile.ZipFile(workspace.results.file(result.id, result.files[0])) as archive:
-        assert archive.namelist() == ["lap.csv", "lap.posterior.csv"]
+        assert archive.namelist() == ["lap.csv", "lap.posterior.csv", "wheelforce-summary.csv"]
         table = np.loadtxt(io.BytesIO(archive.read("lap.csv")), delimiter=",", skiprows=1)
     np.testing.assert_allclose(table[:, 1], loads(workspace, filled.estimate), rtol=1e-6)
     assert table[:, 1].mean() == pytest.approx(STATIC, rel=0.02)
     assert '"gravel" is out of date' in job.notes[0].text
+
+
+@pytest.mark.parametrize("name", ["=lap", "wheelforce-summary"])
+def test_a_campaigns_export_carries_each_runs_verdict(workspace, filled, name):
+    workspace.catalogue.save(replace(filled.lap, name=name))
+    seen = estimated(workspace, filled.model, filled.offline[0])
+    verdict = Verdict("unreliable", (Finding("inverted", "Ax seems inverted.", "fault"),))
+    workspace.catalogue.save(replace(seen, verdict=verdict))
+    job = done(workspace, workspace.estimates.export([filled.estimate.id, seen.id], "csv"))
+    result = workspace.results.get(job.outputs[0])
+    with zipfile.ZipFile(workspace.results.file(result.id, result.files[0])) as archive:
+        assert len(set(archive.namelist())) == 5
+        assert "gravel (unreliable).csv" in archive.namelist()
+        table = pd.read_csv(io.BytesIO(archive.read("wheelforce-summary.csv")))
+    assert list(table["file"]) == ["lap.rsp", "gravel.rsp"]
+    assert list(table["status"]) == [filled.estimate.verdict.status, "unreliable"]
+    assert table["Fz FIT"][0] == pytest.approx(filled.estimate.scores["Fz"].fit)
+    assert table["findings"][1].startswith("Ax seems inverted. The model was fitted on this run")
+    assert not table["run"][0].startswith("=")
+
+
+def test_a_long_name_leaves_room_for_the_mark_of_an_unreliable_estimate(
+    workspace, filled, tmp_path
+):
+    workspace.catalogue.save(replace(filled.lap, name="ü" * 200))
+    workspace.catalogue.save(replace(filled.estimate, verdict=Verdict("unreliable")))
+    (path, _), _ = workspace.estimates.write(filled.estimate.id, tmp_path, "csv")
+    assert path.name.endswith("ü (unreliable).csv")
