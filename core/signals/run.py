@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import WheelforceError
+from ..wording import listing
 from .arrays import Floats, allocate, spans
 from .findings import Finding
 
@@ -130,10 +131,12 @@ class Run:
         channel = self.find(name)
         if channel is None:
             by_key = {name_key(other): other for other in self.names}
-            closest = difflib.get_close_matches(name_key(name), by_key, n=1, cutoff=0.0)
-            raise WheelforceError(
-                f'{self.label} has no channel "{name}". Closest: "{by_key[closest[0]]}".'
-            )
+            closest = difflib.get_close_matches(name_key(name), by_key, n=1, cutoff=0.4)
+            missing = f'{self.label} has no channel "{name}"'
+            if closest:
+                raise WheelforceError(f'{missing}. Closest: "{by_key[closest[0]]}".')
+            others = listing([f'"{other}"' for other in self.names], most=8)
+            raise WheelforceError(f"{missing}, only {others}; name one of those, or set an alias.")
         return channel
 
     def trim(self, start: float, stop: float) -> "Run":

@@ -87,6 +87,8 @@ def test_a_clashing_unit_is_refused_unless_the_channel_is_optional():
 def test_a_missing_or_empty_channel_is_refused():
     with pytest.raises(WheelforceError, match=r'no channel "Fz"\. Closest: "Fz_FL"'):
         lined(channel("Acc_Z", "g"), channel("Fz_FL", "kN"))
+    with pytest.raises(WheelforceError, match='"Fz", only "Acc_Z" and "ch4"; name one of those'):
+        lined(channel("Acc_Z", "g"), channel("ch4", "kN"))
     empty = channel("Acc_Z", "g"), channel("Fz", "kN", scale=np.nan)
     with pytest.raises(WheelforceError, match='no valid samples of "Fz"'):
         lined(*empty)
