@@ -3,9 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from ..errors import WheelforceError
 from ..estimation.estimate import Estimate
 from ..signals.arrays import Floats
@@ -90,12 +87,6 @@ def _fit(measured: Scored, estimated: Scored) -> float | None:
         # Resampling or filtering leaves a constant with a ripple of this size.
         rounding += len(actual) * (1e-12 * measured.mean) ** 2
     return 100 * (1 - math.sqrt(error / spread)) if spread > rounding else None
-
-
-def pseudo_damage(values: ArrayLike, slope: float = DEFAULT_SLOPE) -> float:
-    """Σ count · range^slope over the rainflow cycles, with the residue as half cycles."""
-    check_slope(slope)
-    return total_damage(Scored(np.asarray(values)).blocks(), slope)
 
 
 def load_figures(load: Scored, slope: float) -> LoadFigures:

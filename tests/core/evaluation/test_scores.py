@@ -9,11 +9,15 @@ from hypothesis import strategies as st
 from core.errors import WheelforceError
 from core.evaluation.rainflow import count_cycles
 from core.evaluation.scored import Scored
-from core.evaluation.scores import fit_score, pseudo_damage, score, score_load
+from core.evaluation.scores import fit_score, load_figures, score, score_load
 from tests.core.evaluation.estimates import made_estimate, road_load
 
 ASTM = np.array([-2, 1, -3, 5, -1, 3, -4, 4, -2])
 ASTM_COUNTS = {3: 0.5, 4: 1.5, 6: 0.5, 8: 1.0, 9: 0.5}
+
+
+def pseudo_damage(values, slope=5):
+    return load_figures(Scored(values), slope).damage
 
 
 def counts(blocks):

@@ -1,8 +1,8 @@
 import pytest
+import rainflow
 
 from core.errors import WheelforceError
 from core.evaluation.limits import Limits
-from core.evaluation.scores import pseudo_damage
 from core.workspace import evidence
 from tests.core.workspace.making import NAMES, UNITS, add, done, estimated, samples, write
 
@@ -48,7 +48,8 @@ def test_a_job_assesses_every_run_that_can_be_estimated(workspace, filled, tmp_p
     assert set(runs) == {"gravel", "cobbles", "lap", "fleet"}
     assert runs["fleet"].loads["Fz"].score is None
     measured = runs["lap"].loads["Fz"].score.measured
-    assert measured.damage == pytest.approx(pseudo_damage(samples(2)[4:, 3]))
+    cycles = rainflow.count_cycles(samples(2)[4:, 3])
+    assert measured.damage == pytest.approx(sum(n * size**5 for size, n in cycles))
     assert assessed(workspace, filled.model, slope=3.0) == {}
 
 
