@@ -22,6 +22,7 @@ from ..signals.units import factor
 from .clocks import scale_in_place, with_clocks
 from .headings import time_heading
 from .limits import check_unpacked
+from .mdf_conversions import UnknownFormula, physical
 from .mdf_links import check_links
 from .options import TIME_UNITS, ReadOptions
 from .parsing import BLOCK_BYTES, cut_short, float_type, room_for
@@ -91,6 +92,7 @@ def _open(source: Path | BinaryIO) -> Any:
 def _find_groups(path: Path, mdf: Any, findings: list[Finding]) -> Iterator[_Group]:
     not_numbers: list[str] = []
     not_over_time: list[str] = []
+    not_scaled: list[str] = []
     unpacked = found = 0
     for index, group in enumerate(mdf.groups):
         layout = group.channel_group
@@ -113,6 +115,9 @@ def _find_groups(path: Path, mdf: Any, findings: list[Finding]) -> Iterator[_Gro
         if kind in _OTHER_MASTERS:
             not_over_time += [group.channels[i].name for i in own]
             continue
+        unknown = [i for i in own if _has_unknown_formula(group.channels[i])]
+        not_scaled += [group.channels[i].name for i in unknown]
+        own = [i for i in own if i not in unknown]
         plain = [i for i in own if _is_plain(mdf, group, i)]
         first = zip(plain, _window(mdf, index, plain, 0, 1)[1], strict=True) if plain else ()
         channels = {
@@ -129,6 +134,11 @@ def _find_groups(path: Path, mdf: Any, findings: list[Finding]) -> Iterator[_Gro
         raise WheelforceError(
             f"{path.name} is sampled over angle or distance, not time; export it on a time base."
         )
+    if not_scaled and not found:
+        raise WheelforceError(
+            f"{path.name} scales its channels by formulas that are not plain arithmetic; "
+            "export their physical values."
+        )
     if not found and any(_holds_bus_frames(mdf, group) for group in mdf.groups):
         raise WheelforceError(
             f"{path.name} holds undecoded bus messages only; decode them with the bus's "
@@ -136,8 +146,20 @@ def _find_groups(path: Path, mdf: Any, findings: list[Finding]) -> Iterator[_Gro
         )
     findings += left_out(path, not_numbers, "only plain numbers are")
     findings += left_out(
+        path, not_scaled, "the formula that scales them is not plain arithmetic", matters=True
+    )
+    findings += left_out(
         path, not_over_time, "they are sampled over angle or distance", matters=True
     )
+
+
+def _has_unknown_formula(channel: Any) -> bool:
+    try:
+        if channel.conversion:
+            physical(channel.conversion, np.ones(1))
+    except UnknownFormula:
+        return True
+    return False
 
 
 def _is_plain(mdf: Any, group: Any, index: int) -> bool:
@@ -169,17 +191,16 @@ def _window(
         copy_master=False,
     )
 
-    def physical(index: int, signal: Any) -> tuple[NDArray[Any], NDArray[np.bool] | None]:
+    def converted(index: int, signal: Any) -> tuple[NDArray[Any], NDArray[np.bool] | None]:
         channel = mdf.groups[group].channels[index]
         values = np.arange(start, stop) if channel.channel_type == _VIRTUAL else signal.samples
         if channel.conversion:
-            wide = values.astype(np.float64) if values.dtype.kind == "f" else values
-            values = channel.conversion.convert(wide, ignore_value2text_conversions=True)
+            values = physical(channel.conversion, values)
         if mdf.version >= "4" and channel.flags & _ALL_INVALID:
             return values, np.ones(len(values), bool)
         return values, signal.invalidation_bits
 
-    return signals[0].timestamps, map(physical, indexes, signals)
+    return signals[0].timestamps, map(converted, indexes, signals)
 
 
 def _read_groups(path: Path, mdf: Any, groups: list[_Group], progress: Progress) -> list[Series]:
@@ -199,17 +220,22 @@ def _read_groups(path: Path, mdf: Any, groups: list[_Group], progress: Progress)
             done += (stop - start) * (len(columns) + 1)
         stamps = None if group.master is None else time
         if stamps is not None:
-            unit = mdf.get_channel_unit(
-                group=mdf.virtual_groups_map[group.index], index=group.master
-            )
-            scale_in_place(stamps, factor(unit, "s") or 1.0)
+            master = mdf.groups[mdf.virtual_groups_map[group.index]].channels[group.master]
+            scale_in_place(stamps, factor(_unit(master), "s") or 1.0)
         for index, values in zip(group.channels, columns, strict=True):
-            name = mdf.groups[group.index].channels[index].name
-            unit = mdf.get_channel_unit(group=group.index, index=index)
+            channel = mdf.groups[group.index].channels[index]
             series.append(
-                Series(name, unit.strip(), values, time=stamps, group=(str(group.index),))
+                Series(channel.name, _unit(channel), values, time=stamps, group=(str(group.index),))
             )
     return series
+
+
+def _unit(channel: Any) -> str:
+    """By the standard the channel's unit overrides its conversion's; asammdf has it reversed."""
+    conversion = channel.conversion
+    nested = (conversion.referenced_blocks or {}).values() if conversion else ()
+    units = (getattr(block, "unit", "").strip() for block in (channel, conversion, *nested))
+    return next(filter(None, units), "")
 
 
 def _mend_time_unit(path: Path, series: list[Series], options: ReadOptions) -> list[Finding]:

@@ -1,13 +1,18 @@
+import contextlib
+import copy
 import gc
 import struct
 
 import numpy as np
 import pytest
 from asammdf import MDF, Signal
-from asammdf.blocks.conversion_utils import from_dict
+from asammdf.blocks.conversion_utils import conversion_transfer, from_dict
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from core.errors import AmbiguousFile, WheelforceError
 from core.formats import ReadOptions, mdf, read_run
+from core.formats.mdf_conversions import UnknownFormula, physical
 from tests.core.formats.samples import messages, waves
 
 A, B = waves(1000, 2, 500)
@@ -58,6 +63,68 @@ def test_conversions_are_applied_and_text_is_left_out(save, version):
     np.testing.assert_allclose(run["linear"].values, counts * 0.01 + 4000)
     np.testing.assert_array_equal(run["gear"].values, gears)
     assert '"comment"' in messages(run, "skipped")[0]
+
+
+COUNTS = np.r_[65535, 60000 + np.arange(999)].astype("u2")
+SCALE = {"a": 0.5, "b": -100.0}
+NOT_AVAILABLE = {"lower_0": 65535, "upper_0": 65535, "text_0": b"not available"}
+
+
+@pytest.mark.parametrize(
+    ("version", "conversion"),
+    [
+        ("4.10", {"val_0": 65535, "text_0": b"not available", "default_addr": SCALE}),
+        ("4.10", NOT_AVAILABLE | {"default_addr": SCALE}),
+        ("4.10", NOT_AVAILABLE | {"lower_1": 0, "upper_1": 60998, "text_1": SCALE}),
+        ("3.30", NOT_AVAILABLE | {"default_addr": b'scale "0.5*{X}-100"'}),
+    ],
+)
+def test_a_label_among_scaled_values_is_missing(save, version, conversion):
+    def convert(file):
+        block = from_dict(copy.deepcopy(conversion))
+        if version < "4":
+            block = conversion_transfer(from_dict(dict(NOT_AVAILABLE)), version=3)
+            block.referenced_blocks["default_addr"] = conversion["default_addr"]
+        file.groups[0].channels[1].conversion = block
+
+    run = read_run(save([Signal(COUNTS, TIME, "N", "Fz")], version=version, change=convert))
+    np.testing.assert_array_equal(run["Fz"].values, np.r_[np.nan, COUNTS[1:] / 2 - 100])
+
+
+@pytest.mark.parametrize("version", ["3.30", "4.10"])
+def test_formulas_are_applied_or_their_channel_is_left_out(save, version):
+    x = COUNTS.astype(float)
+    formulas = {
+        "X*X": x**2,
+        "pow(X, 2) / 4 - 1": x**2 / 4 - 1,
+        "ln(X) + exp(-X / 6e4)": np.log(x) + np.exp(-x / 6e4),
+        "(X >> 4) & 15": x // 16 % 16,
+    }
+    signals = [
+        Signal(COUNTS, TIME, "N", f"f{i}", conversion={"formula": formula})
+        for i, formula in enumerate([*formulas, "X^2", "lookup(X)"])
+    ]
+    run = read_run(save(signals, version=version))
+    np.testing.assert_allclose([c.values for c in run.channels], list(formulas.values()))
+    assert '"f4" and "f5"' in messages(run, "skipped")[0]
+    with pytest.raises(WheelforceError, match="formulas"):
+        read_run(save(signals[-1:], version=version))
+
+
+@settings(max_examples=200, derandomize=True, deadline=None, database=None)
+@given(st.lists(st.sampled_from([*"X+-*/(),&^. 29e", "**", ">>", "pow(", "ln("]), min_size=1))
+def test_any_formula_gives_numbers_or_is_unknown(parts):
+    with contextlib.suppress(UnknownFormula), np.errstate(all="ignore"):
+        values = physical(from_dict({"formula": "".join(parts)}), COUNTS[:3])
+        assert (values.shape, values.dtype) == ((3,), np.float64)
+
+
+def test_a_channels_unit_overrides_its_conversions(save):
+    signals = [
+        Signal(COUNTS, TIME, unit, f"F{unit}", conversion=SCALE | {"unit": "N"})
+        for unit in ("kN", "")
+    ]
+    assert read_run(save(signals)).units == ("kN", "N")
 
 
 @pytest.mark.parametrize("channels", [1, 120])
