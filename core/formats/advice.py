@@ -1,5 +1,6 @@
 """What to tell the owner of a file that no reader takes."""
 
+import re
 from pathlib import Path
 
 from .table import READERS, TEXT
@@ -33,13 +34,19 @@ _BY_START = {
     ): "is a document or a picture; choose the run's data file",
 }
 
+_BY_TEXT = {
+    rb"(?m)^base (?:hex|dec) +timestamps|\A;\$FILEVERSION=": _BY_SUFFIX[".blf"],
+    rb"\ADIAEXTENDED": "is the header of a DIAdem data set; save it from DIAdem as TDMS",
+}
+
 RUN_SUFFIXES = {suffix for reader in READERS for suffix in reader.suffixes} | set(_BY_SUFFIX)
 """Files with these endings are meant as runs, whatever they hold."""
 
 
-def closed_format(path: Path) -> str | None:
+def closed_format(head: bytes, path: Path) -> str | None:
     """Advice for a vendor's own format, whose text header could pass for a table's."""
-    known = _BY_SUFFIX.get(path.suffix.lower())
+    by_text = (advice for sign, advice in _BY_TEXT.items() if re.search(sign, head[:500]))
+    known = _BY_SUFFIX.get(path.suffix.lower()) or next(by_text, None)
     return known and f"{path.name} {known}."
 
 

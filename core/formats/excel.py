@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -23,12 +24,13 @@ from ..signals.run import Run
 from ..wording import listing
 from .limits import check_counts, check_unpacked
 from .options import ReadOptions
-from .text.assembly import assemble
+from .text.assembly import Table, assemble
 from .text.body import Body, spool
 from .text.cells import Cell
 from .text.layout import NoTable, find_layout, preview
 from .text.reading import read_pieces
 from .text.separators import Row
+from .text.stacked import is_footer, read_stacked
 
 MOST_CELLS = 100_000_000
 """In the rectangle that a sheet's cells span. The library holds it whole, at 32 bytes a cell."""
@@ -51,20 +53,30 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
         ) from error
     if _holds_lines(sheet):
         lines = "".join(f"{row.cells[0]}\n" for row in _rows(sheet))
-        run = replace(read_pieces(path, iter([lines]), options), format="Excel")
+        run = read_pieces(path, iter([lines]), options)
     else:
-        layout = find_layout(
-            path.name, list(islice(_rows(sheet), _HEAD_ROWS)), _NO_SEPARATOR, options.decimal
-        )
-        check_counts(path, len(layout.fields))
-        rows = (row for row in _rows(sheet) if row.line >= layout.line)
-        with spool() as store:
-            body = Body(layout, _NO_SEPARATOR, store)
-            while some := list(islice(rows, _ROWS_AT_ONCE)):
-                progress(0.3 + 0.65 * min(some[0].line / sheet.height, 1), "Reading the sheet")
-                body.add_rows(some)
-            run = assemble(body, options, "Excel")
-    return replace(run, findings=(*findings, *run.findings))
+        run = read_stacked(path.name, partial(_read_table, path, sheet, options, progress))
+    return replace(run, format="Excel", findings=(*findings, *run.findings))
+
+
+def _read_table(
+    path: Path, sheet: CalamineSheet, options: ReadOptions, progress: Progress, line: int
+) -> tuple[Table | None, int | None]:
+    head = list(islice(_rows(sheet, line), _HEAD_ROWS))
+    try:
+        layout = find_layout(path.name, head, _NO_SEPARATOR, options.decimal)
+    except NoTable:
+        if line == 1:
+            raise
+        return None, None
+    check_counts(path, len(layout.fields))
+    rows = _rows(sheet, layout.line)
+    with spool() as store:
+        body = Body(layout, _NO_SEPARATOR, store)
+        while body.end is None and (some := list(islice(rows, _ROWS_AT_ONCE))):
+            progress(0.3 + 0.65 * min(some[0].line / sheet.height, 1), "Reading the sheet")
+            body.add_rows(some)
+        return None if is_footer(line, body.rows) else assemble(body, options), body.end
 
 
 def _check_size(path: Path) -> None:
@@ -149,8 +161,10 @@ def _holds_lines(sheet: CalamineSheet) -> bool:
     return 2 * sum(bool(re.search(r"\d[;\t]|\.\d+,|,.*,", cell)) for cell in cells) > len(cells) > 0
 
 
-def _rows(sheet: CalamineSheet) -> Iterator[Row]:
-    for line, cells in enumerate(sheet.iter_rows() if sheet.height else (), 1):
+def _rows(sheet: CalamineSheet, first: int = 1) -> Iterator[Row]:
+    for line, cells in islice(
+        enumerate(sheet.iter_rows() if sheet.height else (), 1), first - 1, None
+    ):
         yield Row(line, [cell if type(cell) is float else _cell(cell) for cell in cells])
 
 

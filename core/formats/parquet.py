@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from ..progress import Progress
 from ..signals.arrays import Floats, release, spans
@@ -22,8 +23,11 @@ from .metadata import stated_rate, stated_unit
 from .options import ReadOptions
 from .parsing import BLOCK_BYTES, copied, cut_short, decode, room_for
 from .series import Series, left_out
+from .text.layout import Field
+from .text.long_tables import check_wide
 
 _UNNAMED_INDEX = "__index_level_"
+_TEXT_TYPES = (pa.types.is_string, pa.types.is_large_string, pa.types.is_dictionary)
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 
@@ -37,6 +41,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
             i for i, field in enumerate(schema) if _is_time(field.type) or _is_number(field.type)
         ]
         types = [np.float32 if schema[i].type == pa.float32() else np.float64 for i in usable]
+        _refuse_long(path, file, usable)
         rooms, done = room_for(path, [rows] * len(usable), types), 0
         origins: dict[int, int] = {}
         for batch in file.iter_batches(max(BLOCK_BYTES // (8 * len(schema)), 1), use_threads=False):
@@ -72,6 +77,23 @@ def write(run: Run, path: Path, progress: Progress) -> list[Finding]:
             blocks = (copied(channel.values, start, stop) for channel in run.channels)
             file.write_table(pa.table([np.arange(start, stop) / run.rate, *blocks], schema=schema))
     return []
+
+
+def _refuse_long(path: Path, file: Any, usable: list[int]) -> None:
+    schema = file.schema_arrow
+    fields = [
+        Field(*split_heading(field.name), "number" if i in usable else "text")
+        for i, field in enumerate(schema)
+    ]
+
+    def codes(index: int) -> NDArray[Any] | None:
+        if not any(is_text(schema[index].type) for is_text in _TEXT_TYPES):
+            return None
+        name = schema[index].name
+        labels = pq.read_table(path, columns=[name], read_dictionary=[name]).column(0)
+        return np.asarray(labels.combine_chunks().indices.fill_null(-1))
+
+    check_wide(path, fields, codes)
 
 
 def _is_time(kind: Any) -> bool:

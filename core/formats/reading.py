@@ -77,7 +77,7 @@ def _read_file(path: Path, options: ReadOptions, progress: Progress) -> Run:
     check_size(path)
     head = first_bytes(path)
     reader = recognise(head, path)
-    if reader in (None, TEXT) and (advice := closed_format(path)):
+    if reader in (None, TEXT) and (advice := closed_format(head, path)):
         raise WheelforceError(advice)
     if reader is None:
         raise WheelforceError(advise(head, path))

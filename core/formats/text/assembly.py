@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,47 +18,81 @@ from ..options import ReadOptions
 from ..series import quoted
 from .body import Body
 from .layout import Layout
+from .long_tables import find_keys, taken_apart
 from .rates import stated_rate
-from .time_columns import filled_length, find_time_columns, group_by_time, is_counter, to_seconds
+from .time_columns import (
+    filled_length,
+    find_time_columns,
+    group_by_time,
+    is_counter,
+    is_frequency,
+    to_seconds,
+)
 
 _MOST_FOOTER_ROWS = 8
 _LOOKED_AT = 1 << 16
 _NOT_CHANNELS = ("", "Comment", "X_Value")
 
 
-def assemble(
-    body: Body, options: ReadOptions, format_name: str, marker: float | None = None
-) -> Run:
+class Table(NamedTuple):
+    """origin: what its time column says at its first sample, in seconds; None without one."""
+
+    run: Run
+    origin: float | None
+
+
+def assemble(body: Body, options: ReadOptions, marker: float | None = None) -> Table:
     """marker: the number that this format writes for an invalid reading."""
     findings: list[Finding] = []
-    layout, columns = _kept_columns(body, marker, findings)
+    read = body.columns()
+    labels = {i: read.pop(i) for i in body.labels}
+    layout, columns = _kept_columns(body, read, marker, findings)
     fields = layout.fields
     times = find_time_columns(layout, columns, options)
+    others = {i: values for i, values in (columns | labels).items() if i not in times}
+    if keys := find_keys(fields, others, columns[times[0]] if times else None):
+        if not times:
+            raise WheelforceError(
+                f"{layout.label} has a row for each channel's sample, and no time; "
+                "name the time with --time-column, or save it with a column for each channel."
+            )
+        kept = {i: v for i, v in others.items() if i in keys or not is_counter(fields[i], v)}
+        kept[times[0]] = columns[times[0]]
+        run = taken_apart(layout, kept, keys, body.labels, times[0], options)
+        unreadable = body.findings({i: fields[i].name for i in kept})
+        return Table(replace(run, findings=(*unreadable, *run.findings)), None)
     numbers = [i for i in columns if i not in times and fields[i].kind == "number"]
     signals = [i for i in numbers if not is_counter(fields[i], columns[i])] or numbers
     if not signals:
         raise WheelforceError(
             f"{layout.label} has no column of numbers besides its time; export the channels too."
         )
+    if not times and is_frequency(fields[signals[0]], columns[signals[0]]):
+        raise WheelforceError(
+            f"{layout.label} holds a spectrum, not a time history; export the time signals."
+        )
     names = {i: fields[i].name or f"ch{place}" for place, i in enumerate(signals, 1)}
     findings += body.findings({i: fields[i].name or "time" for i in times[:1]} | names)
     table = {i: Column(names[i], layout.fields[i].unit, columns[i]) for i in signals}
+    origin = None
     try:
         if times:
             channels = _by_time(layout, table, {i: columns[i] for i in times}, options, findings)
+            origin = summarise_values(columns[times[0]]).min
         else:
-            channels = _by_rate(layout, table, options, "has no time column and states no rate")
+            problem = "has no time column and states no single rate"
+            channels = _by_rate(layout, table, options, problem, findings)
     except NoTimeBase as error:
-        channels = _by_rate(layout, table, options, f"gives no rate, as {error}")
+        channels = _by_rate(layout, table, options, f"gives no rate, as {error}", findings)
     ordered = tuple(channels[i] for i in signals)
-    return Run("", ordered, format=format_name, findings=tuple(dict.fromkeys(findings)))
+    return Table(Run("", ordered, findings=tuple(dict.fromkeys(findings))), origin)
 
 
 def _kept_columns(
-    body: Body, marker: float | None, findings: list[Finding]
+    body: Body, columns: Mapping[int, Floats], marker: float | None, findings: list[Finding]
 ) -> tuple[Layout, dict[int, Floats]]:
     """The columns that hold samples, and the layout with any rate that another column states."""
-    layout, columns = body.layout, body.columns()
+    layout = body.layout
     fields = layout.fields
     counts = {i: _count_valid(values, marker) for i, values in columns.items()}
     rows = max(counts.values(), default=0)
@@ -123,8 +158,17 @@ def _where_filled(array: Floats, values: Floats) -> Floats:
 
 
 def _by_rate(
-    layout: Layout, table: Mapping[int, Column], options: ReadOptions, problem: str
+    layout: Layout,
+    table: Mapping[int, Column],
+    options: ReadOptions,
+    problem: str,
+    findings: list[Finding],
 ) -> dict[int, Channel]:
+    if options.rate and layout.rate and not math.isclose(options.rate, layout.rate, rel_tol=0.01):
+        message = (
+            f"The file states {layout.rate:.6g} Hz, so the {options.rate:g} Hz given is not used."
+        )
+        findings.append(Finding("rate", message))
     channels = {}
     for index, (name, unit, values) in table.items():
         own_rate = layout.fields[index].rate

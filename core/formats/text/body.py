@@ -13,9 +13,12 @@ from ...errors import WheelforceError
 from ...signals.arrays import Floats, allocate, release
 from ...signals.findings import Finding
 from ...signals.units import factor
+from ..headings import split_heading, time_heading
+from ..limits import LIMITS
 from .cells import Cell, decimal_mark, is_missing, read_number, value_of
 from .layout import Layout
-from .separators import SPACES, Row, split_lines
+from .long_tables import label_columns
+from .separators import SPACES, Row, is_value, split_lines
 from .shape import is_comment
 from .stamps import StampReader
 
@@ -35,17 +38,22 @@ class Body:
     """Collects the rows. Clean text goes through NumPy; all else is read cell by cell.
 
     read: the columns that hold numbers or stamps. unreadable: how many cells of each do not.
+    labels: of the columns that may say which channel a row belongs to, each text and its number.
+    end: the line at which another table's headings ended this one.
     """
 
     def __init__(self, layout: Layout, separator: str, store: IO[bytes]) -> None:
         self.layout, self.separator, self._store = layout, separator, store
         fields = layout.fields
         self.read = [i for i, field in enumerate(fields) if field.kind in ("number", "stamp")]
+        self.labels: dict[int, dict[str, int]] = {i: {} for i in label_columns(fields)}
+        self.end: int | None = None
         self.unreadable: Counter[int] = Counter()
         self._first_unreadable: dict[int, tuple[int, Cell]] = {}
         self._decimals = [field.decimal for field in fields]
         self._stamps = {i: StampReader() for i in self.read if fields[i].kind == "stamp"}
         self._title = {tuple(row.cells[:1]) for row in layout.title}
+        self._known = {_filled(row.cells) for row in layout.title}
         self._pieces: list[int] = []
         self._misshapen: list[int] = []
         self._skipped: list[int] = []
@@ -78,6 +86,9 @@ class Body:
             values = [self._value(cells[i], i) for i in self.read]
             bad = [i for i, value in zip(self.read, values, strict=True) if value is None]
             if bad and self._is_text_line(cells, bad):
+                if self._heads_another_table(_filled(cells)):
+                    self.end = row.line
+                    break
                 if tuple(row.cells[:1]) not in self._title:
                     self._skipped.append(row.line)
                 continue
@@ -87,28 +98,28 @@ class Body:
             for column in bad:
                 self.unreadable[column] += 1
                 self._first_unreadable.setdefault(column, (row.line, cells[column]))
-            table.append(values)
+            table.append([*values, *(self._code(f"{cells[i]}", i) for i in self.labels)])
             self._last_line = row.line
-        self._keep(np.array(table, np.float64).reshape(-1, len(self.read)))
+        self._keep(np.array(table, np.float64).reshape(-1, len(self.read) + len(self.labels)))
 
     def columns(self) -> dict[int, Floats]:
-        """The values of each column that was read, all of one length."""
-        rows = self.rows
+        """The values of each column that was read, then the labels' numbers; of one length."""
+        rows, kept = self.rows, [*self.read, *self.labels]
         if len(self._misshapen) > max(0.05 * rows, 2):
             raise WheelforceError(
                 f"{self.layout.label} has another number of cells on line {self._misshapen[0]:,} "
                 f"and {len(self._misshapen) - 1:,} more than its {len(self.layout.fields)} "
                 "columns; save it with a separator that occurs in no cell."
             )
-        table = allocate((len(self.read), rows))
+        table = allocate((len(kept), rows))
         self._store.seek(0)
         start = 0
         for size in self._pieces:
-            piece = np.frombuffer(self._store.read(8 * size * len(self.read)))
+            piece = np.frombuffer(self._store.read(8 * size * len(kept)))
             table[:, start : start + size] = piece.reshape(size, -1).T
             start += size
             release(table)
-        return dict(zip(self.read, table, strict=True))
+        return dict(zip(kept, table, strict=True))
 
     def findings(self, names: dict[int, str]) -> list[Finding]:
         """names: of the columns that the run keeps."""
@@ -131,7 +142,7 @@ class Body:
         return findings
 
     def _keep(self, table: Floats) -> None:
-        """table: (rows, columns read)."""
+        """table: (rows, columns read and labels)."""
         table[np.isinf(table)] = np.nan
         if len(table):
             self._store.write(table.tobytes())
@@ -179,7 +190,33 @@ class Body:
                 table = np.insert(table, self.read.index(column), stamps, axis=1)
             except (IndexError, ValueError):
                 return None
+        for column in self.labels:
+            rows = (line.split(delimiter) for line in text.split("\n") if line.strip())
+            codes = [self._code(row[column].strip(' "'), column) for row in rows if row[column:]]
+            if len(codes) != len(table):
+                return None
+            table = np.column_stack([table, codes])
         return table
+
+    def _code(self, label: str, column: int) -> float:
+        """−1 for a blank; NaN once a column has more texts than a run has channels."""
+        known = self.labels[column]
+        if not label:
+            return -1
+        if len(known) > LIMITS.channels:
+            return known.get(label, math.nan)
+        return known.setdefault(label, len(known))
+
+    def _heads_another_table(self, cells: tuple[Cell, ...]) -> bool:
+        """Whether a line of text is a row of names or units, but not this table's."""
+        if len(cells) < 2 or cells in self._known or is_value(cells[0]):
+            return False
+        if 2 * sum(map(is_value, cells[1:])) >= len(cells) - 1:
+            return False
+        for known in (_filled(row.cells) for row in self.layout.headings):
+            if cells[0] == known[0] or 2 * len({*cells} & {*known}) > len(cells):
+                return True
+        return time_heading(*split_heading(f"{cells[0]}")) is not None
 
     def _settle_decimals(self, rows: Sequence[Row]) -> None:
         """Columns that began with whole numbers show their decimal mark only later."""
@@ -227,6 +264,10 @@ class Body:
             return self.separator != ""
         named = [i for i in self.read if self.layout.fields[i].name] or self.read
         return len(cells) <= named[-1] and (rare or self.separator == SPACES)
+
+
+def _filled(cells: Sequence[Cell]) -> tuple[Cell, ...]:
+    return tuple(cell for cell in cells if cell != "")
 
 
 def _more(count: int, noun: str) -> str:

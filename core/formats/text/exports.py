@@ -4,11 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ..headings import bare_unit
 from .cells import read_number, value_of
 from .layout import Layout, NoTable, find_layout
+from .rates import stated_rate
 from .separators import Row, find_separator, split_lines
 
 _END_OF_HEADER = "***End_of_Header***"
+_RACECAPTURE = re.compile(r'"([^"|]*)"\|"([^"|]*)"\|[^,]*')
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,10 @@ def find_export(label: str, lines: Sequence[str], decimal: str | None) -> Export
     opening = "\n".join(lines[:12])
     if opening.startswith("LabVIEW Measurement") and any(_END_OF_HEADER in line for line in lines):
         return _labview(label, lines, decimal)
+    if lines and _RACECAPTURE.match(lines[0]):
+        return _racecapture(label, lines)
+    if re.search(r"^DM_ChanName=", "\n".join(lines[:100]), re.MULTILINE):
+        return _somat(label, lines, decimal)
     separator = find_separator(lines)
     rows = list(split_lines(lines, separator))
     if separator == "," and _has_one_column(rows, decimal):
@@ -88,3 +95,49 @@ def _labview(label: str, lines: Sequence[str], decimal: str | None) -> Export:
         fields.append(replace(field, name=name, unit=unit, kind=kind, rate=rate))
     title = tuple(row for row in rows if row.line <= headings.line)
     return Export("LVM", separator, replace(layout, fields=tuple(fields), title=title))
+
+
+def _racecapture(label: str, lines: Sequence[str]) -> Export:
+    """A heading is "name"|"unit"|least|most|rate. Utc stays 0 until the GPS has a fix."""
+    layout = find_layout(label, list(split_lines(lines, ",")), ",", ".", 2)
+    clocks = {"Interval": "time", "Utc": "UTC time"}
+    fields = tuple(
+        replace(field, name=clocks.get(name, name), unit=unit)
+        for field, (name, unit) in zip(layout.fields, _RACECAPTURE.findall(lines[0]), strict=False)
+    )
+    return Export("RaceCapture", ",", replace(layout, fields=fields + layout.fields[len(fields) :]))
+
+
+def _somat(label: str, lines: Sequence[str], decimal: str | None) -> Export:
+    """Lines such as DM_ChanName=Fz describe the channels, one at a time or side by side."""
+    end = max(number for number, line in enumerate(lines, 1) if line.startswith("DM_"))
+    header: dict[str, list[str]] = {}
+    for line in lines[:end]:
+        key, _, cells = line.partition("=")
+        header.setdefault(key, []).extend(cells.removeprefix("\t").split("\t"))
+    separator = find_separator(lines[end:])
+    layout = find_layout(
+        label, list(split_lines(lines[end:], separator, end + 1)), separator, decimal
+    )
+    names = [name.strip() for name in header["DM_ChanName"] if name.strip()]
+    if len(set(names)) < len(names):
+        names = header.get("DM_AxisLabel.Dim2", names)[: len(names)]
+    columns = [i for i, field in enumerate(layout.fields) if field.kind == "number"]
+    has_time = len(columns) == len(names) + 1
+    if not names or len(columns) != len(names) + has_time:
+        raise NoTable(
+            f"{label} names {len(names)} channels above {len(columns)} columns; "
+            "export it from InField as RPC III."
+        )
+
+    def entry(key: str, index: int) -> str:
+        return bare_unit(next(iter(header.get(key, [])[index:]), ""))
+
+    fields = list(layout.fields)
+    if has_time:
+        fields[0] = replace(fields[0], name="time", unit=entry("DM_AxisUnits.Dim1", 0))
+    for index, (name, column) in enumerate(zip(names, columns[has_time:], strict=True)):
+        rate = stated_rate(f"rate {entry('DM_SampleRate', index)}", fields[column].decimal)
+        unit = entry("DM_AxisUnits.Dim2", index)
+        fields[column] = replace(fields[column], name=name, unit=unit, rate=rate)
+    return Export("SoMat text", separator, replace(layout, fields=tuple(fields)))

@@ -9,10 +9,10 @@ from ...errors import AmbiguousFile, WheelforceError
 from ..headings import split_heading, time_heading
 from ..options import DECIMAL_MARKS
 from .cells import Cell, cell_text, decimal_mark, read_number, value_of
-from .rates import column_rates, stated_rate
+from .rates import column_rates, title_rate
 from .separators import SPACES, Row, is_value
 from .shape import Kind, Shape, cell_at, find_shape, first_row
-from .title import find_headings, heading_cells, named_columns
+from .title import find_headings, heading_cells, named_columns, without_labels
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 10, 16
 
@@ -37,6 +37,7 @@ class Layout:
     """label: what messages call the file. line: the first line of values.
 
     title: the rows above that line. rate: the one that they state.
+    headings: those of them that hold the names and the units.
     """
 
     label: str
@@ -45,6 +46,7 @@ class Layout:
     title: tuple[Row, ...]
     rate: float | None
     preview: list[list[str]]
+    headings: tuple[Row, ...]
 
     def question(self, problem: str, option: str, choices: Sequence[str] = ()) -> AmbiguousFile:
         return AmbiguousFile(f"{self.label} {problem}.", option, choices, self.preview)
@@ -70,8 +72,9 @@ def find_layout(
     if shape is None or first is None:
         raise NoTable(f"{label} holds no rows of numbers; export the samples as a table.")
     title = [_above_columns(row, shape, separator) for row in rows[:first]]
-    at = find_headings(title, shape.used)
-    names, units = ([] if index is None else title[index] for index in at)
+    above = without_labels(title, len(shape.columns))
+    at = find_headings(above, shape.used)
+    names, units = ([] if index is None else above[index] for index in at)
     if separator == SPACES and len(names) != len(shape.columns):
         names = []  # Words that do not line up with the columns are a title.
 
@@ -93,10 +96,10 @@ def find_layout(
         Field(name, unit or _unit_in(columns[i]), kinds[i], marks[i] or usual, rates[i])
         for i, (name, unit) in enumerate(headings)
     )
-    statements = (stated_rate(" ".join(map(cell_text, row.cells)), usual) for row in rows[:first])
-    shown = preview([*(rows[index] for index in at if index is not None), *rows[first:]])
-    rate = next(filter(None, statements), None)
-    layout = Layout(label, rows[first].line, fields, tuple(rows[:first]), rate, shown)
+    heading_rows = tuple(rows[index] for index in at if index is not None)
+    shown = preview([*heading_rows, *rows[first:]])
+    rate = title_rate([list(map(cell_text, row.cells)) for row in rows[:first]], usual)
+    layout = Layout(label, rows[first].line, fields, tuple(rows[:first]), rate, shown, heading_rows)
     if separator == ",":
         _check_commas(layout, shape, names or next(reversed(title), []), decimal)
     return layout

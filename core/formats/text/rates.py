@@ -7,17 +7,21 @@ from ...signals.units import factor
 from .cells import read_number, value_of
 
 _RATE = (
-    r"(?:sampl(?:e|ing)|scan|data|log(?:ging)?|acquisition)[ _]?(?:rate|freq(?:uency)?)|"
+    r"(?:sampl(?:e|ing)|scan|data|log(?:ging)?|acquisition|update)[ _]?(?:rate|freq(?:uency)?)|"
     r"abtast(?:rate|frequenz)|messrate|fréquence d.échantillonnage|fs|^rate"
 )
 _STEP = (
     r"(?:sampl(?:e|ing)|time|scan|log)[ _]?(?:interval|period|step|increment)|abtastintervall|"
-    r"sampl(?:e|ing)[ _]?time|dt|delta[ _]?[xt]|[hx][ _]?(?:resolution|increment)|^interval"
+    r"sampl(?:e|ing)[ _]?time|dt|delta[ _]?[xt]|[hx][ _]?(?:resolution|increment)|"
+    r"^interval|^delta"
 )
 _UNIT = r"k?hz|k?sa?/s|[mµun]?s(?:ec(?:onds?)?)?|min"
+_OTHER_UNIT = r" ?[\[(]?(?:[kmg]?(?:bits?|bps|baud|bd|b/s)|[mg]hz|ms/s|k|[rc]pm|1?/min)\b"
 _STATEMENT = re.compile(
     rf"\b(?:(?P<rate>{_RATE})|{_STEP})(?:[ _]*[\[(]?(?P<before>{_UNIT})\b[\])]?)?[\s:=]*"
-    rf"(?P<number>\d[\d.,]*+(?:e[-+]?\d+)?)(?:\s*[\[(]?(?P<after>{_UNIT}))?(?![\w:/-])",
+    # "2 048 Hz" may be what a comma as separator has left of "2,048 Hz".
+    r"(?P<number>\d\d?[ '’]\d{3}(?:\.\d+)?(?= ?(?:hz|sa?(?:mples)?/s))|\d[\d.,]*+(?:e[-+]?\d+)?)"
+    rf"(?:\s*[\[(]?(?P<after>{_UNIT})|(?!{_OTHER_UNIT}))(?![\w:/-])",
     re.IGNORECASE,
 )
 
@@ -40,11 +44,22 @@ def stated_rate(text: str, decimal: str | None) -> float | None:
     return None
 
 
+def title_rate(title: Sequence[Sequence[str]], decimal: str | None) -> float | None:
+    """None where its rows state several, as for a GPS receiver and the analogue inputs."""
+    rates = list(filter(None, (stated_rate(" ".join(cells), decimal) for cells in title)))
+    return rates[0] if rates and max(rates) < 1.03 * min(rates) else None
+
+
 def column_rates(
     title: Sequence[Sequence[str]], width: int, decimal: str | None
 ) -> list[float | None]:
-    """Each column's rate, from a row such as catman's with "dt =20 ms" in every cell."""
+    """Each column's rate, from a row with "dt =20 ms" in every cell or with "Rate, 500, 50"."""
     for cells in title:
         if len(cells) >= max(width - 1, 2) and all(stated_rate(c, decimal) for c in cells[:2]):
             return [stated_rate(cell, decimal) for cell in [*cells, ""][:width]]
+        numbers = [cell for cell in cells[1:] if cell]
+        if len(numbers) in (width - 1, width) and numbers[1:] and all(map(read_number, numbers)):
+            rates = [stated_rate(f"{cells[0]} {cell}", decimal) for cell in numbers]
+            if all(rates) and len(set(rates)) > 1:
+                return [None, *rates][-width:]
     return [None] * width

@@ -14,12 +14,13 @@ from ...signals.findings import Finding
 from ...signals.run import Run
 from ..limits import check_counts
 from ..options import ReadOptions
-from .assembly import assemble
+from .assembly import Table, assemble
 from .body import Body, spool
 from .encoding import LEGACY_ENCODINGS, WESTERN, find_encoding, is_garbled
 from .exports import Export, find_export
 from .layout import Layout, NoTable
 from .separators import split_line
+from .stacked import is_footer, read_stacked
 
 _HEAD_BYTES = 1 << 18
 _PIECE = 1 << 18
@@ -50,29 +51,57 @@ def read_pieces(
     path: Path, pieces: Iterator[str], options: ReadOptions, guessed_encoding: str | None = None
 ) -> Run:
     """pieces: the text as whole lines; only the very last may lack its line end."""
-    head, export = _find_table(path, pieces, options)
-    layout = export.layout
-    findings = _encoding_findings(layout, guessed_encoding) if guessed_encoding else []
-    with spool() as store:
-        body = Body(layout, export.separator, store)
-        line, before = layout.line, [""]
-        for piece in chain([head.split("\n", layout.line - 1)[-1]], pieces):
-            whole, end, last = piece.rpartition("\n")
-            before = whole.rsplit("\n", 12)[-12:] if whole else before
-            if last.strip() and _is_cut(last, before, export.separator):
-                message = f"{path.name} is cut short: its last line is incomplete and is left out."
-                findings.append(Finding("cut short", message))
-                last = ""
-            body.add_text(f"{whole}{end}{last}\n" if last else whole + end, line)
-            line += piece.count("\n")
-        run = assemble(body, options, export.name, export.marker)
-    if export.rows and body.rows < export.rows:
-        message = (
-            f"{path.name} is cut short: it holds {body.rows:,} of the {export.rows:,} rows "
-            "that it claims; copy it again to get the rest."
-        )
-        findings = [f for f in findings if f.kind != "cut short"] + [Finding("cut short", message)]
-    return replace(run, findings=(*findings, *run.findings))
+    rest = ""
+
+    def read_table(first_line: int) -> tuple[Table | None, int | None]:
+        nonlocal rest
+        try:
+            head, export = _find_table(
+                path, chain([rest] if rest else [], pieces), options, is_first=first_line == 1
+            )
+        except NoTable:
+            if first_line == 1:
+                raise
+            return None, None
+        layout = export.layout
+        findings = _encoding_findings(layout, guessed_encoding) if guessed_encoding else []
+        with spool() as store:
+            body = Body(layout, export.separator, store)
+            below = chain([head.split("\n", layout.line - 1)[-1]], pieces)
+            rest = _fill(body, below, first_line + layout.line - 1, findings)
+            if is_footer(first_line, body.rows):
+                return None, body.end
+            run, origin = assemble(body, options, export.marker)
+        if export.rows and body.rows < export.rows:
+            message = (
+                f"{path.name} is cut short: it holds {body.rows:,} of the {export.rows:,} rows "
+                "that it claims; copy it again to get the rest."
+            )
+            findings = [f for f in findings if f.kind != "cut short"]
+            findings.append(Finding("cut short", message))
+        run = replace(run, format=export.name, findings=(*findings, *run.findings))
+        return Table(run, origin), body.end
+
+    return read_stacked(path.name, read_table)
+
+
+def _fill(body: Body, pieces: Iterator[str], line: int, findings: list[Finding]) -> str:
+    """Returns what is left of the piece in which another table starts."""
+    before = [""]
+    for piece in pieces:
+        whole, end, last = piece.rpartition("\n")
+        before = whole.rsplit("\n", 12)[-12:] if whole else before
+        is_cut = bool(last.strip()) and _is_cut(last, before, body.separator)
+        body.add_text(f"{piece}\n" if last and not is_cut else whole + end, line)
+        if body.end is not None:
+            return piece.split("\n", body.end - line)[-1]
+        if is_cut:
+            message = (
+                f"{body.layout.label} is cut short: its last line is incomplete and is left out."
+            )
+            findings.append(Finding("cut short", message))
+        line += piece.count("\n")
+    return ""
 
 
 def _pieces(label: str, stream: TextIO) -> Iterator[str]:
@@ -87,7 +116,9 @@ def _pieces(label: str, stream: TextIO) -> Iterator[str]:
         yield (piece + rest).replace("\0", "").replace("\x1a", "").replace("\ufeff", "")
 
 
-def _find_table(path: Path, pieces: Iterator[str], options: ReadOptions) -> tuple[str, Export]:
+def _find_table(
+    path: Path, pieces: Iterator[str], options: ReadOptions, *, is_first: bool
+) -> tuple[str, Export]:
     """The text read so far, and its layout. A long title block takes a second, longer look."""
     head, taken = "", 0
     for wanted in (_HEAD_LINES, _MOST_HEAD_LINES):
@@ -100,6 +131,8 @@ def _find_table(path: Path, pieces: Iterator[str], options: ReadOptions) -> tupl
         lines = head.split("\n", wanted)[:wanted]
         check_counts(path, max(line.count(mark) for line in lines[-3:] for mark in ",;\t") // 2)
         is_last_look = wanted == _MOST_HEAD_LINES or len(lines) < wanted
+        if not is_first:
+            lines, is_last_look = _up_to_next_table(lines), True
         try:
             export = find_export(path.name, lines, options.decimal)
         except NoTable:
@@ -110,6 +143,14 @@ def _find_table(path: Path, pieces: Iterator[str], options: ReadOptions) -> tupl
             break
     check_counts(path, len(export.layout.fields))
     return head, export
+
+
+def _up_to_next_table(lines: list[str]) -> list[str]:
+    """A short table's layout must not be taken from the longer one below it."""
+    numeric = [re.match(r"[-+\"\s,;]*\.?\d", line) is not None for line in lines]
+    first = numeric.index(True) if any(numeric) else len(lines)
+    ends = (i for i in range(first, len(lines)) if lines[i].strip() and not numeric[i])
+    return lines[: max(next(ends, len(lines)), 1)]
 
 
 def _is_mostly_numbers(layout: Layout) -> bool:

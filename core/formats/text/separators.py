@@ -15,6 +15,8 @@ SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _SAMPLE_LINES = 30
 _MOST_LINE_BREAKS = 2000
+# In columns of fixed width, a minus sign may take the only space between two numbers.
+_TOUCHING = re.compile(r"(?<![\w.:])\d*+\.\d++(?:[EeDd][-+]\d++)?(?=-\d*\.\d)")
 
 
 class Row(NamedTuple):
@@ -30,6 +32,8 @@ def is_value(cell: Cell) -> bool:
 
 
 def split_line(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        line = _TOUCHING.sub(r"\g<0> ", line)
     if '"' not in line:
         cells = line.split(None if separator == SPACES else separator)
     elif separator == SPACES:

@@ -86,6 +86,7 @@ def first_row(rows: Sequence[Row], shape: Shape) -> int | None:
         words = fits.count(False)
         # A word that leads a row labels it, unless a number follows it in its cell.
         labelled = fits[:1] == [False] and not (words == 1 and f"{cells[0][0]}"[-1:].isdigit())
+        labelled |= shape.used[0] > 0 and not (is_missing(row.cells[0]) or is_value(row.cells[0]))
         complete = bool(fits) and (len(row.cells) > watched[-1] or len(fits) >= fewest)
         if complete and 3 * words <= len(fits) and not (labelled or is_comment(row.cells)):
             if series[-1] or not _numbers_the_columns(row.cells, shape):

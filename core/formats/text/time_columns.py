@@ -10,8 +10,9 @@ from ...signals.arrays import Floats, release, spans
 from ...signals.clock import some_steps
 from ...signals.findings import Finding
 from ...signals.run import name_key
+from ...signals.timebase import NoTimeBase
 from ...signals.units import factor, quantity
-from ..clocks import scale_in_place, seconds_by_size
+from ..clocks import is_ramp, scale_in_place, seconds_by_size
 from ..headings import is_unit, time_heading
 from ..options import TIME_UNITS, ReadOptions
 from .layout import Field, Layout
@@ -61,6 +62,12 @@ def is_counter(field: Field, values: Floats) -> bool:
         return False
     steps = some_steps(values)
     return bool(np.mean(steps == 1) > 0.7 and values[0] % 1 == 0)
+
+
+def is_frequency(field: Field, values: Floats) -> bool:
+    """Whether the column is the axis of a spectrum, going by its heading and its even steps."""
+    is_named = re.fullmatch(r"f|freq\w*|fréq\w*|x|", name_key(field.name)) is not None
+    return is_named and quantity(field.unit) == "frequency" and is_ramp(values)
 
 
 def _never_rests(values: Floats) -> bool:
@@ -167,9 +174,14 @@ def group_by_time(
 
 
 def to_seconds(
-    layout: Layout, field: Field, values: Floats, options: ReadOptions, findings: list[Finding]
+    layout: Layout,
+    field: Field,
+    values: Floats,
+    options: ReadOptions,
+    findings: list[Finding],
+    telling: slice = slice(None),
 ) -> None:
-    """Convert the column in place."""
+    """Convert the column in place. telling: the rows whose steps may give its unit away."""
     if field.kind == "stamp":
         return
     unit = field.unit if quantity(field.unit) == "time" else time_heading(field.name, field.unit)
@@ -178,7 +190,7 @@ def to_seconds(
         values[values < values[0] - 43200] += 86400
         return
     scale = factor(unit or options.time_unit or "", "s") or _scale_by_size(
-        layout, field, values, options, findings
+        layout, field, values[telling], options, findings
     )
     scale_in_place(values, scale)
 
@@ -204,10 +216,12 @@ def _scale_by_size(
     step, size = _typical_step(values), abs(float(values[max(filled_length(values) - 1, 0)]))
     scale = seconds_by_size(step, size, (options.rate, field.rate, layout.rate))
     name = f'"{field.name}"' if field.name else "its time column"
+    if scale is None and options.rate:
+        raise NoTimeBase(f"{name} counts in no known unit")
     if scale is None:
         raise layout.question(
             f"gives no unit for {name}, whose step is {step:.4g}; "
-            "give it with --time-unit, such as ms or s",
+            "give it with --time-unit, such as ms or s, or the rate with --rate",
             "time_unit",
             TIME_UNITS,
         )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ...signals.units import factor, is_blank
+from ...signals.units import factor, is_blank, quantity
 from ..headings import bare_unit, is_unit, split_heading, suffix_unit, time_heading
 from .cells import cell_text
 from .separators import SPACES, Row, is_value, split_line
@@ -13,7 +13,7 @@ _UNIT_LABEL = re.compile(
     r"(?:units?|einheit(?:en)?|unités?)(?:[ _]label)?:?",
     re.IGNORECASE,
 )
-_NAME_LABEL = re.compile(r"[#%/ ]*(?:(?:channel|signal|trace|kanal) ?)?names?:?", re.IGNORECASE)
+_NAME_LABEL = re.compile(r"[#%/ ]*(?:(?:channel|ch|signal|trace|kanal) ?)?names?:?", re.IGNORECASE)
 _WORD_WITH_UNIT = re.compile(r'"[^"]*"|[\[(][^\])]*[\])]|\S+?(?:\s*[\[(][^\])]*[\])])?(?=\s|$)')
 
 
@@ -37,13 +37,32 @@ def heading_cells(row: Row, separator: str, widths: Sequence[int]) -> list[str]:
     return [re.sub(r"^(?:[#%]+|//) *(?=[^\s#%])", "", cells[0]), *cells[1:]]
 
 
+def without_labels(title: Sequence[list[str]], width: int) -> list[list[str]]:
+    """Where rows such as "Unit, g, mm" stand above two columns, each cell goes above its own."""
+    wider = [row for row in title if len(row) > width and row[width]]
+    if not any(_is_row_label(row[0]) for row in wider):
+        return list(title)
+    has_names = any(_has_label(row, _NAME_LABEL) for row in wider)
+    return [
+        row if row not in wider else row[1:] if _is_row_label(row[0]) or not has_names else []
+        for row in title
+    ]
+
+
+def _is_row_label(cell: str) -> bool:
+    """Whether the cell says that its row holds names or units."""
+    return any(label.fullmatch(cell) for label in (_NAME_LABEL, _UNIT_LABEL))
+
+
 def find_headings(
     title: Sequence[Sequence[str]], used: Sequence[int]
 ) -> tuple[int | None, int | None]:
     """Which rows of the title hold the names and the units of the `used` columns."""
     rows = [[row[i] if i < len(row) else "" for i in used] for row in title]
     labelled = {i for i, row in enumerate(title) if _has_label(row, _UNIT_LABEL)}
-    unit_rows = {i for i, row in enumerate(rows) if _is_unit_row(row)} | labelled
+    # A lone "[data]" opens a section.
+    whole = [i for i, row in enumerate(title) if row[1:] or len(used) == 1]
+    unit_rows = {i for i in whole if _is_unit_row(rows[i])} | labelled
     wordy = [i for i, row in enumerate(rows) if _is_wordy(row)]
     # Failing others, a row such as "t, V, A" holds names although they look like units.
     distinct = [i for i in wordy[:1] if len(set(rows[i])) == len(used)]
@@ -64,9 +83,11 @@ def find_headings(
 
     names = max(variety, key=likeness, default=None)
     below = [i for i in unit_rows if names is None or i > names]
-    # Above the names, a short row with a unit in it is more likely a setting.
-    above = [i for i in unit_rows if len(title[i]) > used[-1] and (i in labelled or len(used) > 2)]
-    return names, min(below, default=max(set(above) - {names}, default=None))
+    # Above the names, a row with a unit or two in it is more likely a setting.
+    pure = {i for i in unit_rows if i in labelled or _is_unit_row(rows[i], least=0.75)}
+    above = [i for i in pure if len(title[i]) > used[-1] and (i in labelled or len(used) > 2)]
+    nearest = min(pure.intersection(below) or below, default=None)
+    return names, max(set(above) - {names}, default=None) if nearest is None else nearest
 
 
 def _has_label(row: Sequence[str], label: re.Pattern[str]) -> bool:
@@ -75,8 +96,9 @@ def _has_label(row: Sequence[str], label: re.Pattern[str]) -> bool:
 
 def _is_wordy(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    # Of two columns, the first may lack its heading.
-    if len(filled) < 0.6 * len(cells) and not (len(cells) == 2 and cells[1]):
+    # A channel and its time column may share one heading.
+    is_paired = len(cells) == 2 * len(filled) and (all(cells[1::2]) or all(cells[::2][1:] or [""]))
+    if len(filled) < 0.6 * len(cells) and not is_paired:
         return False
     words = [cell for cell in filled if not is_value(cell) and cell.strip("-=_*#:` ")]
     # Channels may be numbered; "Time, 10:15" is a line of the title.
@@ -84,10 +106,10 @@ def _is_wordy(cells: Sequence[str]) -> bool:
     return 2 * len(words) > len(filled) or (timed and ":" not in "".join(filled))
 
 
-def _is_unit_row(cells: Sequence[str]) -> bool:
-    stated = [cell for cell in cells if not is_blank(cell) and cell != "1"]
+def _is_unit_row(cells: Sequence[str], least: float = 0.4) -> bool:
+    stated = [c for c in cells if not is_blank(c) and not re.fullmatch(r"1|\[\d+\]", c)]
     units = [c for c in stated if is_unit(c) or c[0] + c[-1] in ("[]", "()") or "h:m" in c.lower()]
-    return 0 < 0.4 * len(stated) <= len(units) and not any(map(is_value, stated[:20]))
+    return 0 < least * len(stated) <= len(units) and not any(map(is_value, stated[:20]))
 
 
 def named_columns(names: Sequence[str], units: Sequence[str]) -> list[tuple[str, str]]:
@@ -101,6 +123,16 @@ def named_columns(names: Sequence[str], units: Sequence[str]) -> list[tuple[str,
         if unit and below and factor(unit, below) != 1:
             name = heading
         columns.append((name, below or unit))
+    if columns[1:] and _is_row_label(columns[0][0]) and _is_row_label(units[0]):
+        columns[0] = ("", "")
+    times, values = columns[::2], columns[1::2]
+    if len(times) == len(values) > 1 and all(
+        quantity(unit) == "time" and not beside
+        for (_, unit), (beside, _) in zip(times, values, strict=True)
+    ):
+        # Each channel's name stands above its time column.
+        columns[::2] = [("", unit) for _, unit in times]
+        columns[1::2] = [(name, unit) for (name, _), (_, unit) in zip(times, values, strict=True)]
     # "Fz_kN" is taken apart only in a table that gives most units this way and none otherwise.
     parts = [suffix_unit(name) for name, _ in columns]
     signals = [suffix_unit(name)[1] for name, _ in columns if name and time_heading(name) is None]

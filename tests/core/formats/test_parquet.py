@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.errors import AmbiguousFile
+from core.errors import AmbiguousFile, WheelforceError
+from core.formats import read_run
 from tests.core.formats.samples import messages, waves
 
 A, B = waves(1000, 2, 500)
@@ -49,3 +50,16 @@ def test_the_user_names_the_time_column(read_bytes):
     data = pd.DataFrame({"Fz": A, "clk": TIME}).to_parquet()
     assert read_bytes(data, time_column="clk").names == ("Fz",)
     assert read_bytes(data, time_column="none", rate=10).names == ("Fz", "clk")
+
+
+@pytest.mark.parametrize("kind", ["str", "category"])
+def test_a_long_table_is_refused_and_a_remark_is_not(tmp_path, kind):
+    time, path = np.arange(50) / 500, tmp_path / "run.parquet"
+    wide = pd.DataFrame({"time": time, "Fx": np.sin(time), "Fz": np.cos(time)})
+    long = wide.melt("time").astype({"variable": kind})
+    for table in (long, long.sort_values("time")):
+        table.to_parquet(path, row_group_size=40)
+        with pytest.raises(WheelforceError, match='told apart by "variable"'):
+            read_run(path)
+    wide.assign(location=["pit", None] * 5 + ["track"] * 40).iloc[8:].to_parquet(path)
+    assert read_run(path).names == ("Fx", "Fz")

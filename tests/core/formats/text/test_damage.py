@@ -14,7 +14,8 @@ from core.formats.text.cells import read_number, value_of
 from core.progress import silent
 from core.signals.quality import check_run
 from tests.core.formats.text.samples import HEADER, ROWS, VALUES, read, rows
-from tests.core.formats.text.test_exports import catman, labview
+from tests.core.formats.text.test_arrangements import BLOCKS, BY_TIME
+from tests.core.formats.text.test_exports import catman, labview, racecapture, somat
 from tests.core.formats.text.test_layouts import LAYOUTS, TIMES
 
 
@@ -111,6 +112,8 @@ FILES = [
         *LAYOUTS.values(),
         *([heading + HEADER[8:], *rows(cell)] for heading, cell in TIMES.values()),
         *[catman(), labview(rows(separator=";"), every=10)] * 8,
+        *[somat(), racecapture(), BY_TIME.to_csv().split("\n")] * 4,
+        *[BLOCKS[:30] + BLOCKS[602:]] * 4,
     )
 ]
 EDITS = st.tuples(

@@ -5,11 +5,11 @@ import json
 import numpy as np
 import pytest
 
-from core.errors import WheelforceError
+from core.errors import AmbiguousFile, WheelforceError
 from core.formats import read_run, write_run
 from core.signals.run import Run
 from core.signals.statistics import summarise_recorded
-from tests.core.formats.text.samples import VALUES, assert_clean, comma, read, rows
+from tests.core.formats.text.samples import HEADER, VALUES, assert_clean, comma, read, rows
 
 
 def test_real_text_files_give_the_expected_values(shared):
@@ -108,6 +108,106 @@ def test_an_oscilloscopes_labelled_rows(tmp_path):
         *rows(lambda t: ""),
     ]
     assert_clean(read(tmp_path, lines))
+
+
+@pytest.mark.parametrize("time", [None, lambda t: "", "{:.6f}".format])
+def test_labels_lead_the_rows_of_a_title(tmp_path, time):
+    lines = [
+        '"Sampling Frequency(Hz)",512',
+        '"CH Name","Acc Z","Defl","Fz"',
+        '"CH No.","CH1","CH2","CH3"',
+        '"Unit","m/s²","mm","N"',
+        '"Offset",0,0,0',
+    ]
+    assert_clean(read(tmp_path, [*lines, *rows(time)]))
+
+
+@pytest.mark.parametrize("names", ["Acc Z;;Defl;;Fz;", ";Acc Z;;Defl;;Fz"])
+def test_one_name_above_each_channel_and_its_time(tmp_path, names):
+    lines = [";".join(f"{i / 512};{value}" for value in row) for i, row in enumerate(VALUES)]
+    assert_clean(read(tmp_path, [names, "s;m/s²;s;mm;s;N", *lines]))
+
+
+def test_a_title_with_a_lone_letter_is_no_row_of_units(tmp_path):
+    lines = ["DASYLab - V 13.00.00", "Delta : 0.001953125 sec.", HEADER[9:].replace(",", ";") + ";"]
+    assert_clean(read(tmp_path, [*lines, *rows(None, separator=";", end=";")]))
+
+
+def test_numbers_of_fixed_width_that_touch(tmp_path):
+    lines = rows("{:15.9E}".format, "{:15.8E}".format, separator="")
+    assert_clean(read(tmp_path, lines), ("ch1", "ch2", "ch3"), ("", "", ""))
+
+
+def racecapture():
+    named = (("Interval", "ms"), ("Utc", "ms"), ("Acc Z", "G"), ("Defl", "mm"), ("Fz", ""))
+    heading = ",".join(f'"{name}"|"{unit}"|-3.0|3.0|500' for name, unit in named)
+    return [heading, *rows(lambda t: f"{5000 + t * 1024:.0f},0")]
+
+
+def test_racecapture_without_a_gps_fix(tmp_path):
+    assert_clean(read(tmp_path, racecapture()), units=("G", "mm", ""), rate=500)
+
+
+def somat(time=None):
+    lines = ["DM_TestTitle=Kerb", "DM_NumLogChans=3"]
+    for name, unit in (("Acc Z", "m/s²"), ("Defl", "mm"), ("Fz", "N")):
+        lines += [f"DM_ChanName={name}", "DM_SampleRate=512"]
+        lines += ["DM_AxisUnits.Dim1=secs", f"DM_AxisUnits.Dim2={unit}"]
+    return [*lines, "DM_Start=", *rows(time, separator="\t")]
+
+
+@pytest.mark.parametrize("time", [None, "{:.6f}".format])
+def test_somat(tmp_path, time):
+    assert_clean(read(tmp_path, somat(time)))
+
+
+@pytest.mark.parametrize("rate", ["2,048 Hz", "2 048 Hz", "2'048 samples/s", "2.048 kHz"])
+def test_a_stated_rate_with_a_thousands_mark(tmp_path, rate):
+    assert_clean(read(tmp_path, [f"Sample rate: {rate}", HEADER[9:], *rows(None)]), rate=2048)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        ["GPS sample rate: 10 Hz", "Sample rate: 512 Hz"],
+        ["CAN data rate: 500 kbit/s"],
+        ["Sample rate: 1 MS/s"],
+    ],
+)
+def test_a_doubtful_rate_is_asked_for(tmp_path, title):
+    lines = [*title, HEADER[9:], *rows(None)]
+    with pytest.raises(AmbiguousFile, match="--rate"):
+        read(tmp_path, lines)
+    assert_clean(read(tmp_path, lines, rate=512))
+
+
+def test_a_stated_rate_that_overrules_the_users_says_so(tmp_path):
+    (finding,) = read(tmp_path, ["Rate: 512 Hz", HEADER[9:], *rows(None)], rate=500).findings
+    assert "512 Hz, so the 500 Hz given is not used" in finding.message
+
+
+def test_a_row_of_rates(tmp_path):
+    lines = [f",{fast},{i if i < 60 else ''}" for i, fast in enumerate(VALUES[:, 2])]
+    run = read(tmp_path, ["Name,Fz,Speed", "Sample rate,500,50", *lines])
+    assert [(c.rate, len(c.values)) for c in run.channels] == [(500, 600), (50, 60)]
+
+
+def test_a_clock_that_counts_ticks_gives_way_to_the_rate(tmp_path):
+    lines = ["SampleTime" + HEADER[8:], *rows(lambda t: f"{t * 512 * 64:.0f}")]
+    assert_clean(read(tmp_path, lines, rate=512))
+
+
+@pytest.mark.parametrize(
+    ("title", "advice"),
+    [
+        (["Sample rate: 512 Hz", "Frequency [Hz]" + HEADER[8:]], "holds a spectrum"),
+        (["date Tue Mar 5 10:00:00 2024", "base hex  timestamps absolute"], "bus messages"),
+        (["DIAEXTENDED  {@:ENGLISH", "#BEGINGLOBALHEADER"], "DIAdem"),
+    ],
+)
+def test_numbers_that_are_no_time_history_are_refused(tmp_path, title, advice):
+    with pytest.raises(WheelforceError, match=advice):
+        read(tmp_path, [*title, *rows()])
 
 
 def catman(claimed=600):
