@@ -1,6 +1,7 @@
 """The one table of formats: how each is recognised, and which module reads or writes it."""
 
 import re
+import struct
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -78,6 +79,21 @@ def _is_catman(head: bytes, path: Path) -> bool:
     return 5000 <= int.from_bytes(head[:2], "little") <= 5099 and b"\0" in head[2:8]
 
 
+def is_matlab_4(head: bytes, path: Path) -> bool:
+    """It has no signature: a variable's type, rows, columns and complexity, then its name."""
+    for order in "<>":
+        kind, rows, columns, is_complex, length = struct.unpack_from(f"{order}5I", head.ljust(20))
+        is_type = re.fullmatch(f"{int(order == '>')}0[0-5][01]", f"{kind:04}") and is_complex < 2
+        if is_type and re.fullmatch(rb"[A-Za-z][ -~]*\0+", head[20 : 20 + length]):
+            return bool(rows * columns < path.stat().st_size)
+    return False
+
+
+def _is_matlab(head: bytes, path: Path) -> bool:
+    later = _starts(rb".{124}(\x00[\x01\x02]IM|[\x01\x02]\x00MI)")
+    return later(head, path) or is_matlab_4(head, path)
+
+
 def _is_text(head: bytes, path: Path) -> bool:
     from .text import looks_like_text
 
@@ -98,7 +114,7 @@ READERS = (
     ),
     Reader("MDF", "mdf", (".mf4", ".mdf"), _starts(rb"(MDF     |UnFinMF )\d")),
     Reader("TDMS", "tdms", (".tdms",), _starts(rb"TDSm")),
-    Reader("MATLAB", "matlab", (".mat",), _starts(rb".{124}(\x00[\x01\x02]IM|[\x01\x02]\x00MI)")),
+    Reader("MATLAB", "matlab", (".mat",), _is_matlab),
     Reader(
         "UFF", "uff", (".uff", ".unv"), _starts(rb"(\xef\xbb\xbf)?\s*    -1 *\r?\n +\d{1,4}[bB]?\s")
     ),

@@ -1,4 +1,4 @@
-"""MATLAB files: `level5` and `hdf5` load the variables, and `signals` finds their channels."""
+"""MATLAB files: `level5`, `hdf5` and `objects` load the variables; `signals` finds channels."""
 
 from pathlib import Path
 
@@ -8,26 +8,44 @@ from ...signals.run import Run
 from ..clocks import with_clocks
 from ..options import ReadOptions
 from ..series import left_out, quoted, told_apart
+from ..table import first_bytes, is_matlab_4
+from . import level5
 from .signals import find_series
-from .variables import Unread, unread_names
+from .variables import Unread, Variable, unread_names
 
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
-    with path.open("rb") as file:
-        is_hdf5 = file.read(128)[124:] in (b"\0\2IM", b"\2\0MI")
-    if is_hdf5:
-        from .hdf5 import load
-    else:
-        from .level5 import load
-    variables = load(path, progress)
+    variables = _load(path, progress)
     series = told_apart(find_series(variables), ".")
     objects = unread_names(variables, Unread.OBJECT)
     if objects and not series:
         raise WheelforceError(
-            f"{path.name} holds {quoted(objects)} as a table, timeseries or other object, which "
-            "only MATLAB reads; save plain vectors, as table2struct(t, ToScalar=true) gives them."
+            f"{path.name} holds {quoted(objects)} as an object that is damaged or that "
+            "only MATLAB reads; save the channels as vectors, a table or a timetable."
         )
-    findings = left_out(path, objects, "only MATLAB reads its tables and other objects")
+    findings = left_out(path, objects, "only MATLAB reads such objects")
     others = unread_names(variables, Unread.ARRAY)
     findings += left_out(path, others, "only real vectors and matrices are")
     return with_clocks(path, series, options, findings)
+
+
+def _load(path: Path, progress: Progress) -> dict[str, Variable]:
+    """Each loader's library is imported only for a file that needs it."""
+    head = first_bytes(path)
+    if is_matlab_4(head, path):
+        from . import objects
+
+        return objects.load_version_4(path)
+    if is_hdf5 := head[124:128] in (b"\0\2IM", b"\2\0MI"):
+        from . import hdf5
+
+        variables = hdf5.load(path, progress)
+    else:
+        variables = level5.load(path, progress)
+    if not unread_names(variables, Unread.OBJECT):
+        return variables
+    from . import objects
+
+    if is_hdf5:
+        hdf5.check_whole(path)
+    return objects.with_objects(path, variables, is_hdf5)

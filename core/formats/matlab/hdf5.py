@@ -22,15 +22,29 @@ def load(path: Path, progress: Progress) -> dict[str, Variable]:
         return _Parser(file, Store(path), progress).fields(file, 0)
 
 
+def check_whole(path: Path) -> None:
+    """Before a library reads the objects: it follows any link, and takes what an array claims."""
+    links: dict[str, Any] = {}
+    with h5py.File(path, "r", locking=False) as file:
+        file.visititems_links(links.__setitem__)
+        own = [file[name] for name, link in links.items() if isinstance(link, h5py.HardLink)]
+        arrays = [node for node in own if isinstance(node, h5py.Dataset)]
+        if len(own) < len(links) or any(node.external or node.is_virtual for node in arrays):
+            raise damaged(path, "it refers to other files")
+        check_unpacked(path, sum(node.nbytes for node in arrays))
+
+
 class _Parser:
     def __init__(self, file: Any, store: Store, progress: Progress) -> None:
         self.file, self.store, self.progress, self.done = file, store, progress, 0
 
     def fields(self, group: Any, depth: int) -> dict[str, Variable]:
         """In MATLAB's order where the file has it. Links to other files are not followed."""
-        listed = [
-            decode(np.asarray(name).tobytes()) for name in group.attrs.get("MATLAB_fields", ())
-        ]
+        names = group.attrs.get("MATLAB_fields", ())
+        if isinstance(names, h5py.Reference):  # Some 500 fields no longer fit into an attribute.
+            names = self.file[names]
+            check_unpacked(self.store.path, names.size * 100)
+        listed = [decode(np.asarray(name).tobytes()) for name in names[:]]
         keys = [key for key in dict.fromkeys([*listed, *group]) if not key.startswith("#")]
         return {
             key: self.variable(group[key], depth + 1)

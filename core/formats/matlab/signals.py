@@ -22,7 +22,7 @@ _TIME = re.compile(r"tout|x|xdata|tt|tvec|.*time.*|t\d*")
 
 def find_series(variables: Struct) -> list[Series]:
     series = _in_struct(variables, ())
-    unnamed = {one for one in series if not one.name and not one.is_clock}
+    unnamed = {one for one in series if not one.name and not one.is_clock and one.group}
     if len({one.group for one in unnamed}) < 2 and len(unnamed) == sum(
         not s.is_clock for s in series
     ):

@@ -24,7 +24,7 @@ _PARTS_PER_CHANNEL = 50
 
 
 class Unread(Enum):
-    OBJECT = "a table, a timeseries, a string or another object"
+    OBJECT = "an object of a class that is not read"
     ARRAY = "complex, sparse, or with three dimensions or more"
 
 
@@ -83,8 +83,7 @@ def as_text(codes: NDArray[Any], rows: int) -> str | list[Variable]:
 
 
 def unread_names(variable: Variable, kind: Unread, name: str = "") -> list[str]:
-    if isinstance(variable, dict):
-        return [found for key, v in variable.items() for found in unread_names(v, kind, key)]
-    if isinstance(variable, list):
-        return [found for part in variable for found in unread_names(part, kind, name)]
-    return [name] if variable is kind else []
+    if not isinstance(variable, dict | list):
+        return [name] if variable is kind else []
+    parts = variable.items() if isinstance(variable, dict) else ((name, v) for v in variable)
+    return list(dict.fromkeys(found for key, v in parts for found in unread_names(v, kind, key)))

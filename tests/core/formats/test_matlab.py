@@ -195,10 +195,10 @@ def test_a_spectrum_does_not_take_the_rate_of_the_signals(read_bytes):
     ] == [True, True]
 
 
-def test_a_table_gets_advice(read_bytes):
+def test_an_unknown_object_gets_advice(read_bytes):
     data = bytearray(level5_bytes({"T": A}))
     data[144] = 3  # The class of an object.
-    with pytest.raises(WheelforceError, match="table2struct"):
+    with pytest.raises(WheelforceError, match="only MATLAB reads"):
         read_bytes(bytes(data))
 
 
@@ -214,6 +214,21 @@ def test_a_false_size_is_refused(read_bytes):
     )
     with pytest.raises(WheelforceError, match="do not agree"):
         read_bytes(data)
+
+
+def test_a_large_struct_lists_its_fields_elsewhere(read_bytes):
+    stream = io.BytesIO(hdf5_bytes({"lap": {"Az": B, "Ax": A, "fs": 500}}))
+    with h5py.File(stream, "r+") as file:
+        names = file.create_dataset("#refs#/fields", (3,), h5py.vlen_dtype("u1"))
+        for i, name in enumerate([b"Az", b"Ax", b"fs"]):
+            names[i] = np.frombuffer(name, "u1")
+        file["lap"].attrs["MATLAB_fields"] = names.ref
+    assert read_bytes(stream.getvalue()).names == ("Az", "Ax")
+
+
+def test_a_blank_among_a_matrixs_names(read_bytes):
+    contents = {"data": BOTH, "names": cells("Ax", ""), "Fz": A, "fs": 500}
+    assert read_bytes(level5_bytes(contents)).names == ("Ax", "ch2", "Fz")
 
 
 def test_an_hdf5_array_that_was_never_written_is_refused(read_bytes):
