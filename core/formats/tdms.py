@@ -1,6 +1,9 @@
 """NI TDMS, through npTDMS: groups of channels, timed by waveform properties or a time channel."""
 
+import io
 import logging
+import math
+import re
 import struct
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -9,8 +12,10 @@ from typing import Any, BinaryIO
 import numpy as np
 from nptdms import TdmsFile
 from nptdms.log import log_manager
+from nptdms.scaling import get_scaling
 from numpy.typing import NDArray
 
+from ..errors import WheelforceError
 from ..progress import Progress
 from ..signals.arrays import release
 from ..signals.findings import Finding
@@ -22,21 +27,26 @@ from .limits import check_counts
 from .metadata import stated_rate, stated_unit
 from .options import ReadOptions
 from .parsing import BLOCK_BYTES, cut_short, damaged, float_type, rate_of_step, room_for
-from .series import Series, left_out, overlapping, told_apart
+from .series import Series, left_out, overlapping, quoted, told_apart
 
 # It logs to standard error what is reported here as a finding.
 log_manager.set_level(logging.CRITICAL)
 
 _LEAD_IN = 28
-_INTERLEAVED, _BIG_ENDIAN, _DAQMX = 1 << 5, 1 << 6, 1 << 7
+_SAMPLES, _INTERLEAVED, _BIG_ENDIAN, _DAQMX = 1 << 3, 1 << 5, 1 << 6, 1 << 7
 _NEVER_CLOSED = 2**64 - 1
+_SETTING = re.compile(r"wf_increment|unit_string|NI_Scale\[.*")
 _SECOND = np.timedelta64(1, "s")
 
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
     # Given a name, npTDMS would trust the .tdms_index beside it, which may be out of date.
     with path.open("rb") as file:
-        has_large_blocks, findings = _walk_segments(path, file)
+        has_large_blocks, first_sample, findings = _walk_segments(path, file)
+        file.seek(0)
+        opening = (
+            TdmsFile.read_metadata(io.BytesIO(file.read(first_sample))) if first_sample else None
+        )
         file.seek(0)
         with TdmsFile.open(file) as tdms:
             listed = [channel for group in tdms.groups() for channel in group.channels()]
@@ -45,35 +55,91 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
             findings = findings or _short_last_chunk(path, tdms)
             if (claimed := sum(map(len, listed))) > 8 * path.stat().st_size:
                 raise damaged(path, f"it claims {claimed:,} samples, more than it can hold")
+            listed = _with_known_scales(path, tdms, listed, findings)
             channels = [c for c in listed if c.dtype.kind in "fiubM" and _axis_seconds(c)]
             series = _read_channels(path, tdms, channels, has_large_blocks, progress)
     others = [channel.name for channel in listed if channel not in channels]
     findings += left_out(path, others, "only numbers over time are")
+    findings += _changed_settings(path, opening, channels) if opening is not None else []
     series = told_apart(_by_time_of_day(series, channels), "/")
     return with_clocks(path, series, options, findings)
 
 
-def _walk_segments(path: Path, file: BinaryIO) -> tuple[bool, list[Finding]]:
-    """Whether some segment is best read channel by channel, and whether the last one is whole."""
-    size, position, has_large_blocks = path.stat().st_size, 0, False
+def _walk_segments(path: Path, file: BinaryIO) -> tuple[bool, int, list[Finding]]:
+    """Whether some segment is best read channel by channel, the byte at which the first samples
+    start, and whether the last segment is whole."""
+    size, position, first, has_large_blocks = path.stat().st_size, 0, 0, False
     while position < size:
         file.seek(position)
         lead_in = file.read(_LEAD_IN)
         if len(lead_in) < _LEAD_IN:
-            return has_large_blocks, [cut_short(path, size, position + _LEAD_IN, "bytes")]
+            return has_large_blocks, first, [cut_short(path, size, position + _LEAD_IN, "bytes")]
         tag, contents = struct.unpack_from("<4sI", lead_in)
         length, described = struct.unpack_from(
             ">2Q" if contents & _BIG_ENDIAN else "<2Q", lead_in, 12
         )
         if tag != b"TDSm" or described > min(length, 1 << 30):
             raise damaged(path, f"it has no sound segment at byte {position:,}")
+        if contents & _SAMPLES and not first:
+            first = min(position + _LEAD_IN + described, size)
         is_by_channel = not contents & (_INTERLEAVED | _DAQMX)
         has_large_blocks |= is_by_channel and min(length, size - position) > 4 * BLOCK_BYTES
         if length == _NEVER_CLOSED:
             message = f"{path.name} was not closed by its logger, so it may be cut short."
-            return has_large_blocks, [Finding("cut short", message)]
+            return has_large_blocks, first, [Finding("cut short", message)]
         position += _LEAD_IN + length
-    return has_large_blocks, [cut_short(path, size, position, "bytes")] if position > size else []
+    findings = [cut_short(path, size, position, "bytes")] if position > size else []
+    return has_large_blocks, first, findings
+
+
+def _with_known_scales(
+    path: Path, tdms: Any, channels: list[Any], findings: list[Finding]
+) -> list[Any]:
+    """For a scale that it does not know, npTDMS gives the raw numbers."""
+
+    def is_raw(channel: Any) -> bool:
+        owners = channel.properties, tdms[channel.group_name].properties, tdms.properties
+        is_due = any(
+            any(key.endswith("]_Scale_Type") for key in properties)
+            and properties.get("NI_Scaling_Status") != "scaled"
+            and properties.get("NI_Number_Of_Scales") != 0
+            for properties in owners
+        )
+        return is_due and get_scaling(*owners) is None
+
+    raw = [channel for channel in channels if is_raw(channel)]
+    if raw and len(raw) == len(channels):
+        raise WheelforceError(
+            f"{path.name} holds raw numbers with an NI scale of unknown type; save scaled data."
+        )
+    reason = "their NI scale is of an unknown type"
+    findings += left_out(path, [channel.name for channel in raw], reason, matters=True)
+    return [channel for channel in channels if channel not in raw]
+
+
+def _changed_settings(path: Path, opening: Any, channels: list[Any]) -> list[Finding]:
+    """A recording that is added to a file overwrites the properties of those before it."""
+    first = {c.path: c.properties for group in opening.groups() for c in group.channels()}
+
+    def differs(key: str, before: object, after: object) -> bool:
+        if isinstance(before, float) and isinstance(after, float):
+            is_default = key == "wf_increment" and before == 1
+            return not (is_default or math.isclose(before, after, rel_tol=1e-3))
+        return bool(before) and before != after
+
+    changed = [
+        channel.name
+        for channel in channels
+        if any(
+            _SETTING.fullmatch(key) and differs(key, before, channel.properties.get(key))
+            for key, before in first.get(channel.path, {}).items()
+        )
+    ]
+    message = (
+        f"{path.name} changes the rate, unit or scale of {quoted(changed)} after its first "
+        "samples, and the last setting is applied to all; save each recording on its own."
+    )
+    return [Finding("header", message)] if changed else []
 
 
 def _short_last_chunk(path: Path, tdms: Any) -> list[Finding]:
@@ -86,7 +152,8 @@ def _short_last_chunk(path: Path, tdms: Any) -> list[Finding]:
 
 def _axis_seconds(channel: Any) -> float | None:
     """Seconds in the unit of its waveform's axis; None for a spectrum."""
-    return factor(str(channel.properties.get("wf_xunit_string", "")).strip() or "s", "s")
+    name, unit = (str(channel.properties.get(key, "")) for key in ("wf_xname", "wf_xunit_string"))
+    return factor(unit.strip() or ("Hz" if name.casefold().startswith("freq") else "s"), "s")
 
 
 def _blocks(tdms: Any, channels: list[Any], by_channel: bool) -> Iterator[tuple[int, NDArray[Any]]]:

@@ -15,6 +15,7 @@ from ..signals.arrays import Floats, release, spans
 from ..signals.findings import Finding
 from ..signals.run import Run
 from ..signals.units import factor
+from .headings import split_heading, time_heading
 from .limits import check_counts
 from .options import ReadOptions
 from .parsing import cut_short, damaged, decode, rate_of_step, read_numbers, room_for
@@ -137,7 +138,8 @@ def _parse(path: Path, title: list[bytes], lines: list[bytes], start: int) -> _F
     precision, count, is_even = _REAL.get(int(form[0])), int(form[1]), form[2] != 0
     identity, axis, ordinate = (_columns(lines[i]) for i in (5, 7, 8))
     kind, axis_kind = _integer(lines[5].split(), 0), _integer(lines[7].split(), 0)
-    axis_unit = _label(axis[47:])
+    axis_name, axis_unit = split_heading(_label(axis[47:]))
+    axis_unit = axis_unit or ("" if time_heading(axis_name) == "" else axis_name)
     seconds = factor(axis_unit, "s")
     is_vague = axis_kind in (_UNKNOWN_AXIS, _GENERAL_AXIS)
     over_time = axis_kind == _TIME_AXIS or (
@@ -148,11 +150,11 @@ def _parse(path: Path, title: list[bytes], lines: list[bytes], start: int) -> _F
     if title[0] == b"58b" and is_history:
         record = _record(path, title, str(precision), is_even, count)
     direction = _integer(identity[51:55].encode().split(), 0)
-    axis_name = "+-"[direction < 0] + _DIRECTIONS[abs(direction)] if 0 < abs(direction) < 7 else ""
+    along = "+-"[direction < 0] + _DIRECTIONS[abs(direction)] if 0 < abs(direction) < 7 else ""
     entity = _label(identity[31:41])
-    point = ":".join(filter(None, (entity, identity[41:51].strip(), axis_name)))
+    point = ":".join(filter(None, (entity, identity[41:51].strip(), along)))
     return _Function(
-        names=(decode(lines[0]), entity, _label(ordinate[26:46]), point),
+        names=(decode(lines[0]), entity, _label(ordinate[26:46]), point, decode(lines[1])),
         unit=_label(ordinate[47:]),
         is_history=is_history,
         count=count,

@@ -35,6 +35,26 @@ def test_waveforms_in_many_segments(read_bytes, monkeypatch, block_bytes):
     np.testing.assert_array_equal(run["B"].values, B)
 
 
+def test_raw_numbers_do_not_pass_for_scaled_ones(read_bytes):
+    raw = ChannelObject("g", "A", A.astype("i2"), WAVE | {"NI_Scale[0]_Scale_Type": "Bridge"})
+    run = read_bytes(tdms_bytes([raw, ChannelObject("g", "B", B, WAVE)]))
+    assert run.names == ("B",)
+    assert "unknown type" in messages(run, "skipped")[0]
+    with pytest.raises(WheelforceError, match="save scaled data"):
+        read_bytes(tdms_bytes([raw]))
+
+
+@pytest.mark.parametrize("change", [{"wf_increment": 0.001}, {"unit_string": "N"}])
+def test_an_added_recording_with_other_settings_is_reported(read_bytes, change):
+    parts = ([ChannelObject("g", "A", A, settings)] for settings in (WAVE, WAVE | change))
+    assert 'rate, unit or scale of "A"' in messages(read_bytes(tdms_bytes(*parts)), "header")[0]
+
+
+def test_a_spectrum_without_an_axis_unit_is_left_out(read_bytes):
+    spectrum = ChannelObject("g", "PSD", B, WAVE | {"wf_xname": "Frequency"})
+    assert read_bytes(tdms_bytes([ChannelObject("g", "A", A, WAVE), spectrum])).names == ("A",)
+
+
 def test_scaling_is_applied(read_bytes):
     scale = {"NI_Number_Of_Scales": 1, "NI_Scale[0]_Scale_Type": "Linear"}
     scale |= {"NI_Scale[0]_Linear_Slope": 0.5, "NI_Scale[0]_Linear_Y_Intercept": 10.0}

@@ -40,6 +40,22 @@ def test_reads_what_pyuff_writes(tmp_path, binary, spacing):
     np.testing.assert_allclose(run.channels[1].values, B, rtol=1e-9)
 
 
+@pytest.mark.parametrize(("label", "rate"), [("Time (ms)", 500e3), ("Time", 500), ("s", 500)])
+def test_an_axis_of_no_type_and_names_in_the_second_line(tmp_path, label, rate):
+    sets = [
+        pyuff.prepare_58(
+            binary=0, func_type=1, rsp_node=0, rsp_dir=0, ref_node=0, ref_dir=0, data=A,
+            x=np.arange(1001) / 500, abscissa_spacing=1, abscissa_spec_data_type=0,
+            abscissa_axis_units_lab=label, ordinate_spec_data_type=12, orddenom_spec_data_type=0,
+            id1="Time Signal", id2=name,
+        )
+        for name in ("Ax", "Az")
+    ]  # fmt: skip
+    pyuff.UFF(str(tmp_path / "run.uff")).write_sets(sets, "add")
+    run = read_run(tmp_path / "run.uff")
+    assert (run.names, run.rate) == (("Ax", "Az"), pytest.approx(rate))
+
+
 def test_text_is_read_across_blocks(read_bytes, monkeypatch):
     monkeypatch.setattr(uff, "_TEXT_AT_ONCE", 333)
     run = read_bytes(uff_bytes(B, time=np.arange(1001) / 500))
