@@ -1,7 +1,7 @@
 """Which condition a window resembles, and how the models are blended over time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -52,18 +52,35 @@ class Evidence:
         """How many samples an innovation looks back."""
         return (int(self.whitening.shape[3]) - 1) * self.stride + len(self.low_pass) - 1
 
+    def with_even_priors(self) -> "Evidence":
+        """Priors say what will be driven online. They have no say in what fits the offline runs."""
+        return replace(self, priors=np.ones(len(self.priors)))
+
     def pooled(self, window: int) -> int:
         """How many windows are judged together."""
         return max(round(self.least / window), 1)
 
     def posterior(self, inputs: Inputs, window: int, progress: Progress = silent) -> Floats:
         """(windows, conditions). A window without a sound sample has the priors."""
-        conditions, pooled = len(self.priors), self.pooled(window)
-        table = allocate((-(-inputs.samples // window), conditions + 1))
-        if conditions == 1:
+        if len(self.priors) == 1:
+            table = allocate((-(-inputs.samples // window), 1))
             table[:] = 1
-            return table[:, :1]
+            return table
+        table, pooled = self.window_sums(inputs, window, progress), self.pooled(window)
+        # A few samples left at the end are too little to go by, so they get one more window.
+        if len(table) > pooled and 0 < inputs.samples % window < self.least / 2:
+            table[-1] += table[-1 - pooled]
+        # From the end, so that the sums of earlier windows are still there when they are needed.
+        for start, stop in reversed(list(spans(len(table), SPAN))):
+            totals = np.cumsum(table[max(start - pooled + 1, 0) : stop], axis=0)
+            totals[pooled:] = totals[pooled:] - totals[:-pooled]
+            table[start:stop, :-1] = self.bayes(totals[start - stop :])
+        return table[:, :-1]
 
+    def window_sums(self, inputs: Inputs, window: int, progress: Progress = silent) -> Floats:
+        """(windows, conditions + 1): the innovations' energies, then the count of sound samples."""
+        conditions = len(self.priors)
+        table = allocate((-(-inputs.samples // window), conditions + 1))
         # Low-passed innovations lose nothing when every other one is left out.
         step = 2 if self.stride > 2 and window % 2 == 0 else 1
 
@@ -77,12 +94,7 @@ class Evidence:
 
         for first, sums in inputs.scan(energies, SPAN, progress, step="Recognising conditions"):
             table[first : first + len(sums)] += sums
-        # From the end, so that the sums of earlier windows are still there when they are needed.
-        for start, stop in reversed(list(spans(len(table), SPAN))):
-            totals = np.cumsum(table[max(start - pooled + 1, 0) : stop], axis=0)
-            totals[pooled:] = totals[pooled:] - totals[:-pooled]
-            table[start:stop, :-1] = self._bayes(totals[start - stop :])
-        return table[:, :-1]
+        return table
 
     def blend(self, posterior: Floats, window: int, start: int, stop: int) -> Floats:
         """(conditions, stop − start): each model's share of each sample."""
@@ -113,7 +125,8 @@ class Evidence:
             innovations = innovations.reshape(len(out), -1, stop - start)
             np.einsum("qit,qit->qt", innovations, innovations, out=out[:, start:stop])
 
-    def _bayes(self, totals: Floats) -> Floats:
+    def bayes(self, totals: Floats) -> Floats:
+        """(windows, conditions), from `window_sums`."""
         innovations = self.whitening.shape[1]
         counts = totals[:, -1:]
         noise = np.maximum(totals[:, :-1] / np.maximum(counts * innovations, 1), 1e-12)

@@ -21,7 +21,8 @@ from .regression import condition_weights, gain, importance, local_models
 from .rehearsal import Rehearsal, rehearse
 from .scheduling import Trial, try_setting, tune
 from .screening import screen
-from .selection import choose
+from .selection import Choice, choose
+from .sharpening import sharpened
 from .terms import describe
 
 _SCREENED = 0.25
@@ -45,6 +46,8 @@ def fit_adaptive(
     with threadpool_limits(1, "blas"):
         offline = Offline.of(recordings, setup, fade=lags.extent[0])
         designs = _choose_designs(offline, lags, progress)
+        if any(choice.apart for _, choice in designs):
+            offline = sharpened(offline)
         for each in in_parallel(lambda chosen: _fit_target(offline, *chosen), designs):
             fitted.append(each)
             part(progress, _CHOSEN, 1)(len(fitted) / len(designs), "Fitting the models")
@@ -59,19 +62,21 @@ def fit_adaptive(
     )
 
 
-def _choose_designs(offline: Offline, lags: Lags, progress: Progress) -> list[tuple[Design, float]]:
-    """For each target, its columns and a first ridge."""
+def _choose_designs(
+    offline: Offline, lags: Lags, progress: Progress
+) -> list[tuple[Design, Choice]]:
+    """For each target, its columns and the choice that they come from."""
     screening = screen(offline, lags, part(progress, 0, _SCREENED))
     offers = [screening.offer_for(target) for target in range(len(offline.setup.targets))]
     designs = []
     for target, choice in enumerate(in_parallel(choose, offers)):
-        designs.append((offline.design(*screening.chosen(choice), [target]), choice.ridge))
+        designs.append((offline.design(*screening.chosen(choice), [target]), choice))
         part(progress, _SCREENED, _CHOSEN)(len(designs) / len(offers), "Choosing terms")
     return designs
 
 
-def _fit_target(offline: Offline, design: Design, ridge: float) -> _Fitted:
-    (target,) = design.targets
+def _fit_target(offline: Offline, design: Design, choice: Choice) -> _Fitted:
+    (target,), ridge = design.targets, choice.ridge
     grams, cells = mean_products(offline, design, ridge)
     likeness, rms = offline.likeness(), offline.target_rms[target]
     weights, group_weights = (condition_weights(g, ridge) for g in (grams, cells.mean(axis=1)))
@@ -91,14 +96,18 @@ def _fit_target(offline: Offline, design: Design, ridge: float) -> _Fitted:
             primary, trial = linear, plain
     radii = radii_at(offline.setup.rate)
     rehearsal = rehearse(offline, target, primary, trial, radii)
+    # One plant's error under the models of others says nothing of the band that it needs.
+    unseen = [] if choice.apart else rehearsal.unseen
     return _Fitted(
-        LoadModel(primary, linear, fit_band(rehearsal.seen, rehearsal.unseen, radii, len(grams))),
-        _in_words(offline.setup, primary, trial, rehearsal),
+        LoadModel(primary, linear, fit_band(rehearsal.seen, unseen, radii, len(grams))),
+        _in_words(offline.setup, primary, trial, rehearsal, choice.apart),
         rehearsal.seen_fit,
     )
 
 
-def _in_words(setup: Setup, primary: Primary, trial: Trial, rehearsal: Rehearsal) -> str:
+def _in_words(
+    setup: Setup, primary: Primary, trial: Trial, rehearsal: Rehearsal, apart: bool
+) -> str:
     terms = describe(primary.terms, setup.inputs)
     lead, memory = (duration_text(samples / setup.rate) for samples in primary.extent)
     phrases = [
@@ -108,6 +117,8 @@ def _in_words(setup: Setup, primary: Primary, trial: Trial, rehearsal: Rehearsal
     ]
     if len(setup.conditions) > 1:
         phrases.append(f"shrinkage {trial.setting.shrinkage:g}")
+    if apart:
+        phrases.append("the conditions behave as different plants")
     for fits, held_out in ((rehearsal.seen_fit, "parts"), (rehearsal.unseen_fit, "conditions")):
         if np.isfinite(fits).any():
             median = float(np.nanmedian(fits))

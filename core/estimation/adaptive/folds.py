@@ -59,6 +59,14 @@ class Folds:
     def cell(self, piece: Piece) -> tuple[int, int]:
         return int(self.groups[piece.recording.condition]), piece.part
 
+    def is_late(self, piece: Piece) -> bool:
+        """Whether it lies in the second half of its condition's time."""
+        return piece.part >= self.parts / 2
+
+    def by_group(self, posterior: Floats) -> Floats:
+        """(windows, groups) from (windows, conditions)."""
+        return np.asarray(posterior @ np.eye(self.shape[0])[self.groups])
+
     def by_condition_and_part(self) -> list[list[Piece]]:
         together: dict[tuple[int, int], list[Piece]] = {}
         for piece in self.pieces:

@@ -1,7 +1,7 @@
 """What every target's fit shares: the recordings, their folds, and the posterior along them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,11 +33,9 @@ class Offline:
         carriers = fit_carriers(recordings, setup.rate, fade)
         evidence = fit_evidence(recordings, setup, carriers.input_rms)
         folds = Folds.of(recordings, len(setup.conditions), setup.order)
-        membership = np.eye(folds.shape[0])[folds.groups]
-        # Priors say what will be driven online. They have no say in what fits the offline runs.
-        even = replace(evidence, priors=np.ones(len(setup.conditions)))
+        even = evidence.with_even_priors()
         posteriors = {
-            each: even.posterior(as_inputs(each), even.least) @ membership for each in recordings
+            each: folds.by_group(even.posterior(as_inputs(each), even.least)) for each in recordings
         }
         target_rms = rms_of([each.targets for each in recordings])
         return cls(recordings, setup, carriers, evidence, folds, target_rms, posteriors)

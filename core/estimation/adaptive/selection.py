@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import chain, compress, zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,15 +28,20 @@ _PATIENCE = 8
 _LEAST_GAIN = 0.004
 _LEAST_FINE_GAIN = 0.01
 _EARLY_FINE_GAIN = 0.04
+_GAIN_APART = 0.5
 
 
 @dataclass(frozen=True)
 class Choice:
-    """extras, terms: which of those offered were taken."""
+    """extras, terms: which of those offered were taken.
+
+    apart: the conditions are different plants, so the choice was made for each by itself.
+    """
 
     extras: tuple[int, ...]
     terms: tuple[int, ...]
     ridge: float
+    apart: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +57,11 @@ class Offer:
     extras: Sequence[Indices]
     terms: Indices
     target: int
+
+    @property
+    def fine(self) -> range:
+        """Those of the extras."""
+        return range(1, len(self.extras))
 
     def columns(self, choice: Choice) -> Indices:
         extras = [self.extras[extra] for extra in choice.extras]
@@ -71,12 +81,35 @@ class Offer:
 
 
 def choose(offer: Offer) -> Choice:
+    """For one model of all conditions, unless a plain FIR filter for each does clearly better.
+
+    Then they are different plants, and what one model gains says nothing of what each needs.
+    """
+    pooled = _searched(offer)
+    if len(offer.cells) == 1:
+        return pooled.choice
+    alone = [replace(offer, cells=cells[None]) for cells in offer.cells]
+    plain = Choice(tuple(offer.fine), (), _FIRST_RIDGE)
+    errors = [_held_out_errors(each.cells_of(plain), np.ones(1), plain.ridge) for each in alone]
+    if gain(pooled.errors[:1], np.hstack(errors), importance(pooled.cells)) <= _GAIN_APART:
+        return pooled.choice
+    own = [_searched(each).choice for each in alone]
+    in_turn = chain.from_iterable(zip_longest(*(choice.terms for choice in own)))
+    return Choice(
+        extras=tuple(sorted({extra for choice in own for extra in choice.extras})),
+        terms=tuple(dict.fromkeys(term for term in in_turn if term is not None))[:_MOST_TERMS],
+        ridge=min(choice.ridge for choice in own),
+        apart=True,
+    )
+
+
+def _searched(offer: Offer) -> "_Search":
     """Greedily: a step is taken only if it lowers the held-out error.
 
     Fine taps slow every later trial, so they come last, unless they gain so much that terms
     would be taken just to stand in for them.
     """
-    search, fine = _Search(offer), range(1, len(offer.extras))
+    search, fine = _Search(offer), offer.fine
     search.try_ridges()
     while search.try_extras(fine, _EARLY_FINE_GAIN):
         pass
@@ -86,7 +119,7 @@ def choose(offer: Offer) -> Choice:
     search.try_terms(_MOST_TERMS)
     search.try_extras(fine, _LEAST_FINE_GAIN)
     search.try_ridges()
-    return search.choice
+    return search
 
 
 class _Search:
