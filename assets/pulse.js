@@ -72,11 +72,13 @@
         bar.querySelector(".step").textContent = job.step;
       }
     }
-    for (const [job, ending] of Object.entries(news.ended)) {
-      if (awaited.delete(job)) ended(ending);
-    }
+    const underWay = page.dataset.drawing;
+    const over = Object.keys(news.ended).filter((job) => awaited.delete(job));
+    for (const job of over) ended(news.ended[job]);
     const stale = news.revision !== wheelforce.revision;
-    if (stale && !page.dataset.drawing && !editing()) wheelforce.draw();
+    // A drawing that was asked for before a job ended may not show its result.
+    const outrun = over.length && underWay && page.dataset.drawing === underWay;
+    if ((outrun || (stale && !page.dataset.drawing)) && !editing()) wheelforce.draw();
     if (!awaited.size && (!stale || page.dataset.drawing)) page.removeAttribute("data-awaiting");
     after(news.active.length || awaited.size ? BUSY : IDLE, wheelforce.tick);
   };

@@ -1,6 +1,7 @@
 """Driving the dashboard in the system's Chromium, for the tests and the benchmark."""
 
 import shutil
+from contextlib import contextmanager
 from urllib.parse import urlencode
 
 PATIENCE = 120_000
@@ -19,6 +20,10 @@ SETTLED = """() => {
   const root = document.documentElement.dataset;
   const busy = ".dash-graph--pending, #notices progress, [data-dash-is-loading]";
   if (root.drawing || "acting" in root || "awaiting" in root) return false;
+  const { requested, prioritized, blocked, executing, watched, executed } =
+    window.store?.getState().callbacks ?? {};
+  const callbacks = [requested, prioritized, blocked, executing, watched, executed].flat();
+  if (callbacks.some((one) => one?.callback.output !== "pulse.data")) return false;
   if (!document.querySelector("#page > *") || document.querySelector(busy)) return false;
   const drawn = (selector, part) => [...document.querySelectorAll(selector)].every(
     (one) => !one.checkVisibility() || one.querySelector(part));
@@ -85,9 +90,26 @@ def cell(page, row, field):
 
 def edit(page, row, field, text):
     cell(page, row, field).click()
-    page.locator(".ag-cell-inline-editing input").fill(text)
-    page.keyboard.press("Enter")
+    editor = page.locator(".ag-cell-inline-editing input")
+    editor.fill(text)
+    with acting(page):
+        editor.press("Enter")
+
+
+@contextmanager
+def acting(page):
+    """For a gesture that a grid passes on only after a delay of its own."""
+    with page.expect_request(lambda request: '"outcome.data"' in (request.post_data or "")):
+        yield
     settle(page)
+
+
+def click_plot(page, x, y):
+    """Plotly takes a click for the point that it last showed under the pointer."""
+    page.mouse.move(x, y)
+    page.locator(".hoverlayer :is(.hovertext, .legend)").first.wait_for(state="attached")
+    page.mouse.down()
+    page.mouse.up()
 
 
 def key_number(page, label):

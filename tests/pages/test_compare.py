@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from core.evaluation.standing import standing
 from core.workspace.evidence import stored_comparison
 from tests.core.workspace.making import done, fill
-from tests.pages.browser import click, open_page, settle
+from tests.pages.browser import click, click_plot, open_page, settle
 
 NAME = "<b>lap</b> %{x} & 路"
 
@@ -26,7 +26,7 @@ def test_one_click_compares_and_the_heat_map_opens_a_run(page, dashboard, tmp_pa
     row = heat_map.locator(".ytick text", has_text=NAME)
     row.scroll_into_view_if_needed()
     box = row.bounding_box()
-    page.mouse.click(box["x"] + box["width"] + 120, box["y"] + box["height"] / 2, delay=50)
+    click_plot(page, box["x"] + box["width"] + 120, box["y"] + box["height"] / 2)
     page.wait_for_url("**/estimate?*")
     assert parse_qs(urlsplit(page.url).query)["run"] == [filled.lap.id]
     settle(page)

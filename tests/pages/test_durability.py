@@ -8,7 +8,7 @@ from core.wording import number
 from core.workspace.evidence import campaign_limits, campaign_repeats
 from pages.durability import one_run
 from tests.core.workspace.making import NAMES, RATE, UNITS, add, fill, samples, write
-from tests.pages.browser import click, open_page, settle, traces
+from tests.pages.browser import click, click_plot, edit, open_page, settle, traces
 
 
 @pytest.fixture
@@ -65,8 +65,9 @@ def test_a_click_on_the_damage_leads_to_its_event_without_a_transducer(
     plot = page.locator(".card", has_text="Damage over time").locator(".nsewdrag")
     plot.scroll_into_view_if_needed()
     box = plot.bounding_box()
-    page.mouse.click(box["x"] + box["width"] * 4.1 / 16, box["y"] + box["height"] / 2, delay=50)
+    click_plot(page, box["x"] + box["width"] * 4.1 / 16, box["y"] + box["height"] / 2)
     expect(page.get_by_text("The event at 4.00 s")).to_be_visible()
+    settle(page)
     click(page, "Open on the Estimate page", role="link")
     query = parse_qs(urlsplit(page.url).query)
     assert (query["run"], query["start"], query["stop"]) == ([fleet.id], ["3.0"], ["5.0"])
@@ -74,9 +75,7 @@ def test_a_click_on_the_damage_leads_to_its_event_without_a_transducer(
 
 def test_repeats_give_the_schedules_damage(page, dashboard, filled):
     open_page(page, dashboard, "durability", part="schedule")
-    page.locator(".ag-cell[col-id=repeats]").click()
-    page.keyboard.type("250")
-    page.keyboard.press("Enter")
+    edit(page, "lap", "repeats", "250")
     damage = 250 * pseudo_damage(
         dashboard.workspace.estimates.load(filled.estimate.id).values["Fz"][4:]
     )

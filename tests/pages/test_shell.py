@@ -55,6 +55,7 @@ def test_the_open_campaign_stays_when_somebody_adds_another(page, dashboard):
     theirs = campaigns.create("Theirs")
     page.reload()
     expect(page).to_have_title("Runs · Mine · Wheelforce")
+    settle(page)
     pick(page, "Open campaign", "Theirs")
     dashboard.workspace.bin.delete([theirs.id])
     expect(page.get_by_text("That campaign is no longer here")).to_be_visible()
