@@ -54,8 +54,8 @@
     const values = JSON.parse(element.dataset.values);
     if (!values.grid) return values;
     const grid = [...document.querySelectorAll(".grid")].find(({ id }) => JSON.parse(id).grid === values.grid);
-    const ticked = window.dash_ag_grid.getApi(JSON.parse(grid.id)).getSelectedRows();
-    return { ...values, rows: ticked.map((row) => row.id) };
+    const ticked = window.dash_ag_grid.getApi(JSON.parse(grid.id)).getSelectedNodes();
+    return { ...values, rows: ticked.filter((row) => row.displayed).map((row) => row.id) };
   }
 
   function fieldValues(form) {

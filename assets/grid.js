@@ -25,8 +25,8 @@
       const properties = { type: "button", "aria-pressed": choice === cell.value, onClick };
       return React.createElement("button", properties, choice);
     };
-    const remark = React.createElement("span", { className: "hint" }, looksOf(cell).tip);
-    return React.createElement("span", { className: "choices" }, ...cell.choices.map(button), remark);
+    const properties = { className: "choices", title: looksOf(cell).tip };
+    return React.createElement("span", properties, ...cell.choices.map(button));
   };
 
   // The grid keeps the focus on the cell, so Enter has to reach the link or next choice within.

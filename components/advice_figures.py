@@ -8,6 +8,9 @@ from components.figures import graph, plain, shortened
 from core.palette import ACCENT, NEUTRAL
 from core.wording import fit_text
 
+# On a shorter axis, differences that do not matter would look large.
+_LEAST_SPAN = 5.0
+
 
 def fit_curve(
     name: str,
@@ -30,13 +33,18 @@ def fit_curve(
         ],
         "hoverinfo": "text",
     }
+    best = max((fit for fit in fits if fit is not None), default=100.0)
     layout = {
         "xaxis": {
             "title": {"text": title},
             "dtick": 1 if max(steps) <= 15 else None,
             "fixedrange": True,
         },
-        "yaxis": {"title": {"text": "Held-out FIT"}, "fixedrange": True},
+        "yaxis": {
+            "title": {"text": "Held-out FIT"},
+            "fixedrange": True,
+            "autorangeoptions": {"include": [best - _LEAST_SPAN, best]},
+        },
         "margin": {"t": 8},
     }
     return graph(name, {"data": [trace], "layout": layout}, 240)

@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from components.actions import icon, labelled, marks
 from components.fields import Options, listed, multi_field, number_field, select_field
 
 
@@ -26,6 +27,19 @@ def select(
     **more: Any,
 ) -> Component:
     return select_field(key, label, options, value, id=in_address(key, clears), w=width, **more)
+
+
+def stepper(control: Component, noun: str, before: str | None, after: str | None) -> Component:
+    """A control, with links to the addresses of the previous and the next choice."""
+
+    def step(title: str, href: str | None) -> Component:
+        if href is None:
+            return html.Span(icon("down"), className="button")
+        names = {"title": title, **labelled(title)}
+        return html.A(icon("down"), href=href, className="button", **names, **marks(route=""))
+
+    steps = step(f"Previous {noun}", before), step(f"Next {noun}", after)
+    return html.Div([control, *steps], className="stepper")
 
 
 def multi_select(

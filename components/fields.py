@@ -85,6 +85,8 @@ def _list(name: str, label: str, options: Options, value: object) -> dict[str, A
         "searchable": len(options) >= _SEARCH_FROM,
         "nothingFoundMessage": "Nothing of that name",
         "maxDropdownHeight": 320,
+        # Else Tab would stop at a long list, which closes under it.
+        "scrollAreaProps": {"viewportProps": {"tabIndex": -1}},
         "comboboxProps": _IN_PLACE,
         "inputWrapperOrder": _BELOW,
     }

@@ -32,6 +32,11 @@ def gravest_tone(findings: Sequence[Finding]) -> Tone:
     return "good" if tone == "neutral" else tone
 
 
+def grave_kinds(findings: Sequence[Finding]) -> list[str]:
+    """The kinds of those that are more than a note, gravest first."""
+    return list(dict.fromkeys(f.kind for f in gravest_first(findings) if f.severity != "note"))
+
+
 def all_clear(findings: Sequence[Finding]) -> str:
     """What to say of runs whose findings are notes at most."""
     if findings:

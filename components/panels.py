@@ -84,6 +84,10 @@ def folded(name: str, title: str, *children: Component | None) -> Component:
     )
 
 
+def folded_card(name: str, title: str, *children: Component | None) -> Component:
+    return html.Section(folded(name, title, *children), className="card")
+
+
 def empty_state(title: str, text: str, *next_steps: Component | None) -> Component:
     return html.Section(
         [icon("signals"), html.H2(title), html.P(text), buttons(*next_steps)],

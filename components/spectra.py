@@ -85,6 +85,9 @@ def frequency_plots(name: str, plots: Sequence[FrequencyPlot], *, log_frequency:
             ),
         }
         layout["annotations"].append(plot_heading(plot.title, left, top))
+        if _is_empty(plot):
+            layout[f"yaxis{number}"].update(showticklabels=False, showgrid=False)
+            layout["annotations"].append(_nothing_to_draw(number))
         axes = {"xaxis": f"x{number}", "yaxis": f"y{number}"}
         data += [
             {**trace, **axes}
@@ -92,6 +95,15 @@ def frequency_plots(name: str, plots: Sequence[FrequencyPlot], *, log_frequency:
         ]
     figure: Figure = {"data": data, "layout": layout}
     return graph(name, figure, height + _MARGINS["t"] + _MARGINS["b"])
+
+
+def _is_empty(plot: FrequencyPlot) -> bool:
+    return not any(np.any(np.abs(curve.values) > 0) for curve in plot.curves)
+
+
+def _nothing_to_draw(number: str) -> dict[str, Any]:
+    middle = {"x": 0.5, "y": 0.5, "xref": f"x{number} domain", "yref": f"y{number} domain"}
+    return {"text": "Nothing to draw: no signal here", "showarrow": False, **middle}
 
 
 def _traces(plot: FrequencyPlot, skip: int) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
-"""A plain table for a few rows, and a grid that sorts, edits and selects for many."""
+"""A plain table for a few rows, and a grid that sorts, filters, edits and selects for many."""
 
+import zlib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,18 +11,20 @@ from dash.development.base_component import Component
 
 from components.panels import Tone
 
+# Pixels. A character is that of the widest usual system font.
 _ROW_HEIGHT = 36
+_CHARACTER, _PADDING, _ICON = 8, 28, 18
+_WORDS, _WIDEST_TITLE, _WIDEST = 110, 200, 340
 
 
 @dataclass(frozen=True)
 class Column:
-    """width: in pixels; columns without one share the rest. choices: set by one click."""
+    """choices: set by one click."""
 
     field: str
     title: str
     editable: bool = False
     numeric: bool = False
-    width: int | None = None
     choices: Sequence[str] = ()
 
 
@@ -66,7 +69,7 @@ def grid(
 ) -> Component:
     """Each row has an "id". An edit calls the action `on_edit` with `id`, `field` and `value`.
 
-    Buttons and forms that hold the value `grid=name` get the selected rows' ids as `rows`.
+    Buttons and forms that hold the value `grid=name` get the ticked, shown rows' ids as `rows`.
     """
     options: dict[str, Any] = {
         "rowHeight": _ROW_HEIGHT,
@@ -80,17 +83,26 @@ def grid(
         "rowBuffer": 4,
     }
     if selectable:
-        options["rowSelection"] = {"mode": "multiRow"}
+        options["rowSelection"] = {"mode": "multiRow", "selectAll": "filtered"}
         options["selectionColumnDef"] = {"width": 44, "maxWidth": 44}
+    long = len(rows) > most_rows
     # Half a row that shows tells that there are more.
-    shown = len(rows) if len(rows) <= most_rows else most_rows + 0.5
+    shown = most_rows + 0.5 if long else len(rows)
     component: Component = dag.AgGrid(
         id={"grid": name, "edit": on_edit},
-        columnDefs=[_definition(column, bool(on_edit)) for column in columns],
+        columnDefs=[
+            _definition(c, [_cell(row.get(c.field, "")) for row in rows], bool(on_edit), long)
+            for c in columns
+        ],
         rowData=[_row(row) for row in rows],
         getRowId="params.data.id",
         # Left at its default, each drawing of the page would untick all rows.
         selectedRows=None,
+        # A filter outlasts a drawing of the page, but never hides rows that are new.
+        filterModel={},
+        persistence=zlib.crc32(ascii([row["id"] for row in rows]).encode()) + 1,
+        persisted_props=["filterModel"],
+        persistence_type="memory",
         dashGridOptions=options,
         className="grid",
         style={"height": (max(shown, 1) + 1) * _ROW_HEIGHT + 4},
@@ -103,17 +115,31 @@ def for_ticked(*controls: Component) -> Component:
     return html.Div(list(controls), className="buttons selection")
 
 
-def _definition(column: Column, can_edit: bool) -> dict[str, Any]:
+def _definition(
+    column: Column, cells: Sequence[Cell], can_edit: bool, long: bool
+) -> dict[str, Any]:
+    """Columns share the width by what they hold. Where it is short, only plain words give way."""
     editable = column.editable and can_edit
+    filters = long and all(isinstance(cell.value, str) for cell in cells) and not column.numeric
+    title = min(_width(column.title) + _ICON * filters, _WIDEST_TITLE)
+    content = max(map(_cell_width, cells), default=0)
+    if column.choices:
+        content = sum(map(_width, column.choices))
+    wanted = max(title, content, _WORDS * editable)
+    whole = column.numeric or column.choices or all(cell.tone for cell in cells)
     definition: dict[str, Any] = {
         "field": column.field,
         "headerName": column.title,
+        "headerTooltip": column.title if title == _WIDEST_TITLE else None,
         "editable": editable,
         "cellDataType": False,
         "cellRenderer": "Cell",
         "cellClass": ["numeric"] * column.numeric + ["editable"] * editable,
         "headerClass": "ag-right-aligned-header" if column.numeric else "",
-        **({"width": column.width} if column.width else {"flex": 1, "minWidth": 100}),
+        "flex": min(wanted, _WIDEST),
+        "minWidth": wanted if whole else max(title, min(content, _WORDS)),
+        "filter": filters,
+        "filterParams": {"filterOptions": ["contains"], "maxNumConditions": 1},
     }
     if column.choices and can_edit:
         definition["cellRenderer"] = "Choices"
@@ -121,7 +147,19 @@ def _definition(column: Column, can_edit: bool) -> dict[str, Any]:
     return definition
 
 
+def _width(text: str) -> int:
+    return _PADDING + _CHARACTER * len(text)
+
+
+def _cell_width(cell: Cell) -> int:
+    return _width(cell.text or str(cell.value or "")) + _ICON * bool(cell.tone or cell.colour)
+
+
+def _cell(entry: Cell | str | float | None) -> Cell:
+    return entry if isinstance(entry, Cell) else Cell(entry)
+
+
 def _row(row: Mapping[str, Cell | str | float | None]) -> dict[str, Any]:
-    values = {field: cell.value if isinstance(cell, Cell) else cell for field, cell in row.items()}
+    values = {field: _cell(cell).value for field, cell in row.items()}
     looks = {field: vars(cell) for field, cell in row.items() if isinstance(cell, Cell)}
     return {**values, "looks": looks}

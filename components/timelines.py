@@ -160,7 +160,7 @@ def _shade(
         "type": "path",
         "path": path,
         "yref": axis,
-        "fillcolor": translucent(colour, 0.2),
+        "fillcolor": translucent(colour, 0.15),
         "fillrule": "nonzero",
         "line": {"width": 0},
         "layer": "below",

@@ -44,7 +44,7 @@ def _row(view: View, job: Job) -> list[str | Component | None]:
     campaign = view.workspace.campaigns.find(job.campaign)
     url = download_url(view, job)
     return [
-        job.name,
+        html.Div(job.name, className="name"),
         link(campaign.name, view.fresh_link("runs", campaign.id)) if campaign else "",
         html.Time(moment(job.created)),
         badge(job.state, _TONES.get(job.state, "neutral")),

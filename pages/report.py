@@ -110,11 +110,17 @@ def _wording(view: View, settings: ReportSettings) -> Component:
         )
         image = html.Img(src=source, alt="The logo", style=_LOGO)
         logo = html.Div([html.Div("Logo", className="field-label"), buttons(image, remove)])
+    simulated = check_field(
+        "simulated", "Say on every page that the data is simulated", settings.simulated
+    )
     return stack(
         text_field("title", "Title", settings.title),
         text_field("author", "Author", settings.author),
         notes,
         logo,
+        hint("Every page will say that the data is simulated.")
+        if view.campaign.simulated
+        else simulated,
     )
 
 
@@ -126,7 +132,6 @@ def _extent(view: View, choices: Choices) -> Component:
         check_field("sections", title, key in settings.sections, key)
         for key, title in SECTIONS.items()
     ]
-    simulated = check_field("simulated", "The data is simulated", settings.simulated)
     return stack(
         multi_field("only", "Runs", runs, only, placeholder="Every run, unless you pick some"),
         multi_field("without", "Leave out", runs, without, placeholder="Pick runs to leave out"),
@@ -136,7 +141,4 @@ def _extent(view: View, choices: Choices) -> Component:
                 dmc.SimpleGrid(sections, cols=2, verticalSpacing="xs"),
             ]
         ),
-        hint("Every page will say that the data is simulated.")
-        if view.campaign.simulated
-        else simulated,
     )

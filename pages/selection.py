@@ -1,13 +1,13 @@
 """What several pages choose from the address, and show, in the same way."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dash.development.base_component import Component
 
 from components.actions import action_button, link_button
-from components.controls import select
+from components.controls import select, stepper
 from components.jobs import job_card
 from components.panels import empty_state, moment, note, stack
 from core.errors import WheelforceError
@@ -18,6 +18,8 @@ from pages.context import View
 
 POOR_FIT = 50.0
 """Below it a page warns: the error is then over half of the load."""
+
+FITTED_ON = "The model was fitted on this run, so its scores are optimistic."
 
 _MOST_ENDED_JOBS = 3
 
@@ -43,6 +45,18 @@ def model_picker(view: View, model: ModelRecord) -> Component:
     return select(
         "model", "Model", labels(view.workspace.models.all(view.campaign.id)), model.id, 240
     )
+
+
+def run_picker(view: View, runs: Mapping[str, str], chosen: str, *clears: str) -> Component:
+    """runs: id → name. clears: the keys of the address that belong to one run."""
+    order = [None, *runs, None]
+    place = order.index(chosen)
+    before, after = (
+        run and view.link(run=run, **dict.fromkeys(clears))
+        for run in (order[place - 1], order[place + 1])
+    )
+    picker = select("run", "Run", runs, chosen, 240, clears=" ".join(clears))
+    return stepper(picker, "run", before, after)
 
 
 def chosen_target(view: View, model: ModelRecord) -> str:

@@ -21,7 +21,7 @@ _MOST_COLOURS = 10
 _HEADER_HEIGHT, _ROW_HEIGHT, _AXIS_HEIGHT = 33, 37, 42
 _ONE_LINE: dict[str, object] = {
     "lineHeight": "22px",
-    "maxWidth": 190,
+    "maxWidth": 210,
     "overflow": "hidden",
     "textOverflow": "ellipsis",
     "whiteSpace": "nowrap",
@@ -70,7 +70,7 @@ def single_grid(result: Standing, colours: Mapping[str, str]) -> Component:
         for place, e in enumerate(result.estimators)
         if e.kind == "single" and e.spread
     ]
-    return grid("single-models", [Column("name", "Condition", width=300), *columns], rows)
+    return grid("single-models", [Column("name", "Condition"), *columns], rows)
 
 
 def _spread_figure(

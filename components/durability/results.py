@@ -102,10 +102,10 @@ def run_grid(runs: Sequence[AssessedRun], target: str, limits: Limits, to: RunLi
                 "peak": Cell(score.peak_error, error_text(score.peak_error, signed=True)),
             }
         rows.append(row)
-    columns = [Column("name", "Run", width=240)]
+    columns = [Column("name", "Run")]
     titles = own
     if any(run.figures.loads[target].score for run in runs):
-        columns.append(Column("result", "Result", width=190))
+        columns.append(Column("result", "Result"))
         titles = {"ratio": "Damage ratio", "fit": "FIT [%]", "rms_error": "RMS error"}
         titles |= {"peak": "Peak error", "damage": own["damage"]}
     columns += [Column(field, title, numeric=True) for field, title in titles.items()]
@@ -126,7 +126,7 @@ def verdict_grid(
             row[f"load{place}"] = replace(cell, value=ratio, text=text)
         rows.append(row)
     loads = [Column(f"load{place}", target) for place, target in enumerate(targets)]
-    return grid("durability-verdicts", [Column("name", "Run", width=240), *loads], rows)
+    return grid("durability-verdicts", [Column("name", "Run"), *loads], rows)
 
 
 def _urgency(run: AssessedRun, target: str, limits: Limits) -> tuple[bool, bool, float]:

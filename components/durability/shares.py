@@ -57,11 +57,11 @@ def schedule_grid(
 ) -> Component:
     unit = damage_unit(schedule.unit, slope)
     columns = [
-        Column("name", "Run", width=260),
+        Column("name", "Run"),
         Column("repeats", "Repeats", editable=True, numeric=True),
         Column("length", "Length", numeric=True),
-        Column("once", with_unit("Damage once", unit), numeric=True, width=185),
-        Column("damage", with_unit("Damage in all", unit), numeric=True, width=185),
+        Column("once", with_unit("Damage once", unit), numeric=True),
+        Column("damage", with_unit("Damage in all", unit), numeric=True),
         Column("share", "Share", numeric=True),
     ]
     rows: list[dict[str, Cell | str]] = [

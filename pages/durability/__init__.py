@@ -4,8 +4,8 @@ from dash import Dash
 from dash.development.base_component import Component
 
 from components.actions import action_button
-from components.controls import segments, select, toolbar
-from components.panels import empty_state, note, stack
+from components.controls import toolbar
+from components.panels import empty_state, note, stack, tabs
 from core.wording import count, listing
 from core.workspace.evidence import assessed_runs, campaign_limits, start_assessment
 from core.workspace.records import ModelRecord
@@ -16,6 +16,7 @@ from pages.selection import (
     chosen_target,
     model_picker,
     no_model,
+    run_picker,
     running,
     target_picker,
 )
@@ -44,20 +45,16 @@ def layout(view: View) -> list[Component]:
     picker = None
     if part == "run":
         run = one_run.chosen_run(view, runs, target)
-        picker = select("run", "Run", {r.run: r.figures.name for r in runs}, run.run, clears="at")
+        picker = run_picker(view, {r.run: r.figures.name for r in runs}, run.run, "at")
         body = one_run.sections(view, model, run, target, chosen)
     elif part == "schedule":
         body = schedule.sections(view, runs, target, chosen)
     else:
         body = overview.sections(view, runs, model.targets, target, chosen)
     return [
-        toolbar(
-            model_picker(view, model),
-            target_picker(view, model),
-            segments("part", _PARTS, part, "Show"),
-            picker,
-        ),
+        toolbar(model_picker(view, model), target_picker(view, model), picker),
         *jobs,
+        tabs({title: view.link(part=name) for name, title in _PARTS.items()}, _PARTS[part]),
         stack(_the_rest(view, model, {run.run for run in runs}, part)),
         stack(*body),
         settings,

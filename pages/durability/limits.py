@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 from components.actions import form
 from components.controls import toolbar
 from components.fields import number_field
-from components.panels import folded, hint
+from components.panels import folded_card, hint
 from core.evaluation.limits import Limits
 from core.workspace.evidence import campaign_limits, set_limits, start_assessment
 from core.workspace.records import ModelRecord
@@ -28,7 +28,7 @@ def editor(view: View, model: ModelRecord, limits: Limits) -> Component:
         number_field(name, label, value, w=122, disabled=not view.editor)
         for (name, label), value in zip(_FIELDS.items(), values, strict=True)
     ]
-    return folded(
+    return folded_card(
         "limits",
         f"Slope and limits: {limits}",
         hint(

@@ -20,6 +20,7 @@ from core.wording import fit_text, number, percent, ratio_text, with_unit
 from core.workspace.evidence import AssessedRun, estimate_key
 from core.workspace.records import ModelRecord
 from pages.context import View
+from pages.selection import FITTED_ON
 
 _MOST_FOR_BANDS = 400_000
 """Samples of a run whose damage spectrum is counted unasked."""
@@ -115,7 +116,7 @@ def _verdict(view: View, run: AssessedRun, result: Assessment, limits: Limits) -
 def _cautions(view: View, run: AssessedRun, target: str) -> list[Component]:
     figures, cautions = run.figures, []
     if figures.fitted_on:
-        cautions.append(note("The model was fitted on this run, so its scores flatter.", "warn"))
+        cautions.append(note(FITTED_ON, "warn"))
     if figures.status != "ok":
         text = f'The verdict on this estimate is "{figures.status}".'
         why = link_button("See why", view.link("estimate", run=run.run))

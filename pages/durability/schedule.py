@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from dash import html
 from dash.development.base_component import Component
 
 from components.actions import form
@@ -10,7 +11,7 @@ from components.durability.results import damage_unit
 from components.durability.shares import schedule_grid, share_figure
 from components.fields import number_field
 from components.figures import graph
-from components.panels import KeyNumber, card, columns, note, verdict
+from components.panels import KeyNumber, card, note, verdict
 from core.evaluation.limits import Limits
 from core.evaluation.schedule import Schedule, total_schedule
 from core.wording import count, duration_text, listing, number, percent, ratio_text
@@ -34,9 +35,10 @@ def sections(
         card(
             "Repeats",
             schedule_grid(schedule, runs, target, limits.slope, links, view.editor),
-            columns(
-                form("repeat-all", toolbar(every_run), submit="Set all", enabled=view.editor),
-                form("cycles", toolbar(equivalent), submit="Save cycles", enabled=view.editor),
+            toolbar(
+                form("repeat-all", every_run, submit="Set all", enabled=view.editor),
+                html.Div(className="spacer"),
+                form("cycles", equivalent, submit="Save cycles", enabled=view.editor),
             ),
             hint="Click a run's repeats to change them; 0 leaves it out. Damage adds by Miner's "
             "rule. The schedule is kept with the campaign.",

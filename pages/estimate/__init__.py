@@ -5,17 +5,24 @@ from collections.abc import Mapping
 from dash import Dash, html
 from dash.development.base_component import Component
 
-from components.actions import action_button, form
-from components.controls import select, toolbar
+from components.actions import action_button, form, link_button
+from components.controls import toolbar
 from components.fields import number_field, select_field
-from components.panels import STATUS_TONES, card, empty_state, folded, hint
-from components.tables import Cell, Column, grid
-from core.wording import count, fit_text, ratio_text
+from components.panels import empty_state, folded_card, hint
+from core.wording import listing
 from core.workspace.records import EstimateRecord, ModelRecord
 from pages.context import Context, Form, Outcome, View
-from pages.estimate import export, timeline, trust
+from pages.estimate import export, loads, overview, timeline, trust
 from pages.estimate.choice import Choice, choice_of
-from pages.selection import chosen_model, model_picker, no_model, no_runs, running, target_picker
+from pages.selection import (
+    chosen_model,
+    model_picker,
+    no_model,
+    no_runs,
+    run_picker,
+    running,
+    target_picker,
+)
 
 _STATIC = "static:"
 
@@ -35,7 +42,7 @@ def layout(view: View) -> list[Component]:
         return [*jobs, no_runs(view)]
     bar = toolbar(
         model_picker(view, model),
-        select("run", "Run", choice.runs, choice.run, 260, clears="start stop"),
+        run_picker(view, choice.runs, choice.run, "start", "stop"),
         target_picker(view, model),
         html.Div(className="spacer"),
         *(export.export_dialog(view, choice, choice.estimate) if choice.estimate else ()),
@@ -46,8 +53,9 @@ def layout(view: View) -> list[Component]:
         result = [
             trust.verdict_card(view, choice, choice.estimate),
             timeline.timeline_card(view, choice, choice.estimate),
+            *([loads.loads_card(view, choice.estimate)] if len(model.targets) > 1 else []),
         ]
-    others = [_runs_card(view, choice)] if choice.estimates else []
+    others = [overview.runs_card(view, choice)] if choice.estimates else []
     return [bar, *jobs, *result, *others, _settings_card(view, choice)]
 
 
@@ -62,6 +70,17 @@ def _not_yet(view: View, choice: Choice) -> Component:
             runs=runs,
         )
 
+    if lacking := _lacking_inputs(view, choice):
+        return empty_state(
+            f"{choice.runs[choice.run]} lacks {listing(lacking)}",
+            "A run needs all the model's inputs. Where it has one under another name, give both "
+            "channels one name. Else fit a model on the inputs that it has.",
+            link_button("Match the channels", view.link("runs") + "#channels", primary=True),
+            link_button("Fit another model", view.link("model", tab="fit")),
+            start("Estimate the other runs", choice.present, False)
+            if len(choice.present) > 1
+            else None,
+        )
     return empty_state(
         f"No estimate of {choice.runs[choice.run]} yet",
         "A run needs only the model's inputs. Where it has the transducer too, it is scored.",
@@ -70,65 +89,16 @@ def _not_yet(view: View, choice: Choice) -> Component:
     )
 
 
-def _runs_card(view: View, choice: Choice) -> Component:
-    heads = [
-        Column("run", "Run"),
-        Column("status", "Verdict", width=120),
-        Column("fit", "FIT", numeric=True, width=80),
-        Column("damage", "Damage ratio", numeric=True, width=120),
-        Column("chosen", "Mostly chosen"),
-        Column("remark", "Remark", width=210),
-    ]
-
-    def place(run: str) -> tuple[bool, bool]:
-        estimate = choice.estimates.get(run)
-        return estimate is None, bool(estimate and estimate.fitted_on)
-
-    rows = [_row(view, choice, run) for run in sorted(choice.runs, key=place)]
-    stale = [
-        run
-        for run in choice.present
-        if run not in choice.estimates
-        or view.workspace.estimates.outdated(choice.estimates[run].id)
-    ]
-    rest = action_button(
-        f"Estimate {count(len(stale), 'remaining run')}",
-        "estimate",
-        model=choice.model.id,
-        runs=stale,
-    )
-    return card(
-        "All runs",
-        grid("estimates", heads, rows),
-        hint=f"Scores are for {choice.target}. Click a heading to sort, and a run to open it.",
-        aside=rest if stale and view.editor else None,
-    )
-
-
-def _row(view: View, choice: Choice, run: str) -> Mapping[str, Cell | str]:
-    address = view.link(run=run, start=None, stop=None) + "#page-estimate"
-    row: dict[str, Cell | str] = {"id": run, "run": Cell(choice.runs[run], link=address)}
-    estimate = choice.estimates.get(run)
-    if estimate is None:
-        return {**row, "remark": "not estimated"}
-    status, score = estimate.verdict.status, estimate.scores.get(choice.target)
-    fit, ratio = (score.fit, score.damage_ratio) if score else (None, None)
-    outdated = view.workspace.estimates.outdated(estimate.id)
-    remark = "fitted on: scores flatter" if estimate.fitted_on else ""
-    return {
-        **row,
-        "status": Cell(status, tone=STATUS_TONES[status]),
-        "fit": Cell(fit, fit_text(fit)),
-        "damage": Cell(ratio, ratio_text(ratio)),
-        "chosen": Cell(estimate.chosen, colour=choice.colours.get(estimate.chosen, "")),
-        "remark": Cell("out of date", tone="warn", tip=outdated) if outdated else remark,
-    }
+def _lacking_inputs(view: View, choice: Choice) -> list[str]:
+    """An input that one of the model's own aliases could supply is left to the estimate."""
+    run, aliased = view.workspace.runs.load(choice.run), choice.model.preparation.aliases.values()
+    return [name for name in choice.model.inputs if not run.find(name) and name not in aliased]
 
 
 def _settings_card(view: View, choice: Choice) -> Component:
     window, static = _settings_in_use(view, choice.model, choice.estimate)
     units = choice.estimate.units if choice.estimate else {}
-    loads = [
+    static_loads = [
         number_field(
             _STATIC + name,
             name,
@@ -147,14 +117,14 @@ def _settings_card(view: View, choice: Choice) -> Component:
             select_field("scope", "Apply to", scopes, "all", w=150),
         ),
         hint("A condition is chosen for each window; 0 makes each run one window."),
-        toolbar(*loads),
+        toolbar(*static_loads),
         hint("Static loads. The inputs give only the dynamic part; these are added to it."),
         submit="Estimate",
         enabled=view.editor,
         model=choice.model.id,
         run=choice.run,
     )
-    return html.Section(folded("settings", "Window and static loads", fields), className="card")
+    return folded_card("settings", "Window and static loads", fields)
 
 
 def _settings_in_use(
@@ -184,4 +154,5 @@ def _estimate(view: View, form: Form) -> Outcome:
         earlier = view.workspace.estimates.of(model.id, runs[0]) if runs else None
         window, static = _settings_in_use(view, model, earlier)
     job = view.workspace.estimates.start(model.id, runs, window=window, static=static)
-    return Outcome(link=view.link() + "#page-estimate", job=job)
+    # Named in the address, the shown run stays while the estimates of others come in.
+    return Outcome(link=view.link(run=choice_of(view, model).run) + "#page-estimate", job=job)

@@ -16,11 +16,11 @@ from core.estimation.estimate import Estimate
 from core.evaluation.timeline import chosen_shares, load_curve
 from core.palette import condition_colours
 from core.signals.arrays import Floats
-from core.signals.statistics import summarise_values
 from core.wording import number, percent
 from core.workspace.records import EstimateRecord
 from pages.context import View
 from pages.estimate.choice import Choice, choice_of
+from pages.estimate.loads import load_summary
 from pages.selection import chosen_model, time_span
 
 _MOST_SINGLES = 6
@@ -95,12 +95,10 @@ def _caption(view: View, record: EstimateRecord, estimate: Estimate, target: str
 
 
 def _means(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> Levels:
-    def compute() -> Levels:
-        loads = [part[target] for part in (estimate.values, estimate.measured) if target in part]
-        return Levels(*(summarise_values(values).mean or 0.0 for values in loads))
-
-    # The record was read before the samples. A stamp read now could be a newer estimate's.
-    return view.cached(("means", record.edition, target), compute)
+    estimated = load_summary(view, record, target).mean or 0.0
+    if target not in estimate.measured:
+        return Levels(estimated)
+    return Levels(estimated, load_summary(view, record, target, measured=True).mean or 0.0)
 
 
 def _single_conditions(view: View, record: EstimateRecord) -> list[str]:

@@ -7,11 +7,12 @@ from components.findings import findings_list
 from components.panels import STATUS_TONES, KeyNumber, note, verdict
 from core.evaluation.limits import Limits
 from core.signals.findings import Finding
-from core.wording import duration_text, fit_text, number, ratio_text
+from core.wording import fit_text, number, ratio_text
 from core.workspace.records import EstimateRecord, StoredScore
 from pages.context import Form, Outcome, View
 from pages.estimate.choice import Choice
-from pages.selection import POOR_FIT, around, corrections_note
+from pages.estimate.loads import load_summary
+from pages.selection import FITTED_ON, POOR_FIT, around, corrections_note
 
 _WORDS = {
     "ok": ("OK: no serious doubt about these loads", "Judged from the inputs alone."),
@@ -27,12 +28,13 @@ def verdict_card(view: View, choice: Choice, estimate: EstimateRecord) -> Compon
     again = action_button(
         "Estimate again", "estimate", enabled=view.editor, model=estimate.model, runs=[estimate.run]
     )
-    flattered = "The model was fitted on this run, so its scores flatter."
 
     def place(finding: Finding) -> str:
         return "" if finding.start is None else view.link(run=estimate.run, **around(finding))
 
     headline, detail = _WORDS[status]
+    if choice.target not in estimate.scores:
+        detail += " With no transducer there are no scores."
     disagrees = status == "ok" and _disagrees(estimate.scores.get(choice.target))
     if disagrees:
         headline = f"The transducer disagrees on {choice.target}"
@@ -43,11 +45,11 @@ def verdict_card(view: View, choice: Choice, estimate: EstimateRecord) -> Compon
         "warn" if disagrees or (outdated and status == "ok") else STATUS_TONES[status],
         headline,
         detail,
-        _numbers(estimate, choice.target),
+        _numbers(view, estimate, choice.target),
         note(outdated, "warn", *([again] if run else [])) if outdated else None,
         None if outdated else _offer(view, estimate),
         corrections_note(view, run) if run else None,
-        note(flattered, "warn") if estimate.fitted_on else None,
+        note(FITTED_ON, "warn") if estimate.fitted_on else None,
         findings_list(estimate.verdict.findings, place),
     )
 
@@ -64,13 +66,15 @@ def _disagrees(score: StoredScore | None) -> bool:
     return score.fit < POOR_FIT or not least <= score.damage_ratio <= most
 
 
-def _numbers(estimate: EstimateRecord, target: str) -> list[KeyNumber]:
-    score = estimate.scores.get(target)
-    load = number(estimate.static[target], estimate.units[target])
-    static = KeyNumber("Static load", load, "added to the estimate")
+def _numbers(view: View, estimate: EstimateRecord, target: str) -> list[KeyNumber]:
+    score, unit = estimate.scores.get(target), estimate.units[target]
+    static = KeyNumber(
+        "Static load", number(estimate.static[target], unit), "added to the estimate"
+    )
     if score is None:
-        length = KeyNumber("Length", duration_text(estimate.duration), "no transducer, no scores")
-        return [length, KeyNumber("Mostly chosen", estimate.chosen, "of the conditions"), static]
+        load = load_summary(view, estimate, target)
+        peaks = {"Minimum": load.min, "Maximum": load.max}
+        return [*(KeyNumber(k, number(peak, unit), target) for k, peak in peaks.items()), static]
     return [
         KeyNumber("FIT", fit_text(score.fit), "100 is perfect"),
         KeyNumber("Damage ratio", ratio_text(score.damage_ratio), "slope 5; 1 is perfect"),

@@ -67,7 +67,7 @@ def _order(view: View, target: str, data: Any) -> list[Component]:
     labels = [f"Order {order}" for order in advice.orders]
     use = link_button("Use it", fresh_form(view, order=advice.proposed))
     return [
-        note(f"Order {advice.proposed} is as good as any.", "good", use),
+        note(f"An order above {advice.proposed} gains next to nothing.", "good", use),
         fit_curve("advice-order", "Order", advice.orders, fits, advice.proposed, labels),
         hint("Fitted on the first halves of the offline runs, and scored on the second."),
     ]

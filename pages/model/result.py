@@ -99,8 +99,8 @@ def _verdict(
 def _held_out_card(model: Model) -> Component:
     colours = condition_colours(model.conditions)
     heads = [
-        Column("condition", "Condition", width=260),
-        Column("prior", "Prior", numeric=True, width=90),
+        Column("condition", "Condition"),
+        Column("prior", "Prior", numeric=True),
         *(Column(f"t{i}", name, numeric=True) for i, name in enumerate(model.targets)),
     ]
     rows: list[dict[str, Cell | str]] = [

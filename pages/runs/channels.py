@@ -6,7 +6,7 @@ from typing import TypeVar, get_args
 from dash.development.base_component import Component
 
 from components.actions import action_button
-from components.panels import card, folded, note
+from components.panels import anchored, card, folded, note
 from components.tables import Cell, Column, for_ticked, grid, table
 from core.errors import WheelforceError
 from core.signals.units import is_blank
@@ -20,10 +20,10 @@ T = TypeVar("T")
 _COLUMNS = (
     Column("name", "Channel", editable=True),
     Column("files", "In the files as"),
-    Column("unit", "Unit", editable=True, width=130),
-    Column("role", "Role", width=290, choices=get_args(Role)),
-    Column("scale", "Scale", editable=True, numeric=True, width=120),
-    Column("runs", "In runs", numeric=True, width=100),
+    Column("unit", "Unit", editable=True),
+    Column("role", "Role", choices=get_args(Role)),
+    Column("scale", "Scale", editable=True, numeric=True),
+    Column("runs", "In runs", numeric=True),
 )
 
 
@@ -46,12 +46,13 @@ def channels_card(view: View, runs: Sequence[RunRecord]) -> Component:
         f"The files give no unit for {listing(unitless)}. Type it in the table, "
         "so that roles can be proposed and other runs converted."
     )
-    return card(
+    renamed = any(channel.file_names != (channel.name,) for channel in channels)
+    content = card(
         "Channels",
         note(ask, "warn") if unitless else None,
         grid(
             "channels",
-            _COLUMNS,
+            [column for column in _COLUMNS if renamed or column.field != "files"],
             [_row(channel, channel.name in unitless, len(runs)) for channel in channels],
             on_edit="edit_channel" if view.editor else "",
             selectable=view.editor,
@@ -62,6 +63,7 @@ def channels_card(view: View, runs: Sequence[RunRecord]) -> Component:
         "Give two channels one name to make them one. A scale of −1 flips a channel.",
         aside=ticked if view.editor else None,
     )
+    return anchored("channels", content)
 
 
 def _blank_in_files(runs: Sequence[RunRecord]) -> set[str]:
@@ -78,7 +80,7 @@ def _row(channel: CampaignChannel, unitless: bool, runs: int) -> dict[str, Cell 
         "name": channel.name,
         "files": ", ".join(channel.file_names) if others else "",
         "unit": Cell("", lacking, tone="warn") if unitless else channel.unit,
-        "role": Cell(channel.role, tip="proposed" if channel.proposed else ""),
+        "role": Cell(channel.role, tip="Proposed from the unit" if channel.proposed else ""),
         "scale": Cell(f"{channel.scale:g}", scale, tone=None if channel.scale == 1 else "neutral"),
         "runs": Cell(channel.runs, f"{channel.runs} of {runs}"),
     }

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 
 from components.actions import action_button, buttons, dialog, dialog_button, form, link_button
 from components.fields import text_field
-from components.findings import gravest_first, gravest_tone
+from components.findings import grave_kinds, gravest_first, gravest_tone
 from components.panels import card, hint
 from components.tables import Cell, Column, for_ticked, grid
 from core.errors import WheelforceError
@@ -18,10 +18,10 @@ from pages.selection import chosen_model, colours
 _COLUMNS = (
     Column("name", "Run"),
     Column("condition", "Condition", editable=True),
-    Column("category", "Category", editable=True, width=120),
-    Column("length", "Length", numeric=True, width=100),
-    Column("rate", "Rate", numeric=True, width=100),
-    Column("channels", "Channels", numeric=True, width=90),
+    Column("category", "Category", editable=True),
+    Column("length", "Length", numeric=True),
+    Column("rate", "Rate", numeric=True),
+    Column("channels", "Channels", numeric=True),
     Column("findings", "Findings"),
 )
 
@@ -32,7 +32,6 @@ def runs_card(view: View, runs: Sequence[RunRecord]) -> Component:
         dialog_button("Label…", "label-runs"),
         action_button("Delete", "delete", confirm="Move the ticked runs to the bin?", grid="runs"),
     )
-    fit = link_button("Next: fit a model", view.link("model"), primary=True)
     labels = form(
         "label_runs",
         hint("Runs of one condition are fitted as one. A blank field changes nothing."),
@@ -53,15 +52,27 @@ def runs_card(view: View, runs: Sequence[RunRecord]) -> Component:
         hint="Click a condition or a category to change it, and a run to trim or split it."
         if view.editor
         else "Click a run for its details.",
-        aside=buttons(ticked, None if chosen_model(view) else fit) if view.editor else None,
+        aside=buttons(ticked, _next_step(view, runs)) if view.editor else None,
     )
+
+
+def _next_step(view: View, runs: Sequence[RunRecord]) -> Component | None:
+    model = chosen_model(view)
+    if model is None:
+        return link_button("Next: fit a model", view.link("model"), primary=True)
+    done = {estimate.run for estimate in view.workspace.estimates.all(model.campaign, model.id)}
+    done.update(model.settings.runs if model.settings else ())
+    new = next((run.id for run in runs if run.id not in done), None)
+    if new is None:
+        return None
+    return link_button("Next: estimate", view.link("estimate", run=new), primary=True)
 
 
 def _row(view: View, run: RunRecord, palette: Mapping[str, str]) -> dict[str, Cell | str | float]:
     details = view.link(run=run.id) + "#run-details"
     findings = gravest_first(run.findings)
     grave = [finding for finding in findings if finding.severity != "note"]
-    kinds = list(dict.fromkeys(finding.kind for finding in grave or findings))
+    kinds = grave_kinds(findings) or list(dict.fromkeys(finding.kind for finding in findings))
     tone = gravest_tone(findings) if grave or not findings else "neutral"
     tip = "\n".join(finding.message for finding in findings[:8])
     return {

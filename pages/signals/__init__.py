@@ -1,23 +1,34 @@
 """The Signals page: a run's time histories, and spectra across conditions."""
 
+from dataclasses import replace
+
 from dash import Dash
 from dash.development.base_component import Component
 
 from components.actions import action_button, buttons
-from components.controls import multi_select, select, toolbar
+from components.controls import multi_select, toolbar
 from components.figures import Figure
 from components.findings import all_clear, findings_list, gravest_first, gravest_tone
 from components.panels import KeyNumber, card, verdict
 from components.timelines import Strip, curve, stacked, strip_title, timeline_graph, whole_run
 from core.errors import WheelforceError
 from core.palette import NEUTRAL
+from core.signals.findings import Finding
 from core.signals.run import Channel, Run
 from core.signals.units import quantity
 from core.signals.zoom import envelope
 from core.wording import count, duration_text, rate_text
 from core.workspace.records import RunRecord
 from pages.context import Context, Form, Outcome, View
-from pages.selection import labels, no_runs, signal_link, time_span
+from pages.selection import (
+    chosen_model,
+    chosen_target,
+    labels,
+    no_runs,
+    run_picker,
+    signal_link,
+    time_span,
+)
 from pages.signals.spectra import spectra_cards
 
 _MOST_CHANNELS = 12
@@ -45,7 +56,7 @@ def layout(view: View) -> list[Component]:
     )
     return [
         toolbar(
-            select("run", "Run", runs, record.id, 260, clears="start stop"),
+            run_picker(view, runs, record.id, "start", "stop"),
             multi_select("channels", "Channels", run.names, shown, maxValues=_MOST_CHANNELS),
         ),
         _verdict(view, record, run),
@@ -75,7 +86,9 @@ def _proposed(view: View, run: Run) -> list[Channel]:
         return list(run.channels)
     roles = {c.name: c.role for c in view.workspace.campaigns.channels(view.campaign.id)}
     flagged = [f.channel for f in gravest_first(run.findings) if f.severity != "note"]
-    targets = [name for name in (view.text("target"), *run.names) if roles.get(name) == "target"]
+    model = chosen_model(view)
+    load = chosen_target(view, model) if model else view.text("target")
+    targets = [name for name in (load, *run.names) if roles.get(name) == "target"]
     inputs = [name for name in run.names if roles.get(name) == "input"]
     wanted = dict.fromkeys([*flagged, *targets[:1], *inputs, *run.names])
     first = [name for name in wanted if name in run.names][:_PROPOSED]
@@ -109,12 +122,21 @@ def _figure(view: View, run: Run, channels: list[Channel]) -> Figure:
             strip_title((quantity(c.unit) or "value").capitalize(), c.unit),
             max(360 // len(channels), 104),
             [curve(envelope(c, *span), c.name, NEUTRAL, c.unit, showlegend=False)],
-            findings=[f for f in run.findings if f.channel in (None, c.name)],
+            findings=_marked(run, c),
             heading=c.name,
         )
         for c in channels
     ]
     return stacked(strips, span)
+
+
+def _marked(run: Run, channel: Channel) -> list[Finding]:
+    """A channel without one valid sample is marked from end to end, to explain its empty plot."""
+    return [
+        replace(f, start=0.0, stop=run.duration) if f.kind == "dead" and f.start is None else f
+        for f in run.findings
+        if f.channel in (None, channel.name)
+    ]
 
 
 def _trim_to_view(view: View, form: Form) -> Outcome:

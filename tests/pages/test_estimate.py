@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from components.figures import plain
 from core.workspace.records import FitSettings
-from tests.pages.browser import cell, click, key_number, open_page, pick, settle, traces
+from tests.pages.browser import cell, click, edit, key_number, open_page, pick, settle, traces
 from tests.pages.small_campaign import (
     NAMES,
     STATIC,
@@ -95,6 +95,39 @@ def test_an_inverted_sensor_is_corrected_by_one_click_on_record(page, dashboard,
     expect(cell(page, "lap", "remark")).to_have_text("out of date")
     click(page, "Estimate again")
     assert float(key_number(page, "FIT")) < 50
+
+
+def test_a_new_run_that_lacks_an_input_is_led_to_its_estimate(page, dashboard, tmp_path):
+    workspace = dashboard.workspace
+    add_fitted(workspace, tmp_path)
+    path = write(tmp_path / "road.csv", samples(5)[:, :2], names=("Acc", "Travel"))
+    finish(workspace, workspace.uploads.add_files(workspace.campaigns.default().id, [path]))
+    open_page(page, dashboard, "runs")
+    click(page, "Next: estimate", "link")
+    expect(page.get_by_text("road lacks Defl")).to_be_visible()
+
+    click(page, "Match the channels", "link")
+    edit(page, "Travel", "name", "Defl")
+    click(page, "Next: estimate", "link")
+    click(page, "Estimate all runs")
+    peak = float(key_number(page, "Maximum").removesuffix(" kN"))
+    assert peak == pytest.approx(samples(5)[8:, 2].max(), abs=0.1)
+    click(page, "Previous run", "link")
+    expect(page.get_by_role("textbox", name="Run", exact=True)).to_have_value("stiff")
+
+
+def test_every_load_of_a_run_is_listed_with_its_peaks(page, dashboard, tmp_path):
+    workspace, values = dashboard.workspace, samples(1)
+    table = np.column_stack([values, -100 * values[:, 2]])
+    path = write(tmp_path / "lap.csv", table, (*NAMES, "My"), (*UNITS, "Nm"))
+    campaign, runs = add_runs(workspace, [path])
+    settings = FitSettings((runs["lap"],), ("Fz", "My"), method="paper", order=8)
+    [model] = finish(workspace, workspace.models.fit(campaign, settings))
+    finish(workspace, workspace.estimates.start(model, [runs["lap"]]))
+    open_page(page, dashboard, "estimate")
+    _, lowest, highest, *_ = page.get_by_role("row", name="My").locator("td").all_inner_texts()
+    peaks = [float(text.removesuffix(" Nm")) for text in (lowest, highest)]
+    assert peaks == pytest.approx([table[8:, 3].min(), table[8:, 3].max()], abs=2)
 
 
 def test_the_adaptive_estimate_of_the_demo_has_its_band(page, demo):

@@ -14,11 +14,15 @@ def test_the_form_fits_with_the_users_settings(page, dashboard, tmp_path):
     open_page(page, dashboard, "model", method="paper")
     page.get_by_text("Expert settings").click()
     page.get_by_label("Order", exact=True).fill("2.5")
+    page.get_by_label("Order", exact=True).blur()
+    settle(page)
     click(page, "Fit")
     expect(page.locator("#notices")).to_contain_text("must be a whole number")
     page.get_by_role("textbox", name="Name", exact=True).fill("Mine")
     for label, text in {"Order": "8", "Band up to [Hz]": "60", "stiff": "3"}.items():
         page.get_by_label(label, exact=True).fill(text)
+        page.get_by_label(label, exact=True).blur()
+        settle(page)
     click(page, "Fit")
 
     [record] = workspace.models.all()
@@ -76,7 +80,7 @@ def test_a_model_file_travels_to_another_campaign(page, dashboard, tmp_path):
     upload(page, "Upload a model", tmp_path / "sent.wfm")
     click(page, "Estimate", "link")
     click(page, "Estimate all runs")
-    expect(page.get_by_text("no transducer, no scores")).to_be_visible()
+    expect(page.get_by_text("With no transducer there are no scores")).to_be_visible()
     assert "Measured" not in [trace["name"] for trace in traces(page, "timeline")]
 
 

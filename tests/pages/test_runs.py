@@ -3,7 +3,7 @@ import zipfile
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.pages.browser import cell, click, edit, open_page, settle, traces, upload
+from tests.pages.browser import acting, cell, click, edit, open_page, settle, traces, upload
 from tests.pages.small_campaign import RATE, add_runs, samples, write
 
 
@@ -92,6 +92,26 @@ def test_runs_are_labelled_trimmed_split_and_deleted(page, dashboard, tmp_path):
     expect(cell(page, "lap2", "category")).to_have_text("road")
 
 
+def test_a_filter_outlasts_an_edit_and_keeps_hidden_runs_from_a_label(page, dashboard, tmp_path):
+    names = [f"{road}{n}" for road in ("gravel", "pave") for n in range(7)]
+    paths = [write(tmp_path / f"{n}.csv", samples(i, seconds=1)) for i, n in enumerate(names)]
+    add_runs(dashboard.workspace, paths)
+    open_page(page, dashboard, "runs")
+    tick(page, "gravel0")
+    page.locator(".ag-header-cell-filter-button").first.click()
+    page.get_by_role("textbox", name="Filter Value").fill("pave")
+    expect(cell(page, "gravel0", "name")).to_have_count(0)
+    page.get_by_role("heading", name="Runs", level=1).click()
+    settle(page)
+
+    edit(page, "pave0", "condition", "wet")
+    page.locator(".ag-header-select-all input").first.check()
+    click(page, "Label…")
+    page.get_by_role("textbox", name="Category").fill("rough")
+    click(page, "Save")
+    assert {run.name for run in dashboard.workspace.runs.all() if run.category} == set(names[7:])
+
+
 def test_channels_get_aliases_roles_and_scales(page, dashboard, tmp_path):
     workspace = dashboard.workspace
     other = write(tmp_path / "lap2.csv", samples(2), names=("Hub", "Defl", "Fz"))
@@ -106,8 +126,8 @@ def test_channels_get_aliases_roles_and_scales(page, dashboard, tmp_path):
     scaled = workspace.runs.load(runs["lap2"])["Acc"].values
     np.testing.assert_allclose(scaled, -9.81 * samples(2)[:, 0], rtol=1e-5)
 
-    cell(page, "Defl", "role").get_by_text("ignored").click()
-    settle(page)
+    with acting(page):
+        cell(page, "Defl", "role").get_by_text("ignored").click()
     assert workspace.campaigns.get(campaign).roles == {"Defl": "ignored"}
 
     edit(page, "Defl", "unit", "m")
