@@ -1,7 +1,9 @@
 """ASAM MDF 3 and 4, through asammdf: each group of channels has a master, usually time."""
 
 import contextlib
+import html
 import logging
+import re
 import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -235,7 +237,10 @@ def _unit(channel: Any) -> str:
     conversion = channel.conversion
     nested = (conversion.referenced_blocks or {}).values() if conversion else ()
     units = (getattr(block, "unit", "").strip() for block in (channel, conversion, *nested))
-    return next(filter(None, units), "")
+    unit = next(filter(None, units), "")
+    # Version 4 may wrap it in XML.
+    text = re.search(r"<TX>(.*?)</TX>|$", unit, re.DOTALL) if unit.startswith("<") else None
+    return html.unescape(text[1] or "").strip() if text else unit
 
 
 def _mend_time_unit(path: Path, series: list[Series], options: ReadOptions) -> list[Finding]:

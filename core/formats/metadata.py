@@ -39,7 +39,7 @@ def single_number(value: object) -> float | None:
 
 
 def stated_rate(notes: Mapping[str, object]) -> float | None:
-    """In Hz. A rate counts before a step, and a step of 1 or more needs its unit."""
+    """In Hz. A rate counts before a step, and a step over 0.2 needs its unit."""
     for pattern in (_RATE, _STEP):
         for key, value in notes.items():
             match = pattern.fullmatch(plain_key(key))
@@ -47,7 +47,7 @@ def stated_rate(notes: Mapping[str, object]) -> float | None:
             if match and number and 1e-9 < number < 1e12:
                 if pattern is _RATE:
                     return number * _SCALES[match["unit"]]
-                if match["unit"] or number < 1:
+                if match["unit"] or number <= 0.2:
                     return float(f"{1 / (number * _SCALES[match['unit']]):.12g}")
     return None
 

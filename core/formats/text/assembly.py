@@ -20,6 +20,7 @@ from .body import Body
 from .layout import Layout
 from .long_tables import find_keys, taken_apart
 from .rates import stated_rate
+from .separators import is_value
 from .time_columns import (
     filled_length,
     find_time_columns,
@@ -29,7 +30,7 @@ from .time_columns import (
     to_seconds,
 )
 
-_MOST_FOOTER_ROWS = 8
+_MOST_FOOTER_ROWS, _MOST_NUMBERS_IN_A_TITLE = 8, 24
 _LOOKED_AT = 1 << 16
 _NOT_CHANNELS = ("", "Comment", "X_Value")
 
@@ -44,6 +45,10 @@ class Table(NamedTuple):
 def assemble(body: Body, options: ReadOptions, marker: float | None = None) -> Table:
     """marker: the number that this format writes for an invalid reading."""
     findings: list[Finding] = []
+    above = [row for row in body.layout.title if row.cells and all(map(is_value, row.cells[:2]))]
+    if len(above) > _MOST_NUMBERS_IN_A_TITLE:
+        message = f"{len(above):,} rows of numbers above the table's headings are left out."
+        findings.append(Finding("skipped", message))
     read = body.columns()
     labels = {i: read.pop(i) for i in body.labels}
     layout, columns = _kept_columns(body, read, marker, findings)

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from ...errors import AmbiguousFile, WheelforceError
 from ..headings import split_heading, time_heading
 from ..options import DECIMAL_MARKS
-from .cells import Cell, cell_text, decimal_mark, read_number, value_of
+from .cells import Cell, cell_text, decimal_mark, read_number
 from .rates import column_rates, title_rate
 from .separators import SPACES, Row, is_value
-from .shape import Kind, Shape, cell_at, find_shape, first_row
+from .shape import Kind, Shape, cell_at, find_shape, first_row, rises
 from .title import find_headings, heading_cells, named_columns, without_labels
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 10, 16
@@ -123,16 +123,9 @@ def _above_columns(row: Row, shape: Shape, separator: str) -> list[str]:
     if not cells or len(cells) != used[-1]:
         return cells
     # R leaves its row numbers without a heading, and spaces split a date from its time.
-    numbers_rows = _rises(shape.columns[0]) and all(f"{c}".isdecimal() for c in shape.columns[0])
-    heads_first = time_heading(*split_heading(cells[0])) is not None and not _rises(
-        shape.columns[1]
-    )
+    numbers_rows = rises(shape.columns[0]) and all(f"{c}".isdecimal() for c in shape.columns[0])
+    heads_first = time_heading(*split_heading(cells[0])) is not None and not rises(shape.columns[1])
     return ["", *cells] if split_stamp or (numbers_rows and not heads_first) else cells
-
-
-def _rises(cells: Sequence[Cell]) -> bool:
-    values = [value_of(number, ".") or 0.0 for cell in cells if (number := read_number(cell))]
-    return len(values) > 2 and values == sorted(values) and values[0] < values[-1]
 
 
 def _check_commas(layout: Layout, shape: Shape, above: Sequence[str], decimal: str | None) -> None:

@@ -14,9 +14,10 @@ from ...errors import WheelforceError
 from ...signals.arrays import Floats
 from ...signals.findings import Finding
 from ...signals.run import Run, name_key
+from ...signals.timebase import NoTimeBase
 from ..headings import bare_unit, split_heading
 from ..limits import check_counts
-from ..options import ReadOptions
+from ..options import TIME_UNITS, ReadOptions
 from ..series import Series, assemble
 from .layout import Field, Layout
 from .time_columns import to_seconds
@@ -27,15 +28,18 @@ _LABEL = re.compile(
     r"type|position|location|)(?:name|id|type|)"
 )
 _NUMBERED = re.compile(rf"{_SOURCE}(?:id|no\.?|nr\.?|number|index)|channel|chan|ch|kanal")
+_MAYBE_NUMBERED = re.compile(rf"{_SOURCE}|id|position")
 _UNIT = re.compile(r"units?|einheit|unité|uom")
 _VALUE = re.compile(r"(?:phys(?:ical)?|signal|mess|)(?:values?|val|wert|valeur|reading|data)")
 _LOOKED_AT = 1 << 16
+_NARROW = 16
+"""So many columns of numbers may be one sensor's, beside a label with any heading."""
 
 
 def label_columns(fields: Sequence[Field]) -> list[int]:
     """The columns of text that may hold channels' names or units."""
     numbers = [field for field in fields if field.kind in ("number", "stamp")]
-    is_narrow = len(numbers) <= 2 or any(field.name and _is_value(field) for field in numbers)
+    is_narrow = len(numbers) <= _NARROW
     return [
         i
         for i, field in enumerate(fields)
@@ -56,8 +60,9 @@ def find_keys(
     keys = []
     for index, codes in columns.items():
         field = fields[index]
-        is_text = field.kind == "text"
-        if _is_unit(field) or not (is_text or _NUMBERED.fullmatch(name_key(field.name))):
+        is_text, heading = field.kind == "text", name_key(field.name)
+        is_numbered = _NUMBERED.fullmatch(heading) is not None
+        if _is_unit(field) or not (is_text or is_numbered or _MAYBE_NUMBERED.fullmatch(heading)):
             continue
         changes = np.flatnonzero(codes[1:] != codes[:-1])
         if not len(changes) or 2 * len(np.unique(codes[:_LOOKED_AT])) > len(codes[:_LOOKED_AT]):
@@ -65,11 +70,11 @@ def find_keys(
         share = len(changes) / len(codes)
         stands = time is not None and np.mean(time[changes + 1] <= time[changes]) >= 0.5
         if not is_text:
-            is_key = stands and not (codes % 1).any()
+            is_key = stands and not (codes % 1).any() and (is_numbered or _takes_turns(codes))
         elif _is_label(field):
             is_key = is_one_value or stands or share > 0.1
         else:
-            is_key = (stands or share > 0.8) if is_one_value else (stands and share > 0.1)
+            is_key = (stands or share > 0.8) if is_one_value else (stands and _takes_turns(codes))
         # Remarks leave most rows blank.
         keys += [index] * bool(is_key and np.mean(codes < 0) < 0.1)
     return keys
@@ -115,7 +120,11 @@ def taken_apart(
     findings: list[Finding] = []
     stamps = columns[time][order]
     longest = max(parts, key=lambda part: part.stop - part.start)
-    to_seconds(layout, fields[time], stamps, options, findings, longest)
+    try:
+        to_seconds(layout, fields[time], stamps, options, findings, longest)
+    except NoTimeBase as error:
+        problem = f"gives no time, as {error}; give it with --time-unit"
+        raise layout.question(problem, "time_unit", TIME_UNITS) from None
     texts = {i: [*known, ""] for i, known in labels.items()}
 
     def text(index: int, row: int) -> str:
@@ -144,6 +153,12 @@ def _parts(codes: Sequence[Floats]) -> tuple[NDArray[np.intp], list[slice]]:
     changes = np.any([np.diff(column[order]) != 0 for column in codes], axis=0)
     edges = [0, *(np.flatnonzero(changes) + 1), len(order)]
     return order, [slice(start, stop) for start, stop in pairwise(edges)]
+
+
+def _takes_turns(codes: Floats) -> bool:
+    head = codes[:_LOOKED_AT]
+    count = len(np.unique(head))
+    return bool(min(np.mean(head[count:] == head[:-count]), np.mean(head[1:] != head[:-1])) > 0.8)
 
 
 def _is_label(field: Field) -> bool:

@@ -30,7 +30,7 @@ def stated_rate(text: str, decimal: str | None) -> float | None:
     """The rate in "Sample Rate 60 Hz", "fs=2.048 kHz" or "dt =20 ms"."""
     for match in _STATEMENT.finditer(text.lstrip("#%/ ")):
         number = read_number(match["number"].rstrip(".,"))
-        value = value_of(number, decimal or ".") if number else None
+        value = value_of(number, decimal) if number else None
         unit = re.sub("sa?/s", "hz", (match["after"] or match["before"] or "").lower())
         if not value or not 1e-12 < value < 1e12:
             continue

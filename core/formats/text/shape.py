@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from .cells import Cell, cell_text, is_missing, read_number
+from .cells import Cell, cell_text, is_missing, read_number, value_of
 from .separators import Row, is_value
 from .stamps import is_date, is_stamp
 
@@ -35,6 +35,11 @@ def is_comment(cells: Sequence[Cell]) -> bool:
 
 def cell_at(cells: Sequence[Cell], column: int) -> Cell:
     return cells[column] if column < len(cells) else ""
+
+
+def rises(cells: Sequence[Cell]) -> bool:
+    values = [value_of(number, ".") or 0.0 for cell in cells if (number := read_number(cell))]
+    return len(values) > 2 and values == sorted(values) and values[0] < values[-1]
 
 
 def find_shape(rows: Sequence[Row]) -> Shape | None:
@@ -80,13 +85,15 @@ def first_row(rows: Sequence[Row], shape: Shape) -> int | None:
     fewest = min(len(cells) - cells.count("") for cells in sample)
     series: list[list[int]] = [[]]
     seen = set()
+    # An empty first column is where time would be, and where a title's rows have their labels.
+    has_margin = shape.used[0] > 0 and not rises(shape.columns[watched[0]])
     for index, row in enumerate(rows):
         cells = [(cell_at(row.cells, i), shape.kinds[i]) for i in watched]
         fits = [_fits(cell, kind) for cell, kind in cells if not is_missing(cell)]
         words = fits.count(False)
         # A word that leads a row labels it, unless a number follows it in its cell.
         labelled = fits[:1] == [False] and not (words == 1 and f"{cells[0][0]}"[-1:].isdigit())
-        labelled |= shape.used[0] > 0 and not (is_missing(row.cells[0]) or is_value(row.cells[0]))
+        labelled |= has_margin and not (is_missing(row.cells[0]) or is_value(row.cells[0]))
         complete = bool(fits) and (len(row.cells) > watched[-1] or len(fits) >= fewest)
         if complete and 3 * words <= len(fits) and not (labelled or is_comment(row.cells)):
             if series[-1] or not _numbers_the_columns(row.cells, shape):

@@ -1,5 +1,6 @@
 """Tables below each other, as programs write them for each rate or each channel."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -52,8 +53,9 @@ def read_stacked(label: str, read_table: Reader) -> Run:
 
 def _adds_to(channels: Sequence[Channel], run: Run) -> bool:
     """Not if it goes on with the same channels in another order, or under a new row of units."""
-    is_named = "ch1" not in run.names and not all(map(is_unit, run.names))
-    return is_named and {name_key(c.name) for c in channels}.isdisjoint(map(name_key, run.names))
+    if all(map(is_unit, run.names)) or any(re.fullmatch(r"ch\d+", name) for name in run.names):
+        return False
+    return {name_key(c.name) for c in channels}.isdisjoint(map(name_key, run.names))
 
 
 def _refusal(label: str, line: int) -> WheelforceError:

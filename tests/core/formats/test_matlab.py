@@ -226,6 +226,11 @@ def test_a_large_struct_lists_its_fields_elsewhere(read_bytes):
     assert read_bytes(stream.getvalue()).names == ("Az", "Ax")
 
 
+def test_a_step_that_may_be_milliseconds_is_no_rate(read_bytes):
+    with pytest.raises(AmbiguousFile, match="--rate"):
+        read_bytes(level5_bytes({"dt": 0.5, "Fz": A}))
+
+
 def test_a_blank_among_a_matrixs_names(read_bytes):
     contents = {"data": BOTH, "names": cells("Ax", ""), "Fz": A, "fs": 500}
     assert read_bytes(level5_bytes(contents)).names == ("Ax", "ch2", "Fz")

@@ -22,9 +22,6 @@ TIME = np.arange(1000) / 500
 STEPS = pd.to_timedelta(2 * np.arange(1000), "ms")
 
 
-pytestmark = pytest.mark.filterwarnings("ignore:::matio")
-
-
 @pytest.fixture
 def save(tmp_path):
     def saved(version="v7.3", **variables):

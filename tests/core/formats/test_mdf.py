@@ -127,6 +127,11 @@ def test_a_channels_unit_overrides_its_conversions(save):
     assert read_run(save(signals)).units == ("kN", "N")
 
 
+def test_a_unit_in_xml(save):
+    unit = '<CNunit xmlns="http://www.asam.net/mdf/v4"><TX>m/s&#178;</TX></CNunit>'
+    assert read_run(save([Signal(A, TIME, unit, "Az")])).units == ("m/s²",)
+
+
 @pytest.mark.parametrize("channels", [1, 120])
 def test_invalid_samples_are_missing(save, monkeypatch, channels):
     monkeypatch.setattr(mdf, "BLOCK_BYTES", 3000 * channels)

@@ -135,3 +135,30 @@ def test_a_remark_beside_the_values_does_not_split_them(tmp_path, heading, label
 def test_a_long_table_without_time_is_refused(tmp_path):
     with pytest.raises(WheelforceError, match="no time"):
         read(tmp_path, BY_TIME[["name", "value"]].to_csv(index=False), rate=512)
+
+
+@pytest.mark.parametrize(("heading", "labels"), [("Messstelle", ("VL", "VR")), ("wheel", (1, 2))])
+def test_any_labels_that_take_turns_at_one_instant_tell_channels_apart(tmp_path, heading, labels):
+    lines = [
+        f"{t},{label},0,{row[i]}"
+        for t, row in zip(TIME, VALUES, strict=True)
+        for i, label in enumerate(labels)
+    ]
+    run = read(tmp_path, [f"time,{heading},Fx,Fz", *lines])
+    assert [channel.rate for channel in run.channels] == [512] * 4
+    np.testing.assert_array_equal(run.channels[3].values, VALUES[:, 1])
+
+
+def test_a_flag_beside_coarse_stamps_does_not_split_the_channels(tmp_path):
+    lines = [f"{i // 50 / 10},{a > 0},{b},{c}" for i, (a, b, c) in enumerate(VALUES)]
+    assert read(tmp_path, ["time [s],braking,Defl,Fz", *lines]).names == ("Defl", "Fz")
+
+
+def test_a_marker_in_the_first_row_costs_no_sample(tmp_path):
+    lines = [f"{'' if i else 'start'},{row}" for i, row in enumerate(rows())]
+    assert_clean(read(tmp_path, [f"Marker,{HEADER}", *lines]))
+
+
+def test_a_shorter_table_of_another_shape_above_is_reported(tmp_path):
+    lines = ["time,Speed", *(f"{i / 50},{i}" for i in range(60)), HEADER, *rows()]
+    assert "60 rows of numbers above" in read(tmp_path, lines).findings[0].message

@@ -181,6 +181,11 @@ def test_a_doubtful_rate_is_asked_for(tmp_path, title):
     assert_clean(read(tmp_path, lines, rate=512))
 
 
+def test_a_rate_of_one_or_a_thousand_is_asked_for(tmp_path):
+    with pytest.raises(AmbiguousFile, match="--rate"):
+        read(tmp_path, ["Abtastrate: 1.000 Hz", "Az;Fz", *rows(None, "{:.0f}".format, ";")])
+
+
 def test_a_stated_rate_that_overrules_the_users_says_so(tmp_path):
     (finding,) = read(tmp_path, ["Rate: 512 Hz", HEADER[9:], *rows(None)], rate=500).findings
     assert "512 Hz, so the 500 Hz given is not used" in finding.message
