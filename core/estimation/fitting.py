@@ -16,6 +16,7 @@ from .adaptive import fit_adaptive
 from .diagnostics import diagnose
 from .digest import Digest, merged
 from .model import Model
+from .odd_runs import odd_runs
 from .paper import fit_paper
 from .plan import Plan, plan_fit
 from .recording import Recording, Setup
@@ -96,7 +97,7 @@ def fit_summaries(
     offline = tuple(merged([summary.digest for summary in group]) for group in groups.values())
     for group, digest in zip(groups.values(), offline, strict=True):
         findings += _check_condition(group, digest, plan)
-    findings += _run_findings(summaries, plan)
+    findings += [*odd_runs(summaries, plan), *_run_findings(summaries, plan)]
     priors = _priors(plan, conditions)
 
     auxiliary, diagnostics = plan.auxiliary, None

@@ -18,6 +18,7 @@ from ..wording import duration_text, fit_text, listing, percent
 from .estimate import Status, Stretch, Verdict
 from .inputs import Inputs
 from .monitor import Frames
+from .odd_runs import ODD_RUN
 from .sensor_findings import correction_for, fault_finding
 
 if TYPE_CHECKING:
@@ -53,6 +54,11 @@ def judge(
     """applied: the run's own steps. values, high: the estimate and its band's upper edge."""
     applied = applied or Preparation()
     findings = list(_data_findings(model, run, applied, lined_up))
+    findings += [
+        replace(finding, message=f"The model is in doubt: {finding.message}")
+        for finding in model.findings
+        if finding.kind == ODD_RUN
+    ]
     frames = model.monitor.frames(inputs)
     strangeness, reach = model.monitor.strangeness(frames), frames.reach.max(axis=1)
     beyond, strange = reach > _BEYOND_RANGE, strangeness > 1
