@@ -12,7 +12,7 @@ from components.tables import Cell, Column, grid, table
 from core.evaluation.durability import Tally
 from core.evaluation.limits import Limits, error_text, grade
 from core.palette import BAD, GOOD, NEUTRAL
-from core.wording import MISSING, fit_text, number, ratio_text, with_unit
+from core.wording import MISSING, fit_text, number, percent, ratio_text, with_unit
 from core.workspace.evidence import AssessedRun
 
 RunLink = Callable[[str, str], str]
@@ -64,19 +64,23 @@ def ratio_figure(runs: Sequence[AssessedRun], target: str, limits: Limits, to: R
     return {"data": traces, "layout": layout}
 
 
-def load_table(tallies: Sequence[Tally], to: Callable[[str], str]) -> Component:
-    """to: the address of a target."""
+def load_table(
+    tallies: Sequence[Tally], shares: Sequence[float | None], to: Callable[[str], str]
+) -> Component:
+    """shares: of each load's damage, done in the runs that pass. to: the address of a target."""
     rows: list[list[str | Component]] = [
         [
             link(result.target, to(result.target)),
             f"{result.passed} of {result.judged}" if result.judged else MISSING,
+            percent(share),
             ratio_text(result.median_ratio),
             ratio_text(result.total_ratio),
             fit_text(result.mean_fit),
         ]
-        for result in tallies
+        for result, share in zip(tallies, shares, strict=True)
     ]
-    return table(["Load", "Pass", "Median ratio", "Total ratio", "Mean FIT"], rows, range(1, 5))
+    header = ["Load", "Pass", "Share", "Median ratio", "Total ratio", "Mean FIT"]
+    return table(header, rows, range(1, 6))
 
 
 def run_grid(runs: Sequence[AssessedRun], target: str, limits: Limits, to: RunLink) -> Component:

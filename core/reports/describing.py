@@ -33,7 +33,7 @@ def describe(study: Study, settings: ReportSettings, progress: Progress = silent
     for number, key in enumerate(keys):
         progress(number / len(keys), SECTIONS[key])
         if topics := _TOPICS[key](study):
-            kept, moved = _without_long_tables(topics)
+            kept, moved = _without_details(topics)
             sections.append(Section(SECTIONS[key], tuple(kept)))
             appendix += moved
     if appendix:
@@ -52,11 +52,15 @@ def describe(study: Study, settings: ReportSettings, progress: Progress = silent
     )
 
 
-def _without_long_tables(topics: list[Topic]) -> tuple[list[Topic], list[Topic]]:
+def _without_details(topics: list[Topic]) -> tuple[list[Topic], list[Topic]]:
     """The topics that stay, the first of which says where the others went; and those others."""
     first, *others = topics
-    moved = [t for t in others if isinstance(t.body, Table) and len(t.body.rows) > _MOST_ROWS]
+    moved = list(filter(_is_detail, others))
     if moved:
         titles = listing([f"“{topic.title}”" for topic in moved])
         first = replace(first, lead=f"{first.lead} See also {titles} in the appendix.".strip())
-    return [first, *(t for t in others if not any(t is long for long in moved))], moved
+    return [first, *(topic for topic in others if not _is_detail(topic))], moved
+
+
+def _is_detail(topic: Topic) -> bool:
+    return topic.detail or (isinstance(topic.body, Table) and len(topic.body.rows) > _MOST_ROWS)

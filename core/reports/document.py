@@ -50,11 +50,12 @@ class Statements:
 
 @dataclass(frozen=True)
 class Topic:
-    """One point of a section: what to see, then the evidence."""
+    """One point of a section: what to see, then the evidence. detail: it is for the appendix."""
 
     title: str
     lead: str
     body: Table | Chart | Statements
+    detail: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from components.figures import graph
 from components.panels import KeyNumber, Tone, card, columns, verdict
 from core.evaluation.durability import Tally, tally
 from core.evaluation.limits import Limits, span_text
+from core.reports.passing import passing_share
 from core.wording import fit_text, ratio_text
 from core.workspace.evidence import AssessedRun
 from pages.context import View
@@ -21,7 +22,8 @@ def sections(
     def to_run(run: str, load: str) -> str:
         return view.link(part="run", run=run, target=load, at=None)
 
-    tallies = {name: tally([run.figures for run in runs], name, limits) for name in targets}
+    figures = [run.figures for run in runs]
+    tallies = {name: tally(figures, name, limits) for name in targets}
     measured = [name for name in targets if any(run.figures.loads[name].score for run in runs)]
     plot = loads = every_load = None
     if target in measured:
@@ -31,11 +33,12 @@ def sections(
             hint="Green bands and dotted line are the limits. A point opens its run.",
         )
     if measured and len(targets) > 1:
+        shares = [passing_share(figures, name, limits) for name in targets]
         loads = card(
             "Every load",
-            results.load_table(list(tallies.values()), lambda name: view.link(target=name)),
-            hint="Over the unseen runs. The total ratio is that of their summed damage, so runs "
-            "that hardly load the wheel in that direction hardly count in it.",
+            results.load_table(list(tallies.values()), shares, lambda name: view.link(target=name)),
+            hint="Over the unseen runs. Share is how much of the measured damage is done in the "
+            "runs that pass. The total ratio is that of the summed damage.",
         )
         every_load = card(
             "Every run and load",

@@ -64,7 +64,7 @@
   )
 }
 
-// A topic stays on one page, unless it is longer than a page.
+// A topic stays on one page, unless it would fill most of one and leave the last half empty.
 #let topic(it) = context {
   let body = {
     heading(level: 2, numbering: none, it.title)
@@ -75,7 +75,7 @@
       if it.statements.listed { list(..it.statements.items) } else { it.statements.items.map(par).join() }
     }
   }
-  let short = "chart" in it or measure(body, width: 174mm).height < 243mm
+  let short = "chart" in it or measure(body, width: 174mm).height < 150mm
   block(above: 16pt, width: 100%, breakable: not short, body)
 }
 

@@ -22,7 +22,7 @@ def status_cell(review: Review) -> Cell:
 def fitted_on_note(study: Study) -> str:
     """A sentence to end a lead with, where a table holds such runs."""
     if any(review.durability.fitted_on for review in study.reviews):
-        return " The scores of runs marked “fitted on” flatter, and enter no mean."
+        return " The scores of runs marked “fitted on” are optimistic, and enter no mean."
     return ""
 
 

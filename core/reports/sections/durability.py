@@ -16,7 +16,7 @@ from . import cycles
 from .common import fitted_on_note, in_groups
 
 _LEAST_POINTS = 4
-_MOST_SHARES = 7
+_MOST_SHARES = 10
 _Rows = list[list[str | Cell]]
 
 
@@ -163,7 +163,7 @@ def _schedule(study: Study) -> list[Topic]:
     if any(t.damage_ratio is not None and t.measured_damage is None for t in totals):
         lead += " The damage ratio is that of the runs with a transducer."
     if totals[0].fitted_on:
-        lead += " Runs that the model was fitted on are in it, and flatter its damage ratio."
+        lead += " Runs that the model was fitted on are in it, so its ratio is optimistic."
     found = [Topic("Test schedule", lead, table(header, rows, range(1, len(header))))]
     return [*found, _shares(study, totals)] if len(runs) > 1 else found
 
@@ -171,7 +171,9 @@ def _schedule(study: Study) -> list[Topic]:
 def _shares(study: Study, totals: list[Schedule]) -> Topic:
     """Every run, unless many are driven once each: then the greatest, and the rest together."""
     shares = np.array([[run.share for run in total.runs] for total in totals]).T
-    order = np.argsort(-shares.sum(axis=1), kind="stable")
+    # Against each load's greatest share, so that no load's most damaging run is left out.
+    weights = shares / np.maximum(shares.max(axis=0), np.finfo(float).tiny)
+    order = np.argsort(-weights.max(axis=1), kind="stable")
     once = all(review.entry.repeats == 1 for review in study.reviews)
     listed = _MOST_SHARES if once and len(order) > _MOST_SHARES + 1 else len(order)
     parts = [

@@ -36,7 +36,9 @@ def topics(study: Study) -> list[Topic]:
     ]
     if tuned:
         lead = "These were chosen from the offline runs alone."
-        found.append(Topic("What the fit chose for each load", lead, facts(dict(tuned))))
+        found.append(
+            Topic("What the fit chose for each load", lead, facts(dict(tuned)), detail=True)
+        )
     found.append(_conditions(model))
     if len(model.conditions) > 1 and model.ranking:
         found.append(_ranking(model))
@@ -49,12 +51,16 @@ def _conditions(model: Model) -> Topic:
         samples = [source.samples for source in model.sources if source.condition == condition]
         extent = [str(len(samples)), duration_text(sum(samples) / model.rate)]
         rows.append([condition, *extent, *map(fit_text, fits.values())])
-    header = ["Condition", "Runs", "Length", *(f"FIT {target}" for target in model.targets)]
+    header = ["Condition", "Runs", "Length", *model.targets]
     lead = (
         f"The model was fitted on {count(len(model.sources), 'offline run')} with the transducer. "
         + _HELD_OUT[model.method]
     )
-    return Topic("Offline conditions", lead, table(header, rows, range(1, len(header))))
+    return Topic(
+        "Offline conditions, with the FIT of each load",
+        lead,
+        table(header, rows, range(1, len(header))),
+    )
 
 
 def _ranking(model: Model) -> Topic:

@@ -9,6 +9,7 @@ from ...evaluation.limits import CHECKS, span_text, within
 from ...evaluation.schedule import total_schedule
 from ...wording import count, duration_text, fit_text, listing, number, percent, ratio_text
 from ..document import Cell, KeyFigure, Statements, Summary, Tone, Topic, table
+from ..passing import passing_share
 from ..settings import ReportSettings
 from ..study import Study
 
@@ -147,6 +148,7 @@ def _score_figures(study: Study) -> tuple[KeyFigure, ...]:
         )
     name = worst.entry.name
     name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+    name += ", all loads" if len(tallies) > 1 else ""
     mean = f"{len(tallies)} loads, {over}" if len(tallies) > 1 else over
     return (
         KeyFigure("Mean FIT", fit_text(_mean_fit(study)), mean),
@@ -161,16 +163,22 @@ def _score_figures(study: Study) -> tuple[KeyFigure, ...]:
 
 
 def _by_load(study: Study) -> Topic:
+    runs = [review.durability for review in study.reviews]
     rows: list[list[str | Cell]] = []
     for tally in study.tallies:
         fits = [fit for run in study.judged if (fit := run.fit_of(tally.target)) is not None]
         passed = f"{tally.passed} of {tally.judged}" if tally.judged else "not measured"
         figures = [fit_text(tally.mean_fit), fit_text(min(fits, default=None))]
         ratios = (tally.median_ratio, _joint_ratio(study, tally.target))
-        rows.append([tally.target, *figures, *map(ratio_text, ratios), passed])
+        share = percent(passing_share(runs, tally.target, study.brief.limits))
+        rows.append([tally.target, *figures, *map(ratio_text, ratios), passed, share])
     header = ["Load", "Mean FIT", "Worst FIT", "Damage ratio, median run"]
-    header += ["Damage ratio, runs together", "Runs within all limits"]
-    return Topic("Each load, on the unseen runs", "", table(header, rows, range(1, 6)))
+    header += ["Damage ratio, runs together", "Runs within all limits", "Their share of the damage"]
+    lead = (
+        "The limits are relative, so a load can miss them in a run that hardly excites it. The "
+        "last column tells how much of the measured damage is done in the runs that keep them."
+    )
+    return Topic("Each load, on the unseen runs", lead, table(header, rows, range(1, 7)))
 
 
 def _without_scores(study: Study) -> tuple[Tone, str, str]:
@@ -178,8 +186,8 @@ def _without_scores(study: Study) -> tuple[Tone, str, str]:
         return (
             "warn",
             "Not validated: the model was fitted on every run in this report.",
-            "Scores on such runs flatter, so none is given here. Add a run with a transducer that "
-            "the model has not seen.",
+            "Scores on such runs are optimistic, so none is given here. Add a run with a "
+            "transducer that the model has not seen.",
         )
     unseen = Counter(r.durability.status for r in study.reviews if not r.durability.fitted_on)
     tone: Tone = "bad" if unseen["unreliable"] else "warn" if unseen["check"] else "neutral"

@@ -77,6 +77,13 @@ def test_a_poor_load_is_not_hidden_by_a_good_one():
     }
 
 
+def test_the_passing_runs_share_of_the_damage_is_told():
+    runs = [rig_run("true", 10), rig_run("double", 10, gain=2)]
+    loads = rows(rig_report(runs, rig_model(loads=2), sections=()), "Each load, on the unseen runs")
+    shares = [row["Their share of the damage"] for row in loads.values()]
+    assert shares == [f"{100 / (1 + 2**5):.0f} %", "100 %"]
+
+
 def test_runs_without_a_transducer_get_all_that_needs_none():
     run = rig_run("bare", 10, measured=False)
     report = rig_report([run])
