@@ -48,6 +48,11 @@ class Frames:
     imbalance: Floats
     nearest: NDArray[np.intp]
 
+    @property
+    def is_quiet(self) -> bool:
+        """Throughout, as at a standstill."""
+        return bool(self.reach.max() < _QUIET)
+
 
 @dataclass(frozen=True, eq=False)
 class Monitor:
@@ -124,7 +129,7 @@ class Monitor:
         activity = np.sort(frames.reach, axis=1)[:, frames.reach.shape[1] // 2]
         starts = np.arange(0, len(activity), _FRAMES_A_CHUNK)
         by_chunk = np.maximum.reduceat(activity, starts)
-        if frames.reach.max() < _QUIET:
+        if frames.is_quiet:
             return []
         active = starts[by_chunk >= 0.1 * np.quantile(by_chunk, 0.9)] * self.frame
         size = _FRAMES_A_CHUNK * self.frame

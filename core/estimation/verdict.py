@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 _BEYOND_RANGE = 1.15
 _FAR_BEYOND_RANGE = 1.5
 _SHARE_TO_CHECK = 0.2
+# Sound runs stay under 1.5 times the limit of strangeness; a failing sensor goes far past.
+_VERY_STRANGE = 2.5
+_VERY_STRANGE_FRAMES = 3
 _WILD = 3.0
 _WILD_SHARE = 0.25
 
@@ -73,6 +76,12 @@ def judge(
     findings += [fault_finding(fault, model.plan) for fault in faults]
     # A faulty sensor explains all that follows, and advice to record more would mislead.
     if not any(finding.severity == "fault" for finding in findings):
+        if frames.is_quiet:
+            message = (
+                "The inputs barely move, as at a standstill; "
+                "if the vehicle was driven, check their units."
+            )
+            findings.append(Finding("quiet", message))
         if beyond.any():
             findings.append(_range_finding(model, frames, seconds))
         if (strange & ~beyond).any():
@@ -142,12 +151,14 @@ def _strange_finding(
 ) -> Finding:
     worst, strange = int(strangeness.argmax()), strangeness > 1
     nearest = model.conditions[frames.nearest[worst]]
+    very = (strangeness > _VERY_STRANGE).sum() >= _VERY_STRANGE_FRAMES
+    remedy = "Check the sensors there; if they are sound, record" if very else "Record"
     message = (
         f"For {duration_text(strange.sum() * seconds)} the run is unlike every offline condition, "
         f'most of all at {worst * seconds:.0f} s (nearest: "{nearest}"). '
-        "Record what was driven there with the transducer, and fit on it too."
+        f"{remedy} what was driven there with the transducer, and fit on it too."
     )
-    severity: Severity = "warning" if strange.mean() >= _SHARE_TO_CHECK else "note"
+    severity: Severity = "warning" if very or strange.mean() >= _SHARE_TO_CHECK else "note"
     return Finding("unfamiliar", message, severity, None, worst * seconds, (worst + 1) * seconds)
 
 

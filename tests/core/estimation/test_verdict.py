@@ -114,6 +114,19 @@ def test_a_standstill_raises_no_alarm(model):
     assert not kinds & {"dead", "scaled", "swapped", "inverted", "range"}
 
 
+def test_a_sensor_that_fails_for_a_short_part_of_the_run_asks_for_a_check(model):
+    x = samples(0, seed=8)
+    x[2, 2600:] = 2 * x[2].mean() - x[2, 2600:]
+    estimate = model.estimate(as_run(x))
+    assert estimate.status == "check"
+    assert "Check the sensors there" in estimate.findings[0].message
+
+
+def test_inputs_that_are_all_far_too_small_ask_for_a_check(model):
+    estimate = model.estimate(as_run(samples(0, seed=8) / 1000))
+    assert (estimate.status, estimate.findings[0].kind) == ("check", "quiet")
+
+
 def with_a_load_of_noise(x, seed):
     noise = np.random.default_rng(seed).normal(size=x.shape[1])
     return Run.from_array(np.c_[noise, x.T], ["side", *NAMES], RATE, ["kN", *UNITS])
