@@ -68,8 +68,7 @@
   };
 
   // A zoom draws the time figure alone, from the samples that are now in view.
-  wheelforce.zoomed = (change) => {
-    if (!change) return;
+  function zoomed(change) {
     const [start, stop] = change["xaxis.range"] ?? [change["xaxis.range[0]"], change["xaxis.range[1]"]];
     const whole = change["xaxis.autorange"];
     if (!whole && start === undefined && stop === undefined) return;
@@ -79,24 +78,40 @@
     history.pushState(null, "", changed(range));
     if (page.dataset.drawing) zoomedMeanwhile = true;
     else wheelforce.send("zoom");
-  };
+  }
+
+  // Dash would answer a zoom by drawing the old samples once more, before it asks for the new ones,
+  // and each move of the pointer by a pass over all its components.
+  function followZoom(event) {
+    const plot = event.target.closest?.("#timeline .js-plotly-plot");
+    if (!plot?.on) return;
+    plot.removeAllListeners("plotly_hover");
+    plot.removeAllListeners("plotly_relayout");
+    plot.on("plotly_relayout", zoomed);
+  }
+  for (const name of ["pointerover", "pointerdown", "focusin"]) addEventListener(name, followZoom, true);
 
   wheelforce.start = () => {
     addEventListener("popstate", wheelforce.draw);
     wheelforce.draw();
     wheelforce.tick();
-    setTimeout(loadPlotly, 2000);
+    setTimeout(warmUp, 2000);
   };
 
-  // While the first page is being read, so that the first page with a plot need not wait for it.
-  function loadPlotly() {
-    if (page.dataset.drawing) return setTimeout(loadPlotly, 1000);
+  // While the first page is being read, a hidden plot is drawn. Plotly's first is by far its slowest.
+  function warmUp() {
+    if (page.dataset.drawing) return setTimeout(warmUp, 1000);
     if (window.Plotly || document.querySelector(".figure")) return;
-    document.head.append(Object.assign(document.createElement("script"), { src: window._dashPlotlyJSURL }));
+    const figure = {
+      data: [{ y: [1, 2], mode: "lines" }, { y: [1, 2], mode: "lines", yaxis: "y2" }],
+      layout: { xaxis: { title: { text: "x" } }, yaxis2: { type: "log" }, annotations: [{ text: "a" }] },
+    };
+    const plot = { namespace: "dash_core_components", type: "Graph", props: { figure } };
+    window.dash_clientside.set_props("warm-up", { children: plot });
   }
 
   document.addEventListener("click", (event) => {
-    if (event.target.closest("[data-whole-run]")) wheelforce.zoomed({ "xaxis.autorange": true });
+    if (event.target.closest("[data-whole-run]")) zoomed({ "xaxis.autorange": true });
     const link = event.target.closest("a[data-route]");
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();

@@ -128,7 +128,8 @@ def browse(url):
         page.goto(url)
         settle(page)
         print(f"Opening in a new browser: {page.evaluate('performance.now()') / 1000:.2f} s")
-        page.wait_for_function("() => window.Plotly !== undefined", timeout=PATIENCE)
+        # As for a user who reads the first page for a moment, Plotly has loaded and warmed up.
+        page.wait_for_selector("#warm-up .main-svg", state="attached", timeout=PATIENCE)
         print(f"{'':16}{'first':>8}{'median':>8}{'slowest':>8}  (seconds)")
         for label, tries in sorted(time_pages(page).items()):
             print(f"{label:16}{tries[0]:8.2f}{statistics.median(tries):8.2f}{max(tries):8.2f}")

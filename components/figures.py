@@ -26,6 +26,8 @@ _AXIS = {
     "zerolinecolor": translucent(NEUTRAL, 0.3),
     "exponentformat": "power",
     "ticklabelstandoff": 3,
+    # Else Plotly measures each label, which slows a figure's first drawing.
+    "ticklabeloverflow": "allow",
     "title": {"standoff": 8, "font": {"size": 12}},
 }
 _TEMPLATE = {

@@ -31,7 +31,6 @@ _FOLLOWED = (
     ("switchChanged", {"switch": MATCH}, "checked"),
     ("pointClicked", {"linked": MATCH}, "clickData"),
     ("cellEdited", {"grid": MATCH, "edit": MATCH}, "cellValueChanged"),
-    ("zoomed", "timeline", "relayoutData"),
     ("drawn", "drawn", "data"),
     ("acted", "outcome", "data"),
     ("pulsed", "pulse", "data"),

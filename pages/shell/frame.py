@@ -20,6 +20,7 @@ def layout() -> Component:
         html.Header(id="header", disable_n_clicks=True),
         html.Nav(id="side-bar", disable_n_clicks=True),
         html.Main(id="page", disable_n_clicks=True),
+        html.Div(id="warm-up", hidden=True),
         *(dcc.Store(id=name) for name in _STORES),
     ]
     provider: Component = dmc.MantineProvider(parts, theme=_THEME, defaultColorScheme="auto")
