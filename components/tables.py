@@ -81,6 +81,7 @@ def grid(
         "suppressScrollOnNewData": True,
         "animateRows": False,
         "rowBuffer": 4,
+        "tooltipShowMode": "whenTruncated",
     }
     if selectable:
         options["rowSelection"] = {"mode": "multiRow", "selectAll": "filtered"}
@@ -130,7 +131,7 @@ def _definition(
     definition: dict[str, Any] = {
         "field": column.field,
         "headerName": column.title,
-        "headerTooltip": column.title if title == _WIDEST_TITLE else None,
+        "headerTooltip": column.title,
         "editable": editable,
         "cellDataType": False,
         "cellRenderer": "Cell",
