@@ -19,6 +19,7 @@ from core.workspace import Workspace
 _ENTRIES = 500
 _LARGEST_ENTRY = 4 << 20
 _KEPT_SECONDS = 7 * 24 * 3600
+_ANSWER_SECONDS = 1
 _PAUSE_SECONDS = 30
 _SIGNATURE_BYTES = 32
 
@@ -67,7 +68,9 @@ class Views:
         if redis_url:
             from redis import from_url
 
-            client = from_url(redis_url, socket_timeout=1, socket_connect_timeout=1)
+            client = from_url(
+                redis_url, socket_timeout=_ANSWER_SECONDS, socket_connect_timeout=_ANSWER_SECONDS
+            )
             config |= {"CACHE_REDIS_HOST": client, "CACHE_KEY_PREFIX": "wheelforce:"}
         else:
             config |= {"CACHE_DIR": str(workspace.root / "view-cache"), "CACHE_THRESHOLD": _ENTRIES}

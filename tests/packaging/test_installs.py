@@ -2,11 +2,10 @@
 
 import ast
 import re
-import socket
 import sys
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import packages_distributions
 
 import pytest
@@ -21,23 +20,21 @@ PROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"
 @contextmanager
 def serving(environment, clone, tmp_path, *command, **options):
     """The address of the dashboard, once it has served all that its first page needs."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    workspace = tmp_path / "workspace"
     browser = requests.Session()
     browser.trust_env = False
 
     def get(path):
-        return browser.get(f"http://127.0.0.1:{port}{path}", timeout=60)
+        return browser.get(url + path, timeout=PATIENCE)
 
-    def first_page():
-        try:
-            return get("/").text
-        except requests.ConnectionError:
-            return None
+    def announced():
+        with suppress(FileNotFoundError):
+            return re.search(r"serves (\S+)/\n", (workspace / "wheelforce.log").read_text("utf-8"))
 
-    flags = ("--workspace", tmp_path / "workspace", "--port", port, "--no-browser")
+    flags = ("--workspace", workspace, "--port", 0, "--no-browser")
     with environment.start(*command, *flags, **options) as server:
-        page = wait_for(first_page, server)
+        url = wait_for(announced, server)[1]
+        page = get("/").text
         assert "Wheelforce" in page
         assert get("/_dash-layout").json()
         linked = set(re.findall(r'(?:src|href)="(/[^"]+)"', page))
@@ -45,7 +42,7 @@ def serving(environment, clone, tmp_path, *command, **options):
         assert [path for path in linked if not get(path).ok] == []
         for asset in (clone / "assets").glob("*.*"):
             assert get(f"/assets/{asset.name}").content == asset.read_bytes()
-        yield f"http://127.0.0.1:{port}"
+        yield url
 
 
 def demo_fit(url):

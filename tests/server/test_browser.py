@@ -1,14 +1,17 @@
 """Uploads, links and the proxy, in a real browser."""
 
+import threading
+
 import numpy as np
 import pytest
 
 from app import create_app
+from core.errors import WheelforceError
 from pages.shell.table import PAGES
 from server.running import Server
 from server.settings import Settings
 from tests.core.workspace.making import samples, write
-from tests.pages.browser import settle, upload
+from tests.pages.browser import PATIENCE, settle, upload
 from tests.server.using import (
     EDITOR_TOKEN,
     VIEWER_TOKEN,
@@ -80,6 +83,7 @@ def test_an_editor_uploads_and_a_viewer_follows_a_link_behind_nginx(
     upload(page, "Choose files", [write(tmp_path / "long.rsp", values=samples(9, 400_000))])
     page.get_by_role("link", name="long").first.wait_for()
 
+    page.goto("about:blank")  # The open page would ask for news just as its session ends.
     page.goto(f"{proxied}sign-out")
     page.goto(f"{proxied}estimate?run={filled.lap.id}#token={VIEWER_TOKEN}")
     page.wait_for_selector("#page-estimate .main-svg")
@@ -107,36 +111,33 @@ def test_a_dropped_file_and_a_chosen_folder_arrive(served, page, workspace, camp
 
 
 def test_an_upload_outlasts_a_lost_connection_and_a_closed_tab(
-    served, browser, workspace, campaign, tmp_path
+    served, browser, workspace, campaign, tmp_path, monkeypatch
 ):
     path = write(tmp_path / "long.rsp", values=samples(9, 700_000))
-    offsets, held = [], []
+    offsets, lost, closed, receive = [], [], threading.Event(), workspace.uploads.receive
 
-    def chunk(route):
-        offsets.append(int(route.request.url.rpartition("/")[2]) >> 20)
-        if len(offsets) == 2:
-            route.abort()
-        elif len(offsets) == 4:
-            held.append(route)
-        else:
-            route.continue_()
+    def receive_all_but_the_third(upload, offset, chunk):
+        offsets.append(offset >> 20)
+        if len(offsets) == 3:
+            closed.wait(PATIENCE / 1000)
+            raise WheelforceError("The tab has gone.")
+        return receive(upload, offset, chunk)
 
+    monkeypatch.setattr(workspace.uploads, "receive", receive_all_but_the_third)
     with browser.new_context() as context:
-        context.route("**/uploads/*/*", chunk)
-        for finished in (lambda: held, workspace.runs.all):
+        context.set_default_timeout(PATIENCE)
+        context.route(f"**/uploads/*/{4 << 20}", lambda route: lost.append(route.abort()), times=1)
+        for finished in (lambda: len(offsets) == 3, workspace.runs.all):
             with context.new_page() as tab:
                 tab.goto(served.url)
-                with tab.expect_file_chooser(timeout=120_000) as chooser:
-                    tab.get_by_text("Choose files").first.click(timeout=120_000)
+                with tab.expect_file_chooser() as chooser:
+                    tab.get_by_text("Choose files").first.click()
                 chooser.value.set_files(path)
                 eventually(
                     lambda tab=tab, finished=finished: tab.wait_for_timeout(20) or finished()
                 )
-                if held:
-                    # Closing a tab lets its held request through, so end the page's script first.
-                    tab.goto("about:blank")
-                    held.clear()
-    assert offsets == [0, 4, 4, 8, 8]
+            closed.set()
+    assert lost and offsets == [0, 4, 8, 8]
     (run,) = workspace.runs.all()
     np.testing.assert_array_equal(
         workspace.runs.load(run.id)["Fz"].values[:700_000], samples(9, 700_000)[:, 3]

@@ -54,7 +54,8 @@ class InRedis:
 
 
 @pytest.fixture(params=["files", "redis"])
-def store(request, workspace, tmp_path):
+def store(request, workspace, tmp_path, monkeypatch):
+    monkeypatch.setattr("server.cache._ANSWER_SECONDS", 120)  # A slow answer would be a miss.
     if request.param == "files":
         yield InFiles(workspace)
         return

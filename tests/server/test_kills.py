@@ -21,6 +21,7 @@ from tests.server.using import Remote, act, drop, eventually, start_fit
 
 KILLS = 50
 LENGTH = 16_384
+WORK = ("unfinished upload", "interrupted import", "interrupted fit", "deletion")
 
 
 class Ledger:
@@ -63,6 +64,7 @@ def inspect(workspace, ledger, seen):
         key in ledger.deleted
         for key in (r.id for r in [*workspace.runs.all(), *workspace.models.all()])
     )
+    seen["deletion"] = len(ledger.deleted)
     seen["unfinished upload"] += any((workspace.root / "uploads").glob("*.part"))
     jobs = workspace.jobs.all()
     assert {*ledger.imports, *ledger.fits} <= {job.id for job in jobs}
@@ -128,7 +130,10 @@ def test_fifty_kills_lose_nothing(tmp_path):
         paths = [write(tmp_path / f"run{n}.rsp", values=samples(n, LENGTH)) for n in (1, 2)]
         offline = [run.id for run in add(workspace, campaign, *paths)]
     ledger = Ledger(tmp_path, campaign.id)
-    for _ in range(KILLS):
+    # Where a kill falls depends on the machine, so they go on until each kind of work was hit.
+    while seen["kill"] < KILLS or not all(seen[what] for what in WORK):
+        seen["kill"] += 1
+        assert seen["kill"] <= 10 * KILLS, seen
         log.write_bytes(b"")
         command = ["serve", "--workspace", str(root), "--port", "0", "--no-browser"]
         process = context.Process(target=main, args=[command], daemon=True)
@@ -154,9 +159,3 @@ def test_fifty_kills_lose_nothing(tmp_path):
             } <= {r.id for r in kept}
             deletable = [record for record in kept if record.id not in offline]
             ledger.perhaps_deleted.clear()
-    # The kills did fall into each kind of work.
-    assert all(
-        seen[what] for what in ("unfinished upload", "interrupted import", "interrupted fit")
-    ), seen
-    assert ledger.deleted
-    print(seen, len(ledger.deleted), ledger.seed)

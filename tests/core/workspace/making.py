@@ -1,5 +1,8 @@
 """Small runs whose load is a known filter of their inputs, and short ways to store them."""
 
+import re
+from types import SimpleNamespace
+
 import numpy as np
 from scipy.signal import lfilter
 
@@ -24,8 +27,11 @@ def samples(seed, length=2048):
 
 
 def write(path, seed=0, values=None, names=NAMES, units=UNITS):
+    """Equal arguments give equal bytes, whatever the time that the header would record."""
     values = samples(seed) if values is None else values
     write_run(Run.from_array(values, names, RATE, units), path, "rsp-float")
+    now = rb"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d"
+    path.write_bytes(re.sub(now, b"2020-01-01 00:00:00", path.read_bytes(), count=1))
     return path
 
 
@@ -58,8 +64,6 @@ def estimated(workspace, model, run, **options):
 
 def fill(workspace, folder):
     """A campaign with two offline runs, a lap, a model, an estimate and a result."""
-    from types import SimpleNamespace
-
     campaign = workspace.campaigns.create("Secret prototype")
     names = ("gravel", "cobbles", "lap")
     paths = [write(folder / f"{name}.rsp", seed) for seed, name in enumerate(names)]
