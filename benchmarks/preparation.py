@@ -56,6 +56,7 @@ def faults(values, rate, at):
         "One blank sample": ("gap", overwritten(1, np.nan), at),
         "Spike of 10 σ": ("spike", overwritten(1, values[at] + 10 * deviation), at),
         "Spike of 5 σ": ("spike", overwritten(1, values[at] - 5 * deviation), at),
+        "Jump of 5 σ": ("jump", np.r_[values[:at], values[at:] + 5 * deviation], at),
         "Drift of 3 σ over the run": ("drift", values + ramp, at),
     }
 

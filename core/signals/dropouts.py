@@ -12,6 +12,7 @@ from ..progress import Progress, silent
 from .arrays import Floats, release, spans
 from .findings import Finding
 from .gaps import longest_bridge
+from .leaps import LEAP_MARGIN, leaps_to_zero
 from .places import NOWHERE, Places, clusters, joined, lengths, places_where, true_places
 from .run import Channel
 from .units import propose_role, quantity, vibrates
@@ -42,6 +43,9 @@ _MOST_HOLDS = 500
 _LONGEST_FLIGHT = 0.5
 """Seconds that a wheel may be in the air, where all its loads are zero."""
 
+_LONGEST_PADDING = 8192
+"""Samples in the largest frame of a file."""
+
 
 @dataclass(frozen=True, eq=False)
 class Dropouts:
@@ -60,7 +64,8 @@ class Dropouts:
 def find_dropouts(channels: Sequence[Channel], progress: Progress = silent) -> list[Dropouts]:
     """The dropouts of each of a run's channels.
 
-    Values that all channels hold at the start or the end are rest or a file's padding.
+    Values that all channels hold at the start or the end are rest or a file's padding. They are
+    harmless, unless they are zeros that take a channel off its level.
     """
     found = []
     for index, channel in enumerate(channels):
@@ -75,12 +80,28 @@ def find_dropouts(channels: Sequence[Channel], progress: Progress = silent) -> l
     padded = all(_starts_flat(channel.values[::-1]) for channel in moving)
     for index, (channel, dropouts) in enumerate(zip(channels, found, strict=True)):
         starts, stops = dropouts.held.T
-        innocent = (at_rest & (starts == 0)) | (padded & (stops == len(channel.values)))
-        innocent |= np.array(
-            [_in_flight(channel, a, b, verticals) for a, b in dropouts.held], np.bool_
+        samples = len(channel.values)
+        # A longer end is a logger that froze.
+        longest = min(max(0.1 * samples, 2 * channel.rate), _LONGEST_PADDING)
+        ends = (at_rest & (starts == 0)) | (
+            padded & (stops == samples) & (stops - starts <= longest)
+        )
+        innocent = np.array(
+            [
+                not _is_off_level(channel, a, b) if end else _in_flight(channel, a, b, verticals)
+                for a, b, end in zip(starts, stops, ends, strict=True)
+            ],
+            np.bool_,
         )
         found[index] = replace(dropouts, held=dropouts.held[~innocent])
     return found
+
+
+def _is_off_level(channel: Channel, start: int, stop: int) -> bool:
+    """Whether a stretch is zero beside samples that swing about another level."""
+    sides = _around(channel.values, start, stop)
+    off = all(abs(side.mean()) > side.std() for side in sides) and _jumps_to(0.0, sides)
+    return bool(off and channel.values[start] == 0)
 
 
 def _in_flight(channel: Channel, start: int, stop: int, verticals: Sequence[Channel]) -> bool:
@@ -115,7 +136,7 @@ def _starts_flat(values: Floats) -> bool:
 
 def _scan(channel: Channel) -> Dropouts:
     values = channel.values
-    blank, flat, suspects = [], [], set()
+    blank, flat, zeros, suspects = [], [], [], set()
     for start, stop in spans(len(values)):
         block = values[start:stop]
         low, high = block.min(), block.max()
@@ -124,6 +145,11 @@ def _scan(channel: Channel) -> Dropouts:
             blank.append(true_places(~valid, start))
             low, high = block.min(initial=0, where=valid), block.max(initial=0, where=valid)
         suspects |= {float(low), float(high)} & _MARKERS
+        if low <= 0 <= high and (block == 0).any():
+            first = max(start - LEAP_MARGIN, 0)
+            places = leaps_to_zero(values[first : stop + LEAP_MARGIN]) + first
+            brief = lengths(places) < _SHORTEST_HOLD
+            zeros.append(places[brief & (places[:, 0] >= start) & (places[:, 0] < stop)])
         first = max(start - _SHORTEST_HOLD, 0)
         probes = values[first:stop:_PROBE]
         same = probes[1:] == probes[:-1]
@@ -140,7 +166,7 @@ def _scan(channel: Channel) -> Dropouts:
     release(values)
     holds = holds[(np.abs(level) < _HUGE) & ~np.isin(level, markers)]
     held = holds[np.array([_is_stuck(channel, start, stop) for start, stop in holds], bool)]
-    return Dropouts(joined(blank), marked, markers[0] if markers else 0.0, held)
+    return Dropouts(joined(blank), marked, markers[0] if markers else 0.0, joined([held, *zeros]))
 
 
 def _around(values: Floats, start: int, stop: int) -> list[Floats]:
@@ -191,7 +217,8 @@ def _is_lively(side: Floats, level: float, held: int) -> bool:
     if np.count_nonzero(np.diff(np.sign(moves))) < 2 or len(moves) < 0.7 * len(steps):
         return False
     # A signal that creeps by its last digit may well stay on one value for a while.
-    creeps = np.median(np.abs(moves[-16:])) < 2.5 * np.abs(moves).min()
+    sizes = np.abs(moves) / np.abs(moves).min()
+    creeps = np.median(sizes[-16:]) < 2.5 or sizes[-3:].max() < 3.5
     return held > _NEIGHBOURS or not creeps
 
 

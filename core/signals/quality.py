@@ -1,6 +1,6 @@
 """The checks that a run gets on import. They report; they never change a sample."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +10,11 @@ from ..progress import Progress, part, silent
 from .arrays import Floats, release, spans
 from .dropouts import dropout_findings, find_dropouts
 from .findings import Finding
+from .leaps import LEAP_MARGIN, Leaps, find_leaps, rings
 from .places import Places, clusters, covered, joined, lengths, true_places
 from .run import Channel, Run
-from .spikes import SPIKE_MARGIN, find_spikes
 from .statistics import as_recorded
-from .units import vibrates
+from .units import propose_role, quantity, vibrates
 
 _FEWEST_SAMPLES = 32
 _FEWEST_LEVELS = 12
@@ -22,6 +22,11 @@ _FEWEST_LEVELS = 12
 
 _HIGHEST_RECURRING = 10
 """Standard deviations up to which spikes that keep a beat belong to the machine."""
+
+_SLOWEST_FOR_IMPACTS = 250.0
+"""Hz. Below it, a real impact can be as brief as a spike."""
+
+_MECHANICAL = ("acceleration", "length", "force", "moment")
 
 _DRIFT_PARTS = 16
 _SHORTEST_DRIFT = 8.0
@@ -73,7 +78,9 @@ def check_run(run: Run, progress: Progress = silent) -> tuple[Finding, ...]:
             findings.append(Finding("dead", message, "warning", channel.name, *_whole(channel)))
         elif _has_many_levels(channel):
             findings += _clipping(measured, extent)
-            findings += _spikes(measured, extent)
+            leaps = _leaps(measured, extent)
+            findings += _spikes(channel, leaps.spikes, extent, channels)
+            findings += _jumps(channel, leaps.jumps)
             drifts += _drift(measured)
     # Where many channels move together, the vehicle or the rig did.
     if len(drifts) < max(3, len(channels) / 3):
@@ -124,7 +131,10 @@ def _clipping(measured: _Measured, extent: _Extent) -> Iterator[Finding]:
         places = places[(places[:, 0] > 0) & (places[:, 1] < len(channel.values))]
         count = int(lengths(places).sum())
         plateaus = len(places) < 5 and count > 0.25 * channel.rate * len(places)
-        if count < 3 or plateaus or count <= 3 * _crowding(measured, limit, span):
+        if count < 3 or plateaus:
+            continue
+        crowding, digit = _beside_limit(measured, limit, span)
+        if count <= 3 * crowding or _is_rounded_off(channel, places, digit, span):
             continue
         for group in clusters(
             joined([places], round(0.1 * channel.rate)), channel.rate, channel.start
@@ -136,33 +146,79 @@ def _clipping(measured: _Measured, extent: _Extent) -> Iterator[Finding]:
             yield Finding("clipping", message, "warning", channel.name, group.start, group.stop)
 
 
-def _crowding(measured: _Measured, limit: float, span: float) -> float:
-    """How many samples share one value just inside the limit, at most; infinite if none is near."""
+def _beside_limit(measured: _Measured, limit: float, span: float) -> tuple[float, float]:
+    """How many samples share one value just inside the limit, at most, and the least distance
+    between such values. Both are infinite if no value is near."""
     counts: dict[float, int] = {}
     for _, block in measured.blocks():
         distances = np.abs(block - limit)
         near = np.rint(distances[distances < 0.25 * span] * (1e5 / span))
         levels, numbers = np.unique(near[near > 0], return_counts=True)
-        for level, number in zip(levels[:3].tolist(), numbers[:3].tolist(), strict=True):
+        for level, number in zip(levels[:16].tolist(), numbers[:16].tolist(), strict=True):
             counts[level] = counts.get(level, 0) + number
-    nearest = [counts[level] for level in sorted(counts)[:3]]
-    return max(nearest, default=np.inf) - 0.1
+    nearest = sorted(counts)[:16]
+    crowding = max((counts[level] for level in nearest[:3]), default=np.inf) - 0.1
+    return crowding, np.diff([0.0, *nearest]).min(initial=np.inf) * span / 1e5
 
 
-def _spikes(measured: _Measured, extent: _Extent) -> Iterator[Finding]:
-    channel, found = measured.channel, []
-    for start, stop in spans(len(channel.values)):
-        first = max(start - SPIKE_MARGIN, 0)
-        places = find_spikes(measured.block(first, stop + SPIKE_MARGIN), extent.deviation) + first
-        found.append(places[(places[:, 0] >= start) & (places[:, 0] < stop)])
-    spikes = joined(found)
+def _is_rounded_off(channel: Channel, tops: Places, digit: float, span: float) -> bool:
+    """Whether the last digit explains the flat tops: smooth peaks, or a few that tie by chance."""
+    widths = lengths(tops)
+    if span < (500 if widths.sum() < 5 else 32) * digit:
+        return True
+    # A parabola that stays within one digit has fallen by at most 16, its width further out.
+    # One or two peaks may well be blunter than that.
+    outside = np.r_[tops[:, 0] - widths, tops[:, 1] - 1 + widths].clip(0, len(channel.values) - 1)
+    falls = np.abs(channel.values[outside] - channel.values[tops[0, 0]])
+    release(channel.values)
+    return not (falls > (16 if len(tops) > 2 else 48) * digit).any()
+
+
+def _leaps(measured: _Measured, extent: _Extent) -> Leaps:
+    found = []
+    for start, stop in spans(len(measured.channel.values)):
+        first = max(start - LEAP_MARGIN, 0)
+        leaps = find_leaps(measured.block(first, stop + LEAP_MARGIN), extent.deviation)
+        own = ((places[:, 0] >= start - first) & (places[:, 0] < stop - first) for places in leaps)
+        found.append([places[kept] + first for places, kept in zip(leaps, own, strict=True)])
+    spikes, jumps = map(joined, zip(*found, strict=True))
+    if propose_role(measured.channel.unit) == "target":
+        # A wheel leaves a kerb, and lands, as abruptly as any fault.
+        values = measured.channel.values
+        spikes, jumps = (
+            places[values.take(places + np.array([-1, 0]), mode="clip").all(axis=1)]
+            for places in (spikes, jumps)
+        )
+    return Leaps(spikes, jumps)
+
+
+def _spikes(
+    channel: Channel, spikes: Places, extent: _Extent, channels: Sequence[Channel]
+) -> Iterator[Finding]:
     if _recur(spikes[:, 0]):
         leaps = channel.values[spikes[:, 0]] - channel.values[np.maximum(spikes[:, 0] - 1, 0)]
         spikes = spikes[~(np.abs(leaps) < _HIGHEST_RECURRING * extent.deviation)]
+    if channel.rate < _SLOWEST_FOR_IMPACTS and len(spikes):
+        times = channel.start + spikes[:, 0] / channel.rate
+        others = [c for c in channels if c is not channel and quantity(c.unit) == "acceleration"]
+        shaken = [rings(c.values, np.rint((times - c.start) * c.rate).astype(int)) for c in others]
+        spikes = spikes[~np.any([np.zeros(len(spikes), bool), *shaken], axis=0)]
     for group in clusters(spikes, channel.rate, channel.start):
         what = "a spike" if group.stretches == 1 else "spikes"
         message = f'"{channel.name}" has {what} {group.where}, too brief to be a motion or a load.'
         yield Finding("spike", message, "warning", channel.name, group.start, group.stop)
+
+
+def _jumps(channel: Channel, jumps: Places) -> Iterator[Finding]:
+    """A set-point or a counter does jump; a motion or a load cannot."""
+    if quantity(channel.unit) not in _MECHANICAL or not vibrates(channel.unit):
+        return
+    for group in clusters(jumps, channel.rate, channel.start):
+        message = (
+            f'"{channel.name}" jumps to another level {group.where}; '
+            "if its sensor slipped or was zeroed, or runs were joined, split the run there."
+        )
+        yield Finding("jump", message, "warning", channel.name, group.start, group.stop)
 
 
 def _recur(starts: NDArray[np.int64]) -> bool:

@@ -41,6 +41,7 @@ def overwritten(start, count, value, base=ROAD):
         (len(ROAD) - 5120, 0.123, "stuck", "warning"),
         (1, 8 * SIGMA, "spike", "warning"),
         (3, -20 * SIGMA, "spike", "warning"),
+        (7, 20 * SIGMA, "spike", "warning"),
     ],
 )
 def test_a_fault_is_found_at_its_place(count, value, kind, severity):
@@ -80,6 +81,44 @@ def test_a_load_that_drops_out_is_not_taken_for_a_lifted_wheel():
     assert [f.kind for f in check(overwritten(5120, 50, 0, 4 + ROAD), "kN")] == ["dropout"]
 
 
+@pytest.mark.parametrize("start", [0, 5120, len(ROAD) - 11])
+@pytest.mark.parametrize("count", [1, 4, 11])
+def test_a_brief_drop_to_zero_is_bridged(start, count):
+    (finding,) = check(overwritten(start, count, 0, 8 + ROAD), "mm")
+    assert (finding.kind, finding.severity) == ("dropout", "note")
+    assert (finding.start, finding.stop) == (start / RATE, (start + count) / RATE)
+
+
+@pytest.mark.parametrize("count", [10, 500, len(ROAD) - 5120])
+def test_a_jump_of_the_level_is_found_at_its_place(count):
+    values = overwritten(5120, count, ROAD[5120 : 5120 + count] + 8 * SIGMA)
+    findings = check(values)
+    assert {finding.kind for finding in findings} == {"jump"}
+    assert [f.start * RATE for f in findings] == [5120, 5120 + count][: len(findings)]
+    assert check(values, "bar") == ()
+
+
+@pytest.mark.parametrize(
+    ("start", "count", "value", "kind"),
+    [(0, 300, 0, "dropout"), (len(ROAD) - 300, 300, 0, "dropout"), (12288, 8192, 4.1, "stuck")],
+    ids=["zeros first", "zeros last", "a frozen logger"],
+)
+def test_ends_that_all_channels_hold_are_left_out_where_they_do_harm(start, count, value, kind):
+    channels = [overwritten(start, count, value, 4 + values) for values in (ROAD, ROAD[::-1])]
+    findings = check_run(Run.from_array(np.transpose(channels), rate=RATE))
+    expected = (kind, start / RATE, (start + count) / RATE)
+    assert [(f.kind, f.start, f.stop) for f in findings] == [expected] * 2
+
+
+def test_a_brief_load_at_a_low_rate_is_no_spike_where_the_wheel_rings():
+    load = Channel("load", "kN", 128, overwritten(1250, 1, 30 * SIGMA, ROAD[:5120]))
+    kinds = [
+        [f.kind for f in check_run(Run("run", (load, Channel("wheel", "g", RATE, wheel))))]
+        for wheel in (pothole(), ROAD)
+    ]
+    assert kinds == [[], ["spike"]]
+
+
 def test_a_gap_in_time_is_not_told_again_for_each_channel():
     gap = Finding("time gap", "…", start=10, stop=12)
     assert check(overwritten(5120, 1024, np.nan), findings=(gap,)) == ()
@@ -97,6 +136,9 @@ SOUND = {
     "coarse": (np.rint(ROAD * 3) / 3, "g"),
     "coarse and slow": (np.rint(20 * np.sin(0.7 * TIME) + 0.05 * NOISE[1]), "mm"),
     "held between updates": (np.repeat(ROAD[::64], 64), "g"),
+    "held briefly": (np.repeat(ROAD[::5], 5), "g"),
+    "oversampled": (np.rint(signal.resample_poly(ROAD[:4096], 10, 1) * 200) / 200, "g"),
+    "steering": (np.repeat(np.rint(5 * ROAD[::40]) * 5, 8), "°"),
     "sine": (np.sin(2 * np.pi * 8 * TIME), "g"),
     "sine in single precision": (np.sin(2 * np.pi * 25.6 * TIME).astype(np.float32), "g"),
     "stop and go": (np.maximum(50 * np.sin(0.3 * TIME) + ROAD, 0), "km/h"),
@@ -126,7 +168,7 @@ def test_the_quarter_car_raises_no_alarm():
 
 
 def test_the_reference_runs_raise_no_alarm(shared):
-    patterns = ("campaign/*/*.rsp", "measured/*/*/*.csv", "formats/rpc3/*.rsp")
+    patterns = ("campaign/*/*.rsp", "measured/*/*/*.csv", "formats/rpc3/*.rsp", "formats/ncode_dac")
     paths = [path for pattern in patterns for path in shared.glob(pattern)]
     assert len(paths) > 70
     assert [(path.name, str(f)) for path in paths for f in check_run(read_run(path))] == []
