@@ -1,7 +1,7 @@
 """Recovering the steady clock behind time stamps, which may be rounded, jittered or have gaps."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,9 @@ from .arrays import Floats, release, spans
 _PIECES = 4096
 _STEADY = 0.05
 """Stamps that stay in a band this share of a step wide are even, whatever their digits."""
+
+_LONGEST_WAIT = 0.25
+"""Seconds that a row may wait for its stamp."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,49 @@ def find_clock(time: Floats, nominal_rate: float | None = None) -> Clock:
             return clock
     pauses = rows_after(time, 4 * max(float(np.percentile(steps, 90)), typical))
     return _line(time, pauses, 0.0, nominal_rate)
+
+
+def clock_of_late_stamps(
+    time: Floats, columns: Sequence[Floats], nominal_rate: float | None
+) -> Clock | None:
+    """The clock of even samples that a computer stamped as they arrived; None for other stamps."""
+    if len(time) < 100 or not _ignore_stamps(time, columns):
+        return None
+    clock = _line(time, np.empty(0, np.intp), 0.0, nominal_rate)
+    if not clock.wander < min(_LONGEST_WAIT * clock.rate, 0.01 * len(time)):
+        return None
+    # Some stamps in every part are prompt. Lost rows would shift even those.
+    rows, low, _ = _deviations(time, clock.breaks, 1 / clock.rate)
+    prompt = [part[low[part].argmin()] for part in np.array_split(np.arange(len(low)), 16)]
+    shifts = low[prompt] - np.polyval(np.polyfit(rows[prompt], low[prompt], 1), rows[prompt])
+    return clock if np.ptp(shifts) * clock.rate < max(1.5, 0.2 * clock.wander) else None
+
+
+def _ignore_stamps(time: Floats, columns: Sequence[Floats]) -> bool:
+    """Whether the samples show that their stamps are not the instants at which they were taken.
+
+    A sample that is taken late has moved on towards the next one, in proportion. So the slope of
+    that move against the stamps' lateness is 1 for true stamps, and 0 for false ones.
+    """
+    rows = slice(max(len(time) // 2 - (1 << 15), 0), len(time) // 2 + (1 << 15))
+    steps = np.diff(time[rows].astype(np.float64))
+    lateness = (steps[:-1] - steps[1:]) / np.maximum(2 * (steps[:-1] + steps[1:]), 1e-300)
+    shown = False
+    for column in columns:
+        values = column[rows].astype(np.float64)
+        moves = np.diff(np.where(np.abs(values) < 1e30, values, np.nan))
+        known = np.isfinite(moves[:-1] + moves[1:])
+        before, after = moves[:-1][known], moves[1:][known]
+        expected, found = lateness[known] * (before + after), (before - after) / 2
+        # Noise moves on towards nothing, whenever it is taken.
+        if before @ after <= 0 or (weight := expected @ expected) < 1e-300:
+            continue
+        slope = expected @ found / weight
+        doubt = 4 * np.linalg.norm(expected * (found - slope * expected)) / weight
+        if slope - doubt > 0.3:
+            return False
+        shown |= bool(slope + doubt < 0.3)
+    return shown
 
 
 def _resolution(time: Floats) -> float:

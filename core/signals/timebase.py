@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..errors import WheelforceError
 from ..wording import number
 from .arrays import Floats, allocate, release, spans
-from .clock import Clock, find_clock, rows_after, some_steps, step_blocks
+from .clock import Clock, clock_of_late_stamps, find_clock, rows_after, some_steps, step_blocks
 from .findings import Finding
 from .gaps import filled, longest_bridge
 from .places import Places, clusters, covered, lengths
@@ -58,6 +58,12 @@ def even_channels(
         raise NoTimeBase("its time column has fewer than two different values")
     start = 0.0 if origin is None else float(time[0]) - origin
     clock = find_clock(time, nominal_rate)
+    # Rows that arrive in batches look like a fast clock with a gap after each batch.
+    if (not clock.even or len(clock.breaks) > 100) and (
+        steady := clock_of_late_stamps(time, [column.values for column in columns], nominal_rate)
+    ):
+        findings.append(_late_stamps_finding(steady))
+        return [Channel(c.name, c.unit, steady.rate, c.values, start) for c in columns], findings
     if clock.rate < 1 / _SHORTEST_STEP and _is_too_long(time, clock):
         time = _with_short_pauses(time, clock, findings)
         clock = find_clock(time, nominal_rate)
@@ -87,6 +93,16 @@ def even_channels(
         for column, values in zip(recorded, table, strict=True)
     ]
     return channels, findings
+
+
+def _late_stamps_finding(clock: Clock) -> Finding:
+    message = (
+        f"The time stamps waver by {number(1e3 * clock.wander / clock.rate)} ms, but the samples "
+        f"do not, so they are taken as even at {clock.rate:.6g} Hz"
+    )
+    if clock.wander < 1:
+        return Finding("uneven steps", f"{message}.", "note")
+    return Finding("uneven steps", f"{message}; check that rate, since lost rows would not show.")
 
 
 def _rows(columns: Sequence[Column], rows: NDArray[np.intp]) -> list[Column]:
@@ -133,7 +149,7 @@ def _in_order(
         return time, columns
     if len(falls) <= max(len(time) // 100, 1) and drops.min() > 20 * step:
         # A restarted clock, or runs joined in one file: a gap keeps any fit from spanning them.
-        pause = (longest_bridge(1 / step) + 2) * step
+        pause = (longest_bridge(1 / step) + 3) * step
         for row, drop in zip(falls, drops, strict=True):
             time[row:] += drop + pause
         message = (

@@ -67,6 +67,31 @@ def test_jittered_samples_are_resampled(jitter):
     assert error < 5e-3
 
 
+@pytest.mark.parametrize(
+    ("stamps", "severity"),
+    [
+        ((ROWS + np.random.default_rng(0).uniform(0, 0.6, len(ROWS))) / 512, "note"),
+        (
+            np.maximum.accumulate(TIME + np.random.default_rng(0).exponential(1e-3, len(ROWS))),
+            "warning",
+        ),
+        (ROWS // 16 / 32 + ROWS % 16 * 1e-5, "warning"),
+    ],
+    ids=["a little late", "often late", "in batches"],
+)
+def test_even_samples_that_were_stamped_on_arrival_stay_as_they_are(stamps, severity):
+    channel, findings, error = read(stamps, TIME)
+    assert (channel.rate, findings, error) == (512, [("uneven steps", severity)], 0)
+
+
+def test_lost_rows_are_not_taken_for_late_stamps():
+    time = np.delete(TIME, slice(10, None, 40))
+    assert read(time.round(4), time)[2] == 0
+    time = np.delete(TIME, slice(5000, 5040))
+    late = np.random.default_rng(0).uniform(0, 1e-3, len(time))
+    assert ("time gap", "warning") in read(time + late, time)[1]
+
+
 def test_crowded_stamps_do_not_alias():
     time = np.r_[TIME, TIME[-1] + np.arange(1, 4001) / 2048]
     values = np.where(time > TIME[-1], np.sin(2 * np.pi * 700 * time), 0)
@@ -83,9 +108,10 @@ def test_rows_are_put_in_order(order):
     assert (len(channel.values), len(findings), error) == (len(ROWS), 1, 0)
 
 
-def test_a_restarted_clock_keeps_both_parts_apart():
-    channel, findings, _ = read(np.r_[TIME, TIME])
-    np.testing.assert_array_equal(channel.values[-len(TIME) :], wave(TIME))
+@pytest.mark.parametrize("rate", [512, 1000, 5000])
+def test_a_restarted_clock_keeps_both_parts_apart(rate):
+    channel, findings, _ = read(np.r_[ROWS, ROWS] / rate)
+    np.testing.assert_array_equal(channel.values[-len(ROWS) :], wave(ROWS / rate))
     assert findings == [("time order", "warning"), ("time gap", "warning")]
 
 
