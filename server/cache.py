@@ -6,6 +6,7 @@ import logging
 import pickle
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import IO, Any, TypeVar
 
 from cachelib.serializers import FileSystemSerializer, RedisSerializer
@@ -49,6 +50,11 @@ class _PlainBytes(FileSystemSerializer, RedisSerializer):
 class Files(FileSystemCache):
     serializer = _PlainBytes()
 
+    def set(self, *arguments: Any, **options: Any) -> bool:
+        """Whoever is short of disk space may delete the folder at any time."""
+        Path(self._path).mkdir(exist_ok=True)
+        return bool(super().set(*arguments, **options))
+
     @property
     def _file_count(self) -> int:
         """The backend keeps this in an entry, which may be damaged like any other."""
@@ -64,6 +70,8 @@ class Views:
     """An entry is signed with its key, and is unpickled only if this workspace wrote it."""
 
     def __init__(self, server: Flask, workspace: Workspace, redis_url: str = "") -> None:
+        self._secret = workspace.secret("cache").encode()
+        self._paused_until = 0.0
         config: dict[str, Any] = {"CACHE_DEFAULT_TIMEOUT": _KEPT_SECONDS}
         if redis_url:
             from redis import from_url
@@ -71,13 +79,13 @@ class Views:
             client = from_url(
                 redis_url, socket_timeout=_ANSWER_SECONDS, socket_connect_timeout=_ANSWER_SECONDS
             )
-            config |= {"CACHE_REDIS_HOST": client, "CACHE_KEY_PREFIX": "wheelforce:"}
+            prefix = f"wheelforce:{self._signature(b'prefix').hex()[:8]}:"
+            config |= {"CACHE_REDIS_HOST": client, "CACHE_KEY_PREFIX": prefix}
         else:
             config |= {"CACHE_DIR": str(workspace.root / "view-cache"), "CACHE_THRESHOLD": _ENTRIES}
         config["CACHE_TYPE"] = f"{__name__}.{'Redis' if redis_url else 'Files'}"
         self._cache = Cache(server, config=config, with_jinja2_ext=False)
-        self._secret = workspace.secret("cache").encode()
-        self._paused_until = 0.0
+        workspace.bin.after_purge.append(self._clear)
 
     def cached(self, key: tuple[Any, ...], compute: Callable[[], Value]) -> Value:
         """key: plain values that say all that the result depends on."""
@@ -94,6 +102,10 @@ class Views:
             signature = self._signature(name.encode() + packed)
             self._attempt(lambda: self._store(name, signature + packed))
         return value
+
+    def _clear(self) -> None:
+        """Views hold spectra and loads, which must not outlast data that is removed for good."""
+        self._attempt(self._cache.clear)
 
     def _store(self, name: str, entry: bytes) -> None:
         if not self._cache.set(name, entry):

@@ -3,15 +3,19 @@
 import io
 import zipfile
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from flask import Flask, Response, request, send_file
 
+from core.errors import WheelforceError
 from core.estimation.model_file import SUFFIX
 from core.workspace import NotFound, Workspace
 from core.workspace.disk import disk_errors
 from core.workspace.names import file_name
+from core.workspace.records import model_of
+from core.workspace.reporting import stored_report
 from server.access import for_viewers, log, user
 
 _SHOWN = {
@@ -52,20 +56,35 @@ def add_downloads(server: Flask, workspace: Workspace) -> None:
     @server.get("/download/results/<result_id>/<name>")
     @for_viewers
     def download_result(result_id: str, name: str) -> Response:
-        return _attachment(workspace.results.file(result_id, name), name)
+        path = workspace.results.file(result_id, name)
+        mark = " (out of date)" * _is_outdated(workspace, result_id)
+        return _attachment(path, path.stem + mark + path.suffix)
 
     @server.get("/view/results/<result_id>/<name>")
     @for_viewers
     def view_result(result_id: str, name: str) -> Response:
         path = workspace.results.file(result_id, name)
         if path.suffix not in _SHOWN:
-            return _attachment(path, name)
+            return download_result(result_id, name)
         response = send_file(_present(path), _SHOWN[path.suffix])
         # Browsers show no PDF in a sandbox, and run none of its scripts on this origin.
         policy = "frame-ancestors 'self'" if path.suffix == ".pdf" else _SANDBOX
         response.headers["Content-Security-Policy"] = policy
         response.headers["Cache-Control"] = "private, no-cache"
+        log.info("%r viewed %r", user() or request.remote_addr, name)
         return response
+
+
+def _is_outdated(workspace: Workspace, result_id: str) -> bool:
+    """A link to a zip of loads or to a report outlasts the page that would warn of this."""
+    result = workspace.results.get(result_id)
+    if workspace.results.outdated(result_id):
+        return True
+    if result.kind == "report":
+        with suppress(WheelforceError):  # A damaged model does not hold back its report.
+            report = stored_report(workspace, model_of(result))
+            return bool(report and report.outdated)
+    return False
 
 
 def _estimate_file(workspace: Workspace, estimate_id: str, folder: Path) -> Path:

@@ -6,6 +6,7 @@ import socket
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import TextIOWrapper
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import Any, Self
@@ -14,6 +15,7 @@ from dash import Dash
 from waitress import create_server, wasyncore
 
 from core.errors import WheelforceError
+from core.workspace.disk import PRIVATE_FILE
 from server.uploads import LARGEST_REQUEST
 
 LOG_FILE = "wheelforce.log"
@@ -76,10 +78,18 @@ def _listen(host: str, port: int) -> socket.socket:
         ) from error
 
 
+class _PrivateLog(RotatingFileHandler):
+    """It names users, campaigns and runs."""
+
+    def _open(self) -> TextIOWrapper:
+        Path(self.baseFilename).touch(PRIVATE_FILE)
+        return super()._open()
+
+
 @contextmanager
 def logging_to(folder: Path) -> Iterator[None]:
     """Everything to a file of bounded size; warnings and errors to the console too."""
-    file = RotatingFileHandler(folder / LOG_FILE, maxBytes=5 << 20, backupCount=3, encoding="utf-8")
+    file = _PrivateLog(folder / LOG_FILE, maxBytes=5 << 20, backupCount=3, encoding="utf-8")
     console = logging.StreamHandler()
     console.setLevel(logging.WARNING)
     logging.raiseExceptions = False  # A log on a full disk must not drown the console.

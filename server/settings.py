@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 from core.errors import WheelforceError
 
 _SHORTEST_TOKEN = 16
+_ENTRY = re.compile(r"\*|group:.+|(\*|[^\s@*,;]+)@[^\s@*,;]+", re.I)
 _URL = re.compile(
     r"https?://([A-Za-z0-9.-]+|\[[0-9a-fA-F:]+\])(:\d{1,5})?(/[\w~-][\w.~-]*)*/?", re.A
 )
@@ -18,6 +19,13 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host.lower() == "localhost"
+
+
+def _is_address(url: str, *schemes: str) -> bool:
+    try:
+        return url.startswith(tuple(f"{name}://" for name in schemes)) and urlsplit(url).port != 0
+    except ValueError:
+        return False
 
 
 @dataclass(frozen=True)
@@ -34,10 +42,10 @@ class Provider:
     viewers: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        local = self.issuer.startswith("http://") and is_loopback(
+        local = _is_address(self.issuer, "http") and is_loopback(
             urlsplit(self.issuer).hostname or ""
         )
-        if not (self.issuer.startswith("https://") or local):
+        if not (_is_address(self.issuer, "https") or local):
             raise WheelforceError(
                 f'OpenID Connect needs an https address as --oidc-issuer, not "{self.issuer}".'
             )
@@ -48,6 +56,12 @@ class Provider:
             )
         if not (self.editors or self.viewers):
             raise WheelforceError("Nobody could sign in; say who may with --editor or --viewer.")
+        for entry in (*self.editors, *self.viewers):
+            if not _ENTRY.fullmatch(entry):
+                raise WheelforceError(
+                    f'"{entry}" would match nobody; give --editor and --viewer one e-mail address, '
+                    "*@DOMAIN, group:NAME or * each."
+                )
 
 
 @dataclass(frozen=True)
@@ -66,7 +80,7 @@ class Settings:
     redis: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
-        if self.url and not _URL.fullmatch(self.url):
+        if self.url and not (_URL.fullmatch(self.url) and _is_address(self.url, "http", "https")):
             raise WheelforceError(
                 f'--url must be like https://tools.example.com/wheelforce/, not "{self.url}".'
             )
@@ -78,7 +92,7 @@ class Settings:
             )
         if tokens and self.provider:
             raise WheelforceError("Give either access tokens or OpenID Connect, not both.")
-        if self.redis and not self.redis.startswith(("redis://", "rediss://", "unix://")):
+        if self.redis and not _is_address(self.redis, "redis", "rediss", "unix"):
             raise WheelforceError("--redis must be like redis://127.0.0.1:6379/0.")
 
     @property

@@ -89,6 +89,7 @@ def sign_in_by_token(server: Flask, tokens: Mapping[Role, str]) -> Callable[[], 
         claimed = proof(request.form.get("token", ""))
         if person := holder(claimed):
             return start_session(person, {"proof": claimed}, request.args.get("next", "/"))
+        log.info("A wrong access token came from %s", request.remote_addr)
         return notice(
             "That access token is not right; ask for the link again.", token_form=True
         ), 401

@@ -12,7 +12,7 @@ import types
 import typing
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -26,7 +26,8 @@ from ..files import whole_file
 
 Record = TypeVar("Record")
 
-FORMAT_VERSION = 1
+MIGRATIONS: list[Callable[[dict[str, Any]], None]] = []
+"""Each edits a file's JSON to the next format version, from 1. Adding one raises the version."""
 
 _HEADER = "wheelforce.json"
 _MOST_UNPACKED_BYTES = 4 << 30
@@ -43,11 +44,15 @@ _DAMAGE = (
 )
 
 
+def format_version() -> int:
+    return len(MIGRATIONS) + 1
+
+
 def write_record(path: Path, kind: str, record: object) -> None:
     arrays: list[NDArray[Any]] = []
     header = {
         "kind": kind,
-        "format_version": FORMAT_VERSION,
+        "format_version": format_version(),
         "written_by": __version__,
         "content": _encode(record, arrays),
     }
@@ -77,13 +82,16 @@ def read_record(path: Path, kind: str, record_type: type[Record]) -> Record:
             if sum(entry.file_size for entry in archive.infolist()) > _MOST_UNPACKED_BYTES:
                 raise ValueError("it claims more than any record holds")
             header = json.loads(archive.read(_HEADER))
-            if header["format_version"] > FORMAT_VERSION:
+            version = header["format_version"]
+            if version > format_version():
                 raise WheelforceError(
-                    f"{path.name} has format version {header['format_version']}, and this "
-                    f"Wheelforce reads up to {FORMAT_VERSION}; update Wheelforce to open it."
+                    f"{path.name} has format version {version}, and this Wheelforce reads up to "
+                    f"{format_version()}; update Wheelforce to open it."
                 )
-            if header["kind"] != kind:
+            if header["kind"] != kind or version < 1:
                 raise ValueError("it is another kind of record")
+            for step in MIGRATIONS[version - 1 :]:
+                step(header)
             return typing.cast(Record, _decode(header["content"], record_type, archive))
     except WheelforceError:
         raise

@@ -4,18 +4,18 @@ import json
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 from ..errors import WheelforceError
-from ..formats.limits import check_unpacked
+from ..formats.limits import LIMITS, check_unpacked, size_text
 from ..progress import Progress
-from .catalogue import FORMAT_VERSION
 from .disk import flush, require_space
-from .models import SUMS
+from .migrations import Rows, format_version, migrated, refuse_newer
+from .models import MODEL_FILE, SUMS
 from .names import is_file_name, new_id, unused
 from .records import (
     ADAPTERS,
@@ -26,8 +26,11 @@ from .records import (
     Record,
     Result,
     RunRecord,
+    model_of,
 )
-from .results import DATA_FILE
+from .results import DATA_FILE, FILES
+from .runs import ORIGINALS
+from .samples import sample_file
 
 if TYPE_CHECKING:
     from .workspace import Workspace
@@ -42,35 +45,77 @@ _ANY_ID = re.compile(rb"(?<![0-9A-Za-z.])[0-9a-f]{16}(?![0-9A-Za-z])")
 
 
 def export_archive(workspace: "Workspace", campaign: str, path: Path, progress: Progress) -> None:
-    """All but the bin, the jobs, and earlier archives and exports."""
-    records = [
-        record
-        for record in workspace.catalogue.all(Record, campaign)
-        if isinstance(record, _KINDS) and not (isinstance(record, Result) and record.is_parcel)
-    ]
-    folders = {workspace.catalogue.folder(record) for record in records if record.folder}
+    """All but the bin, what belongs to a model in it, the jobs, and earlier downloads."""
+    catalogue = workspace.catalogue
+    with catalogue.lock:
+        name = workspace.campaigns.get(campaign).name
+        models = {"", *(model.id for model in workspace.models.all(campaign))}
+        records = [
+            record
+            for record in catalogue.all(Record, campaign)
+            if isinstance(record, _KINDS)
+            and not (isinstance(record, Result) and record.is_parcel)
+            and model_of(record) in models
+        ]
     files = {
-        file.relative_to(folder.parent).as_posix(): file
-        for folder in sorted(folders)
-        for file in sorted(folder.rglob("*"))
-        if file.is_file() and file.parent != folder / SUMS
+        f"{record.folder}/{place}": (record, catalogue.folder(record) / place)
+        for record in records
+        for place in _places(record)
     }
-    size = sum(file.stat().st_size for file in files.values())
-    require_space(path.parent, size, path.name)
     manifest = {
         "format": _FORMAT,
-        "version": FORMAT_VERSION,
+        "version": format_version(),
         "records": [[r.noun, json.loads(ADAPTERS[r.noun].dump_json(r))] for r in records],
         "files": list(files),
     }
+    size = 0
+    for record, file in files.values():
+        with _named_if_missing(workspace, record):
+            size += file.stat().st_size
+    if size > LIMITS.file_bytes:
+        raise WheelforceError(
+            f'"{name}" holds {size_text(size)}, and an archive of over '
+            f"{size_text(LIMITS.file_bytes)} could not be imported; copy the workspace instead."
+        )
+    require_space(path.parent, size, path.name)
     copy = _copier(size, progress, "Packing the campaign")
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest))
-        for name, file in files.items():
-            with file.open("rb") as source, archive.open(name, "w", force_zip64=True) as target:
+        for entry, (record, file) in files.items():
+            with (
+                _named_if_missing(workspace, record),
+                file.open("rb") as source,
+                archive.open(entry, "w", force_zip64=True) as target,
+            ):
                 copy(source, target)
-    if not all(folder.is_dir() for folder in folders):
-        raise WheelforceError("The campaign changed while it was packed; export it again.")
+
+
+def _places(record: Record) -> list[str]:
+    """The files in its folder without which a record is not whole."""
+    if isinstance(record, Question | RunRecord):
+        slots = [c.slot for c in record.channels] if isinstance(record, RunRecord) else []
+        originals = [f"{ORIGINALS}/{name}" for name in record.files]
+        return [*originals, *sorted({sample_file(slot.dtype) for slot in slots})]
+    if isinstance(record, EstimateRecord):
+        slots = [record.posterior, *(s for part in record.arrays.values() for s in part.values())]
+        return sorted({sample_file(slot.dtype) for slot in slots})
+    if isinstance(record, Result):
+        return [DATA_FILE, *(f"{FILES}/{name}" for name in record.files)]
+    return [MODEL_FILE] if isinstance(record, ModelRecord) else []
+
+
+@contextmanager
+def _named_if_missing(workspace: "Workspace", record: Record) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        now = workspace.catalogue.records.get(record.id)
+        raise WheelforceError(
+            f'A file of the {record.noun} "{record.name}" is missing from the workspace; '
+            f"restore it from a backup, or delete that {record.noun} or make it again."
+            if now and now.folder == record.folder
+            else "The campaign changed while it was packed; export it again."
+        ) from None
 
 
 def import_archive(
@@ -103,14 +148,13 @@ def _unpack(
     manifest = json.loads(_read_json(archive, _MANIFEST))
     if manifest["format"] != _FORMAT:
         raise _damaged(path)
-    if manifest["version"] > FORMAT_VERSION:
-        raise WheelforceError(
-            f"{path.name} has format {manifest['version']}, and this Wheelforce reads up to "
-            f"{FORMAT_VERSION}; update Wheelforce to import it."
-        )
-    records = _records(manifest["records"], {})
+    refuse_newer(path.name, manifest["version"])
+    rows = migrated([(noun, fields) for noun, fields in manifest["records"]], manifest["version"])
+    records = _records(rows, {})
     (campaign,) = (record for record in records if isinstance(record, Campaign))
     if any(r.campaign != campaign.id or r.binned or not isinstance(r, _KINDS) for r in records):
+        raise _damaged(path)
+    if not {f"{r.folder}/{place}" for r in records for place in _places(r)} <= {*manifest["files"]}:
         raise _damaged(path)
     members = [archive.getinfo(name) for name in manifest["files"]]
     size = sum(member.file_size for member in members)
@@ -150,7 +194,7 @@ def _unpack(
                         name=name if isinstance(record, Campaign) else record.name,
                         folder=record.folder and folders[record.folder].name,
                     )
-                    for record in _records(manifest["records"], ids)
+                    for record in _records(rows, ids)
                 )
             )
     return workspace.campaigns.get(ids.get(campaign.id, campaign.id))
@@ -162,7 +206,7 @@ def _read_json(archive: zipfile.ZipFile, name: str) -> bytes:
     return archive.read(name)
 
 
-def _records(rows: Sequence[tuple[str, object]], ids: Mapping[str, str]) -> list[Record]:
+def _records(rows: Rows, ids: Mapping[str, str]) -> list[Record]:
     return [
         ADAPTERS[noun].validate_json(_with_ids(json.dumps(fields).encode(), ids))
         for noun, fields in rows

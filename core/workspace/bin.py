@@ -1,19 +1,30 @@
 """Deleting, with undo."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ..errors import WheelforceError
 from ..wording import count
 from .names import unused
-from .records import BinEntry, Campaign, Job, Record, RunRecord
+from .records import BinEntry, Campaign, Job, ModelRecord, Record, RunRecord, model_of
 from .shelf import Shelf
+
+if TYPE_CHECKING:
+    from .workspace import Workspace
 
 
 class Bin(Shelf[BinEntry]):
-    """Files stay on the disk until their entry is purged."""
+    """Files stay on the disk until their entry is purged.
+
+    after_purge: called then, so that whoever keeps copies of the data can drop them.
+    """
 
     kind = BinEntry
+
+    def __init__(self, workspace: "Workspace") -> None:
+        super().__init__(workspace)
+        self.after_purge: list[Callable[[], None]] = []
 
     def delete(self, ids: Sequence[str]) -> BinEntry:
         """A campaign takes all that it holds. What was made from a run or a model stays."""
@@ -37,32 +48,38 @@ class Bin(Shelf[BinEntry]):
                     raise WheelforceError(
                         f'The campaign "{campaign.name}" is in the bin too; restore it first.'
                     )
-            restored = [replace(r, binned="", name=self._free_name(r)) for r in records]
+            restored: list[Record] = []
+            for record in records:
+                restored.append(replace(record, binned="", name=self._free_name(record, restored)))
             self._catalogue.save(*restored, remove=[entry_id])
 
     def purge(self, entry_id: str) -> None:
-        """Delete for good."""
-        with self._catalogue.lock:
-            self._purge({self.get(entry_id).id})
+        """Delete for good. A model takes its estimates and results, which nothing else shows."""
+        self._purge({self.get(entry_id).id})
 
     def empty(self) -> None:
-        with self._catalogue.lock:
-            self._purge({entry.id for entry in self.all()})
+        self._purge({entry.id for entry in self.all()})
 
-    def _free_name(self, record: Record) -> str:
-        if not isinstance(record, RunRecord):
+    def _free_name(self, record: Record, restored: Sequence[Record]) -> str:
+        if not isinstance(record, Campaign | RunRecord | ModelRecord):
             return record.name
-        return unused(record.name, {run.name for run in self._workspace.runs.all(record.campaign)})
+        among = None if isinstance(record, Campaign) else record.campaign
+        others = [*self._catalogue.all(type(record), among), *restored]
+        return unused(record.name, {other.name for other in others if other.noun == record.noun})
 
     def _held(self, entries: set[str]) -> list[Record]:
         return [record for record in self._catalogue.records.values() if record.binned in entries]
 
     def _purge(self, entries: set[str]) -> None:
-        records = self._catalogue.records.values()
-        held = {record.id for record in self._held(entries)}
-        gone = held | {record.id for record in records if record.campaign in held}
-        in_use = {record.binned for record in records if record.id not in gone}
-        self._catalogue.save(remove=gone | {e.id for e in self.all() if e.id not in in_use})
+        with self._catalogue.lock:
+            records = self._catalogue.records.values()
+            held = {record.id for record in self._held(entries)}
+            left = {"", *self._catalogue.records} - held
+            gone = held | {r.id for r in records if r.campaign in held or model_of(r) not in left}
+            in_use = {record.binned for record in records if record.id not in gone}
+            self._catalogue.save(remove=gone | {e.id for e in self.all() if e.id not in in_use})
+        for forget in self.after_purge:
+            forget()
 
 
 def _describe(records: Sequence[Record]) -> str:

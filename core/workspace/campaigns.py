@@ -47,6 +47,7 @@ class Campaigns(Shelf[Campaign]):
         """A simulated campaign. It exists at once, and the job fills it."""
         if example not in EXAMPLES:
             raise WheelforceError(f'There is no example "{example}"; use demo or quarter-car.')
+        self._workspace.jobs.require_room()
         campaign = self.create(EXAMPLES[example], simulated=True)
         name = f"Simulate {campaign.name.replace(' (simulated)', '').lower()}"
         return self._workspace.jobs.submit("example", campaign.id, name, {"example": example})

@@ -3,6 +3,7 @@
 One process owns a workspace, so memory is always current and a page never waits for the disk.
 """
 
+import json
 import shutil
 import sqlite3
 import threading
@@ -12,14 +13,12 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
-
 from ..errors import WheelforceError
-from .disk import disk_errors, keep_spare
+from .disk import PRIVATE_FILE, PRIVATE_FOLDER, disk_errors, keep_spare
+from .migrations import format_version, migrated, refuse_newer
 from .names import ID, new_id
 from .records import ADAPTERS, Campaign, Record
 
-FORMAT_VERSION = 1
 FILE_NAME = "catalogue.sqlite"
 
 read_only: ContextVar[bool] = ContextVar("read_only", default=False)
@@ -32,19 +31,15 @@ class NotFound(WheelforceError):
     """No record has that id, or it is in the bin."""
 
 
-def refuse_newer(root: Path) -> None:
+def check_version(root: Path) -> None:
     """Read the version from SQLite's file header, so that a newer workspace is left untouched."""
     path = root / FILE_NAME
     if not path.is_file():
         return
     with path.open("rb") as file:
         header = file.read(64)
-    version = int.from_bytes(header[60:64], "big")
-    if header.startswith(b"SQLite format 3\0") and version > FORMAT_VERSION:
-        raise WheelforceError(
-            f"The workspace {root} has format {version}, and this Wheelforce reads up to "
-            f"{FORMAT_VERSION}; update Wheelforce to open it."
-        )
+    if header.startswith(b"SQLite format 3\0"):
+        refuse_newer(f"The workspace {root}", int.from_bytes(header[60:64], "big"))
 
 
 def require_editor() -> None:
@@ -66,31 +61,51 @@ class Catalogue:
         self._listed: dict[tuple[type, str | None], list[Any]] = {}
         self._data, self._pending = root / "data", root / "pending"
         self._spare = root / "spare-room.bin"
+        self._undeleted: set[str] = set()
+        if not (root / FILE_NAME).exists():
+            (root / FILE_NAME).touch(PRIVATE_FILE)
         self._database = sqlite3.connect(root / FILE_NAME, check_same_thread=False)
         try:
             with disk_errors():
                 self.records: Mapping[str, Record] = self._read()
-        except (sqlite3.DatabaseError, ValidationError, KeyError) as error:
+        except (sqlite3.DatabaseError, ValueError, KeyError) as error:
             self._database.close()
+            if isinstance(error, WheelforceError):
+                raise
             raise WheelforceError(
                 f"{root / FILE_NAME} is damaged; restore it from a backup. "
                 f"The uploaded files are still in {self._data}."
             ) from error
-        self._data.mkdir(exist_ok=True)
+        self._data.mkdir(PRIVATE_FOLDER, exist_ok=True)
         self._pending.mkdir(exist_ok=True)
         self._sweep([mark.name for mark in self._pending.iterdir() if ID.fullmatch(mark.name)])
 
     def _read(self) -> dict[str, Record]:
         self._database.execute("PRAGMA synchronous = EXTRA")
         self._database.execute("PRAGMA secure_delete = ON")
-        if self._database.execute("PRAGMA user_version").fetchone()[0] == 0:
+        (version,) = self._database.execute("PRAGMA user_version").fetchone()
+        if version == 0:
             self._database.executescript(
                 "BEGIN; CREATE TABLE records "
                 "(id TEXT PRIMARY KEY, kind TEXT NOT NULL, fields TEXT NOT NULL); "
-                f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"
+                f"PRAGMA user_version = {format_version()}; COMMIT;"
             )
-        rows = self._database.execute("SELECT id, kind, fields FROM records ORDER BY rowid")
-        return {key: ADAPTERS[kind].validate_json(fields) for key, kind, fields in rows}
+        # One transaction: a migration that is cut short, or whose result is unreadable, is undone.
+        with self._database:
+            if 0 < version < format_version():
+                self._migrate(version)
+            rows = self._database.execute("SELECT id, kind, fields FROM records ORDER BY rowid")
+            return {key: ADAPTERS[kind].validate_json(fields) for key, kind, fields in rows}
+
+    def _migrate(self, version: int) -> None:
+        stored = self._database.execute("SELECT kind, fields FROM records ORDER BY rowid")
+        rows = migrated([(kind, json.loads(fields)) for kind, fields in stored], version)
+        self._database.execute("DELETE FROM records")
+        self._database.executemany(
+            "INSERT INTO records VALUES (?, ?, ?)",
+            [(fields["id"], kind, json.dumps(fields)) for kind, fields in rows],
+        )
+        self._database.execute(f"PRAGMA user_version = {format_version()}")
 
     def close(self) -> None:
         with self.lock:
@@ -183,14 +198,18 @@ class Catalogue:
             self._sweep([name])
 
     def _sweep(self, folders: Collection[str]) -> None:
+        folders = self._undeleted.union(folders)
         named = _folders(self.records) if folders else set()
         for name in folders:
             if name not in named:
                 shutil.rmtree(self._data / name, ignore_errors=True)
-            # Windows keeps a file that is still mapped; its mark then stays for the next start.
             if name in named or not (self._data / name).exists():
+                self._undeleted.discard(name)
                 with suppress(OSError):
                     (self._pending / name).unlink()
+            else:
+                # Windows keeps a file that is open or mapped, so each later change tries again.
+                self._undeleted.add(name)
 
 
 def _folders(records: Mapping[str, Record]) -> set[str]:

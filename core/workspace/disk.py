@@ -10,6 +10,9 @@ from pathlib import Path
 
 from ..errors import WheelforceError
 
+PRIVATE_FILE, PRIVATE_FOLDER = 0o660, 0o770
+"""Closed to the machine's other users, also in a workspace folder that was made open to them."""
+
 _RESERVE = 8 << 20
 """Bytes that uploads and samples leave free, so that the catalogue can still be written."""
 _SPARE = 1 << 20

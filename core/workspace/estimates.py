@@ -64,11 +64,13 @@ class Estimates(Shelf[EstimateRecord]):
 
     def load(self, estimate_id: str) -> Estimate:
         """By memory map. It needs neither its run nor its model."""
-        record = self.get(estimate_id)
+        # A job that replaces the estimate deletes its files, so they are opened under the lock.
+        with self._catalogue.lock:
+            record = self.get(estimate_id)
+            places = [(part, target) for part in PARTS for target in record.arrays[part]]
+            slots = [record.posterior, *(record.arrays[part][target] for part, target in places)]
+            posterior, *arrays = open_samples(self._catalogue.folder(record), slots, record.name)
         run = self._workspace.runs.find(record.run)
-        places = [(part, target) for part in PARTS for target in record.arrays[part]]
-        slots = [record.posterior, *(record.arrays[part][target] for part, target in places)]
-        posterior, *arrays = open_samples(self._catalogue.folder(record), slots, record.name)
         parts: dict[str, dict[str, Floats]] = {part: {} for part in PARTS}
         for (part, target), values in zip(places, arrays, strict=True):
             parts[part][target] = values
@@ -123,21 +125,18 @@ class Estimates(Shelf[EstimateRecord]):
         progress: Progress = silent,
     ) -> tuple[list[Path], list[Finding]]:
         """The files of the loads and the posterior, and what the format could not hold."""
-        record, estimate = self.get(estimate_id), self.load(estimate_id)
-        if beside and (reason := self.outdated(estimate_id)):
-            raise WheelforceError(
-                f"{reason} Estimate again, or export the loads without the run's own channels."
-            )
-        run = self._workspace.runs.load(record.run) if beside else None
+        # Read together, so that the name and the run's channels are those of these very loads.
+        with self._catalogue.lock:
+            estimate, stem = self.load(estimate_id), stem or self.file_stem(estimate_id)
+            if beside and (reason := self.outdated(estimate_id)):
+                raise WheelforceError(
+                    f"{reason} Estimate again, or export the loads without the run's own channels."
+                )
+            source = self._workspace.runs.source(self.get(estimate_id).run) if beside else None
+        run = source.load() if source else None
         findings: list[Finding] = []
         paths = write_estimate(
-            estimate,
-            folder,
-            stem or self.file_stem(estimate_id),
-            format,
-            run,
-            progress=progress,
-            notify=findings.append,
+            estimate, folder, stem, format, run, progress=progress, notify=findings.append
         )
         return paths, findings
 

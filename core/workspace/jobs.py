@@ -28,6 +28,7 @@ QUEUE_LIMIT = 50
 """Jobs that may wait or run at one time."""
 
 _REMEMBERED = 200
+_PARCEL_SECONDS = 7 * 24 * 3600
 _AT_ONCE = min(max(os.cpu_count() or 1, 2), 4)
 _INTERRUPTED = "Wheelforce was stopped during this job; run it again."
 
@@ -143,14 +144,19 @@ class Jobs(Shelf[Job]):
             self._halt(job_id, "interrupted")
         self._threads.shutdown()
 
-    def _queue(self, job: Job) -> Job:
+    def require_room(self) -> None:
         if sum(other.active for other in list(self._live.values())) >= QUEUE_LIMIT:
             raise WheelforceError(
                 f"{QUEUE_LIMIT} jobs are waiting already; try again when some have finished."
             )
+
+    def _queue(self, job: Job) -> Job:
+        self.require_room()
         # A job that still holds dropped files is forgotten only when a user says so.
         old = [j for j in self.all()[_REMEMBERED:] if not (j.active or j.folder or j.id == job.id)]
-        self._catalogue.save(job, remove=[key for j in old for key in self._with_parcels(j)])
+        expired = time.time() - _PARCEL_SECONDS
+        gone = [r.id for r in self._workspace.results.all() if r.is_parcel and r.created < expired]
+        self._catalogue.save(job, remove=gone + [key for j in old for key in self._with_parcels(j)])
         self._live[job.id] = job = super().get(job.id)
         self._futures[job.id] = self._threads.submit(self._run, job.id)
         return job

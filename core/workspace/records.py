@@ -257,7 +257,7 @@ class Result(Record):
 
     @property
     def is_parcel(self) -> bool:
-        """A copy of other records, made to be downloaded. It goes when its job is forgotten."""
+        """A copy of other records, made to be downloaded. It goes with its job, or in a week."""
         return self.kind in ("archive", "export")
 
 
@@ -293,6 +293,13 @@ class BinEntry(Record):
     """What one deletion took."""
 
     noun = "bin entry"
+
+
+def model_of(record: Record) -> str:
+    """The id of the model through which alone this record is reached, or nothing."""
+    if isinstance(record, Result) and isinstance(record.key, dict):
+        return str(record.key.get("model", ""))
+    return record.model if isinstance(record, EstimateRecord) else ""
 
 
 ADAPTERS: Mapping[str, TypeAdapter[Any]] = {

@@ -108,8 +108,8 @@ def stored_report(workspace: "Workspace", model_id: str) -> StoredReport | None:
     if not outdated and abstract.terms != report_terms(workspace, model_id, abstract.runs):
         outdated = "The limits, the test schedule or an estimate's settings have changed since."
     wanted = chosen_runs(workspace, campaign.id, report_choices(campaign))
-    if not outdated and any(run.created > result.created for run in wanted):
-        outdated = "Runs have been added since."
+    if not outdated and any(run.id not in abstract.runs for run in wanted):
+        outdated = "Runs have been added or chosen since."
     return StoredReport(result, abstract, outdated)
 
 

@@ -16,6 +16,7 @@ from .records import Result
 from .shelf import Shelf
 
 DATA_FILE = "data.json"
+FILES = "files"
 
 
 @dataclass
@@ -44,7 +45,7 @@ class Results(Shelf[Result]):
         """It replaces the last one of that kind and key, once the block has ended well."""
         basis = stamps.basis(self._catalogue, depends_on, Result)
         with self._catalogue.new_folder() as folder:
-            draft = Draft(new_id(), folder / "files")
+            draft = Draft(new_id(), folder / FILES)
             draft.folder.mkdir()
             yield draft
             (folder / DATA_FILE).write_text(json.dumps(draft.data), encoding="utf-8")
@@ -77,4 +78,4 @@ class Results(Shelf[Result]):
         result = self.get(result_id)
         if name not in result.files:
             raise NotFound(f'The result "{result.name}" has no file of that name; make it again.')
-        return self._catalogue.folder(result) / "files" / name
+        return self._catalogue.folder(result) / FILES / name

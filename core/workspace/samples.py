@@ -19,6 +19,10 @@ _ARRAYS_HELD = 32
 """Arrays touched between two releases: the system may map megabytes for each."""
 
 
+def sample_file(precision: str) -> str:
+    return f"{precision}.npy"
+
+
 def write_samples(
     folder: Path, arrays: Sequence[Floats], name: str, progress: Progress = silent
 ) -> list[Slot]:
@@ -33,7 +37,7 @@ def write_samples(
     with ExitStack() as stack:
         files, starts = {}, {}
         for dtype, total in totals.items():
-            file = files[dtype] = stack.enter_context((folder / f"{dtype}.npy").open("wb"))
+            file = files[dtype] = stack.enter_context((folder / sample_file(dtype)).open("wb"))
             header = {"descr": np.dtype(dtype).str, "fortran_order": False, "shape": (total,)}
             np.lib.format.write_array_header_1_0(file, header)
             starts[dtype] = file.tell()
@@ -61,7 +65,7 @@ def open_samples(folder: Path, slots: Sequence[Slot], name: str) -> list[Floats]
     )
     try:
         maps = {
-            dtype: np.lib.format.open_memmap(folder / f"{dtype}.npy", mode="r")
+            dtype: np.lib.format.open_memmap(folder / sample_file(dtype), mode="r")
             for dtype in {slot.dtype for slot in slots}
         }
     except (OSError, ValueError, SyntaxError) as error:

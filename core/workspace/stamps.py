@@ -7,6 +7,7 @@ from ..signals.run import name_key
 from .catalogue import Catalogue
 from .names import digest
 from .records import Campaign, EstimateRecord, ModelRecord, Record, Result, RunRecord
+from .steps import redefined
 
 # The labels of its sources that each kind of record depends on. Renaming a run leaves its
 # estimate valid, and not a report that prints the name.
@@ -51,6 +52,10 @@ def basis(catalogue: Catalogue, ids: Iterable[str], reader: type[Record]) -> dic
 
 def outdated(catalogue: Catalogue, record: Record) -> str:
     """Why the record is out of date, or nothing."""
+    if isinstance(record, ModelRecord) and (
+        reason := redefined(record, catalogue.get(Campaign, record.campaign))
+    ):
+        return reason
     for key, then in record.basis.items():
         source = catalogue.find(Record, key)
         if source is None:
@@ -61,6 +66,10 @@ def outdated(catalogue: Catalogue, record: Record) -> str:
             return f"{what} has been deleted."
         if stamp(catalogue, source, type(record)) != then:
             return f'The {source.noun} "{source.name}" has changed since.'
+        if isinstance(source, ModelRecord) and (
+            reason := redefined(source, catalogue.get(Campaign, source.campaign))
+        ):
+            return reason
         older = isinstance(source, EstimateRecord | Result) and source.created < record.created
         if older and (reason := outdated(catalogue, source)):
             return reason

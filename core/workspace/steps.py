@@ -43,6 +43,36 @@ def steps_before(model: ModelRecord, run: RunRecord, campaign: Campaign) -> Prep
     return Preparation(aliases, units, scales)
 
 
+def redefined(model: ModelRecord, campaign: Campaign) -> str:
+    """A sentence if the campaign now gives a channel a meaning that makes the model's loads wrong.
+
+    An input's new scale or name is harmless, because the model keeps its own.
+    """
+    if model.settings is None:
+        return ""
+    then = model.preparation
+    in_files = {new: old for old, new in then.aliases.items()}
+    given_anew = {new for old, new in campaign.aliases.items() if then.aliases.get(old) != new}
+    for name in (*model.targets, *model.inputs):
+        original = in_files.get(name, name)
+        renamed = campaign.aliases.get(original, original)
+        scale = campaign.scales.get(name, campaign.preparation.scale_of(renamed))
+        unit = campaign.units.get(name, campaign.units.get(renamed))
+        load = name in model.targets
+        changes = {
+            "name": load and renamed != name and name in given_anew,
+            "scale": load and scale != then.scale_of(name),
+            "unit": unit is not None and unit != then.units.get(name, unit),
+        }
+        for what, changed in changes.items():
+            if changed:
+                return (
+                    f'The {what} of "{name}" has changed since the model "{model.name}" '
+                    "was fitted; fit it again."
+                )
+    return ""
+
+
 def as_file_steps(
     run: RunRecord, before: Preparation, usual: Preparation, correction: Preparation
 ) -> Preparation:

@@ -6,7 +6,7 @@ import re
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
@@ -18,7 +18,7 @@ from ..formats.limits import size_text
 from ..formats.names import distinct
 from ..wording import count
 from .catalogue import NotFound, require_editor
-from .disk import adopt, copy, disk_errors, flush, require_space
+from .disk import PRIVATE_FOLDER, DiskError, adopt, copy, disk_errors, flush, require_space
 from .names import ID, digest, file_name, printable
 from .records import Job, Question
 
@@ -45,9 +45,9 @@ class Uploads:
     def __init__(self, workspace: "Workspace") -> None:
         self._workspace = workspace
         self._folder = workspace.root / "uploads"
-        self._folder.mkdir(exist_ok=True)
+        self._folder.mkdir(PRIVATE_FOLDER, exist_ok=True)
         self._locks = [threading.Lock() for _ in range(64)]
-        self._forget_abandoned()
+        self._clear_up()
 
     def begin(self, name: str, size: int, key: str) -> Upload:
         """Start an upload, or go on with the one that has this name, size and key."""
@@ -90,22 +90,22 @@ class Uploads:
         require_editor()
         contents = [self._content(upload_id) for upload_id in dict.fromkeys(upload_ids)]
         key = digest(campaign, list(upload_ids))
-        if not any(content.exists() for content in contents):
-            # The answer to the first asking was lost on its way.
-            for job in self._workspace.jobs.all():
-                if job.kind == "import" and job.parameters["key"] == key:
-                    return job
-        uploads = [self._state(content) for content in contents]
-        for upload in uploads:
-            if upload.received < upload.size:
-                raise WheelforceError(f"{upload.name} has not arrived whole; drop it again.")
-        files = [(upload.name, path) for upload, path in zip(uploads, contents, strict=True)]
-        job = self._drop(campaign, files, adopt, key)
-        for content in contents:
-            # The description goes first: bytes without one are never appended to.
-            content.with_suffix(".json").unlink(missing_ok=True)
-            content.unlink(missing_ok=True)
-        self._forget_abandoned()
+        descriptions = [content.with_suffix(".json") for content in contents]
+        # A page asks again when the answer is late or lost, and then gets the same job.
+        with self._held(key):
+            if not all(description.exists() for description in descriptions):
+                for job in self._workspace.jobs.all():
+                    if job.kind == "import" and job.parameters["key"] == key:
+                        return job
+            uploads = [self._state(content) for content in contents]
+            for upload in uploads:
+                if upload.received < upload.size:
+                    raise WheelforceError(f"{upload.name} has not arrived whole; drop it again.")
+            files = [(upload.name, path) for upload, path in zip(uploads, contents, strict=True)]
+            job = self._drop(campaign, files, adopt, key)
+            for description in descriptions:
+                description.unlink(missing_ok=True)
+        self._clear_up()
         return job
 
     def add_files(self, campaign: str, paths: Iterable[str | os.PathLike[str]]) -> Job:
@@ -169,8 +169,9 @@ class Uploads:
                 PurePosixPath(files[0][0]).name if len(files) == 1 else count(len(files), "file")
             )
             parameters = {"names": names, "new_campaign": not campaign, "key": key}
-            campaign = campaign or self._workspace.campaigns.create("New campaign").id
             jobs = self._workspace.jobs
+            jobs.require_room()  # A refusal must leave no empty campaign behind.
+            campaign = campaign or self._workspace.campaigns.create("New campaign").id
             return jobs.submit("import", campaign, f"Import {title}", parameters, folder.name)
 
     def _content(self, upload_id: str) -> Path:
@@ -191,15 +192,15 @@ class Uploads:
         except (FileNotFoundError, ValueError):
             raise NotFound("That upload is not known here; drop the file again.") from None
 
-    def _forget_abandoned(self) -> None:
-        for description in self._folder.glob("*.json"):
-            content = description.with_suffix(".part")
-            try:
-                if ID.fullmatch(content.stem) and time.time() - _changed(content) > _KEPT_SECONDS:
-                    content.unlink(missing_ok=True)
-                    description.unlink()
-            except FileNotFoundError:
-                continue  # Another thread has just finished that upload.
+    def _clear_up(self) -> None:
+        """Remove abandoned uploads, and bytes without a description: those are never used."""
+        for upload_id in {path.stem for path in self._folder.iterdir() if ID.fullmatch(path.stem)}:
+            # Windows keeps bytes that an import is reading; they go the next time.
+            with suppress(OSError, DiskError), self._held(upload_id) as content:
+                description = content.with_suffix(".json")
+                if not description.exists() or time.time() - _changed(content) > _KEPT_SECONDS:
+                    description.unlink(missing_ok=True)
+                    content.unlink()
 
 
 def _changed(content: Path) -> float:

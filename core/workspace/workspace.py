@@ -11,7 +11,7 @@ from ..errors import WheelforceError
 from ..files import whole_file
 from .bin import Bin
 from .campaigns import Campaigns
-from .catalogue import FILE_NAME, Catalogue, refuse_newer
+from .catalogue import FILE_NAME, Catalogue, check_version
 from .disk import DiskError, disk_errors, require_space
 from .estimates import Estimates
 from .jobs import Jobs
@@ -34,7 +34,7 @@ class Workspace:
         self._lock = FileLock(self.root / "workspace.lock", thread_local=False)
         try:
             with disk_errors():
-                refuse_newer(self.root)
+                check_version(self.root)
                 self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self._lock.acquire(timeout=0)
                 self._open()

@@ -2,14 +2,17 @@
 
 import gzip
 import json
+import sys
 import time
 
 import pytest
 from dash import Input, Output
 
 from app import create_app
+from core.workspace import Workspace
 from pages.context import viewer_safe
 from pages.shell.table import PAGES
+from server.running import logging_to
 from server.settings import Settings
 from tests.core.workspace.making import files_below
 from tests.server.using import EDITOR_TOKEN, HTML, VIEWER_TOKEN, act, call, draw
@@ -143,9 +146,11 @@ def test_a_session_ends_on_request_or_after_twelve_hours(team_app, monkeypatch):
 
 
 @pytest.mark.parametrize("token", ["", EDITOR_TOKEN[:-1], "é" * 28])
-def test_a_wrong_token_is_refused(team_app, token):
+def test_a_wrong_token_is_refused(team_app, token, caplog):
+    caplog.set_level("INFO", "wheelforce")
     client = team_app.server.test_client()
     assert client.post("/sign-in", data={"token": token}).status_code == 401
+    assert "wrong access token" in caplog.text
     assert client.get("/", headers={"Authorization": f"Bearer {token}"}).status_code == 401
     assert client.get("/", headers={"Authorization": f"Bearer {VIEWER_TOKEN}"}).status_code == 200
 
@@ -156,3 +161,14 @@ def test_signing_in_leads_back_to_the_link_and_never_to_another_site(team_app):
     assert client.post(form, data=token).location == "/estimate?run=1&target=Fz"
     for wanted in ("//evil.example", "https://evil.example", "/\\evil.example", "/\t/evil.example"):
         assert client.post("/sign-in", query_string={"next": wanted}, data=token).location == "/"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there a file has its folder's rights")
+def test_other_users_of_the_machine_get_nothing_from_a_folder_that_is_open_to_them(tmp_path):
+    tmp_path.chmod(0o755)
+    with Workspace(tmp_path) as workspace, logging_to(tmp_path):
+        create_app(workspace, Settings(sign_in=True))
+        open_to_all = {path.name for path in tmp_path.iterdir() if path.stat().st_mode & 0o007}
+        # The cache's entries are closed one by one.
+        assert open_to_all <= {"pending", "spare-room.bin", "view-cache", "workspace.lock"}
+        assert not any(p.stat().st_mode & 0o007 for p in (tmp_path / "view-cache").iterdir())

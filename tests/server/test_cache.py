@@ -86,6 +86,19 @@ def test_a_damaged_swapped_or_planted_entry_is_a_miss(workspace, store, tmp_path
     assert views.cached(("right",), lambda: "computed again") == "right load"
 
 
+def test_no_view_outlasts_data_that_is_removed_for_good(workspace, campaign, store):
+    Views(Flask("a"), workspace, store.url).cached(("loads",), lambda: "secret")
+    assert any(b"secret" in content for content in store.entries().values())
+    workspace.bin.purge(workspace.bin.delete([campaign.id]).id)
+    assert not any(b"secret" in content for content in store.entries().values())
+
+
+def test_the_folder_may_be_deleted_while_the_server_runs(workspace):
+    views = Views(Flask("a"), workspace)
+    InFiles(workspace).stop()
+    assert [views.cached(("psd",), lambda n=n: n) for n in (1, 2)] == [1, 1]
+
+
 def test_a_page_is_the_same_with_the_cache_and_after_it_has_gone(workspace, filled, store):
     client = create_app(workspace, Settings(redis=store.url)).server.test_client()
     before = len(store.entries())

@@ -3,12 +3,17 @@
 import io
 import tempfile
 import zipfile
+from urllib.parse import unquote
 
 import numpy as np
 import pytest
 
 from core import load_model
-from tests.core.workspace.making import add, estimated, samples, write
+from core.evaluation.limits import Limits
+from core.reports.settings import ReportSettings
+from core.workspace.evidence import set_limits
+from core.workspace.reporting import Choices, start_report
+from tests.core.workspace.making import add, done, estimated, samples, write
 from tests.server.using import HTML, drop
 
 
@@ -58,6 +63,25 @@ def test_a_download_says_that_it_is_out_of_date_or_had_gaps_filled(
     workspace.runs.trim(filled.lap.id, 0, 3)
     answer = client.get(f"/download/estimates/{filled.estimate.id}")
     assert "lap (out of date).csv" in answer.headers["Content-Disposition"]
+
+
+def test_an_earlier_zip_or_report_says_that_it_is_out_of_date(client, workspace, filled):
+    choices = Choices(ReportSettings(sections=()), only=(filled.lap.id,))
+    jobs = [
+        workspace.estimates.export([filled.estimate.id], "csv"),
+        start_report(workspace, filled.model.id, choices),
+    ]
+    results = [workspace.results.get(done(workspace, job).outputs[0]) for job in jobs]
+
+    def marked():
+        answers = (client.head(f"/download/results/{r.id}/{r.files[0]}") for r in results)
+        return ["out of date" in unquote(a.headers["Content-Disposition"]) for a in answers]
+
+    assert marked() == [False, False]
+    set_limits(workspace, filled.campaign.id, Limits(slope=3))
+    assert marked() == [False, True]
+    workspace.runs.trim(filled.lap.id, 0, 3)
+    assert marked() == [True, True]
 
 
 def test_a_stored_page_is_shown_in_a_sandbox(client, filled):

@@ -8,10 +8,9 @@ from ...errors import WheelforceError
 from ...estimation.plan import Plan
 from ...evaluation import advice
 from ...progress import Progress
-from ...signals.lining_up import apply_preparation
-from ...signals.preparation import Preparation
 from ...signals.run import Run
-from ..records import Job
+from ..records import Job, ModelRecord, RunRecord
+from ..steps import prepared_probe
 
 if TYPE_CHECKING:
     from ..workspace import Workspace
@@ -26,32 +25,31 @@ _FROM_OFFLINE_RUNS: dict[str, Callable[[list[Run], Plan, Progress], Any]] = {
 def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     asked = job.parameters
     key = {name: asked[name] for name in ("model", "target", "topic")}
-    model = workspace.models.load(asked["model"])
-    plan = model.plan.without(*(name for name in model.targets if name != asked["target"]))
+    stored = workspace.models.get(asked["model"])
     offline_only = asked["topic"] in _FROM_OFFLINE_RUNS
     records = (
-        workspace.models.offline_runs(asked["model"])
+        workspace.models.offline_runs(stored.id)
         if offline_only
         else workspace.runs.all(job.campaign)
     )
-    loaded = {record.id: workspace.runs.load(record.id, asked["model"]) for record in records}
-    runs = {run_id: run for run_id, run in loaded.items() if _has_channels(run, plan)}
-    if not runs:
+    ids = [run.id for run in records if _has_channels(workspace, run, stored, asked["target"])]
+    if not ids:
         raise WheelforceError(
             f'This advice needs the runs that were fitted on, with "{asked["target"]}"; '
             "add them to the campaign and fit a model here."
         )
-    with workspace.results.create("advice", job.campaign, key, [asked["model"], *runs]) as draft:
+    with workspace.results.create("advice", job.campaign, key, [stored.id, *ids]) as draft:
+        model = workspace.models.load(stored.id)
+        plan = model.plan.without(*(name for name in model.targets if name != asked["target"]))
+        runs = [workspace.runs.load(run, stored.id) for run in ids]
         if offline_only:
-            advise = _FROM_OFFLINE_RUNS[asked["topic"]]
-            draft.data = asdict(advise(list(runs.values()), plan, progress))
+            draft.data = asdict(_FROM_OFFLINE_RUNS[asked["topic"]](runs, plan, progress))
         else:
-            found = advice.advise_conditions(list(runs.values()), plan, asked["count"], progress)
-            draft.data = asdict(found)
+            draft.data = asdict(advice.advise_conditions(runs, plan, asked["count"], progress))
     return [draft.id]
 
 
-def _has_channels(run: Run, plan: Plan) -> bool:
-    # Names alone are in question, and scales would copy samples.
-    named = apply_preparation(run, Preparation(plan.preparation.aliases))
-    return all(named.find(name) for name in plan.channels)
+def _has_channels(workspace: "Workspace", run: RunRecord, model: ModelRecord, target: str) -> bool:
+    before = workspace.runs.source(run.id, model.id).preparation
+    probe = prepared_probe(run, before, model.preparation)
+    return all(probe.find(name) for name in (*model.inputs, target))

@@ -20,6 +20,7 @@ from ..estimates import PARTS
 from ..records import EstimateRecord, Job, ModelRecord, StoredScore
 from ..runs import RunSource
 from ..samples import write_samples
+from ..steps import redefined
 
 if TYPE_CHECKING:
     from ..workspace import Workspace
@@ -59,7 +60,7 @@ def estimate_runs(
     model_basis = stamps.basis(catalogue, [model_id], EstimateRecord)
     stored, model = workspace.models.get(model_id), workspace.models.load(model_id)
     static = static or {}
-    _note_other_scales(workspace, job, stored)
+    _note_other_steps(workspace, job, stored)
     current = {
         record.run: record.id
         for record in estimates.all(model=model_id)
@@ -152,10 +153,12 @@ def _sound(workspace: "Workspace", record: EstimateRecord) -> bool:
         return False
 
 
-def _note_other_scales(workspace: "Workspace", job: Job, model: ModelRecord) -> None:
-    scales = workspace.campaigns.get(model.campaign).scales
-    used = (*model.inputs, *model.targets)
-    if model.settings and any(scales.get(c) != model.preparation.scales.get(c) for c in used):
+def _note_other_steps(workspace: "Workspace", job: Job, model: ModelRecord) -> None:
+    campaign = workspace.campaigns.get(model.campaign)
+    scales, own = campaign.scales, model.preparation.scales
+    if reason := redefined(model, campaign):
+        workspace.jobs.note(job.id, reason, "error")
+    elif model.settings and any(scales.get(name) != own.get(name) for name in model.inputs):
         workspace.jobs.note(
             job.id,
             f'"{model.name}" keeps the channel scales that it was fitted with; '

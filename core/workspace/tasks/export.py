@@ -27,8 +27,10 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     ids = [key for key in ids if key not in stale]
     stem = safe_stem(f"{workspace.campaigns.get(job.campaign).name} loads {asked['format']}")
     taken, rows = {SUMMARY_FILE.removesuffix(".csv")}, []
+    # A zip replaces only one of the same kind: another may be on its way to another user.
+    kind = [asked["format"], asked["beside"], *sorted({estimates.get(key).model for key in ids})]
     with (
-        workspace.results.create("export", job.campaign, asked["format"], ids, job.name) as draft,
+        workspace.results.create("export", job.campaign, kind, ids, job.name) as draft,
         workspace.catalogue.new_folder() as scratch,
         zipfile.ZipFile(draft.folder / f"{stem}.zip", "w", zipfile.ZIP_DEFLATED, True, 1) as packed,
     ):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import TypeAdapter
 
+from ... import __version__
 from ...errors import WheelforceError
 from ...estimation.fitting import fit_summaries
 from ...estimation.plan import Plan
@@ -71,7 +72,8 @@ def fit_model(
 def summary_of(source: RunSource, plan: Plan, progress: Progress) -> RunSummary:
     """A stored summary that serves the plan, or else a new one."""
     run, folder = source.record, source.folder / SUMS
-    samples = digest(run.trim, [asdict(correction.preparation) for correction in run.corrections])
+    corrections = [asdict(correction.preparation) for correction in run.corrections]
+    samples = digest(__version__, run.trim, corrections)
     for path in folder.glob(f"{samples}-*"):
         with suppress(WheelforceError, OSError):
             stored = load_summary(path)

@@ -32,8 +32,7 @@ _LONGEST_STEM = 60
 def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     asked = job.parameters
     model_id = asked["model"]
-    runs = [run for run in map(workspace.runs.find, asked["runs"]) if run]
-    ids = tuple(run.id for run in runs)
+    ids = tuple(run for run in asked["runs"] if workspace.runs.find(run))
     settings = TypeAdapter(ReportSettings).validate_python(asked["settings"])
     if workspace.results.find(asked["logo"]):
         logo = workspace.results.file(asked["logo"], LOGO_FILE)
@@ -41,7 +40,7 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     key, sources = {"model": model_id}, [model_id, *ids]
     with workspace.results.create("report", job.campaign, key, sources, "Report") as draft:
         terms = report_terms(workspace, model_id, ids)
-        brief = _brief(workspace, model_id, runs)
+        brief = _brief(workspace, model_id, [workspace.runs.get(run) for run in ids])
         study = make_study(brief, "comparison" in settings.sections, part(progress, 0.0, 0.35))
         report = describe(study, settings, part(progress, 0.35, 0.4))
         stem = safe_stem(report.title[:_LONGEST_STEM])

@@ -5,20 +5,27 @@
 Run it when a format version rises. The samples of released versions are never made again.
 """
 
+import io
 import shutil
 import tempfile
 import zipfile
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
-from core.workspace import Workspace
-from core.workspace.catalogue import FILE_NAME, FORMAT_VERSION
+from core.evaluation.limits import Limits
+from core.reports.settings import ReportSettings
+from core.workspace import Workspace, evidence, reporting
+from core.workspace.catalogue import FILE_NAME
+from core.workspace.migrations import format_version
 from core.workspace.records import Job
-from tests.core.workspace.making import add, done, estimated, fitted, samples, write
+from tests.core.workspace.making import add, done, ended, estimated, fitted, samples, write
 
 SAMPLES = Path(__file__).with_name("samples")
 LENGTH = 1024
+LIMITS = Limits(slope=4.0, good=(0.9, 1.1))
+TOPICS = ("conditions", "sensors", "order", "confusion")
 
 
 def fill(workspace, files):
@@ -32,23 +39,42 @@ def fill(workspace, files):
     workspace.campaigns.update(
         campaign.id, aliases={"Defl": "Travel"}, scales={"Ax": -1}, roles={"Fz": "target"}
     )
-    workspace.campaigns.set_setting(campaign.id, "sample", {lap.id: 3})
     workspace.runs.trim(lap.id, 0, 6)
     for method in ("paper", "adaptive"):
         estimate = estimated(workspace, fitted(workspace, [a, b], method=method, order=3), lap)
         if method == "paper":
             done(workspace, workspace.estimates.correct(estimate.id))
-    with workspace.results.create("sample", campaign.id, 1, [estimate.id]) as draft:
-        draft.data = {"run": lap.id}
     np.savetxt(files / "no rate.csv", samples(3, 40), "%.2f", ",", header="A,B,C,D", comments="")
     done(workspace, workspace.uploads.add_files(campaign.id, [files / "no rate.csv"]))
     workspace.bin.delete([workspace.runs.split(b.id, 6)[1].id])
     workspace.runs.untrim(b.id)
+    add_results(workspace, workspace.models.get(estimate.model), lap)
+    (files / "empty.csv").touch()
+    ended(workspace, workspace.uploads.add_files(campaign.id, [files / "empty.csv"]))
     return campaign
 
 
+def add_results(workspace, model, lap):
+    """Each setting and each kind of result that a page stores."""
+    evidence.set_limits(workspace, model.campaign, LIMITS)
+    evidence.set_repeats(workspace, model.campaign, {lap.id: 3})
+    evidence.set_cycles(workspace, model.campaign, 2e5)
+    Image.new("RGB", (8, 8)).save(logo := io.BytesIO(), "png")
+    reporting.set_logo(workspace, model.campaign, logo.getvalue())
+    done(workspace, evidence.start_comparison(workspace, model.id))
+    done(workspace, evidence.start_assessment(workspace, model.id, estimate=False))
+    for topic in TOPICS:
+        asked = {"model": model.id, "target": "Fz", "topic": topic, "count": 1}
+        done(workspace, workspace.jobs.submit("advice", model.campaign, "Advice", asked))
+    choices = reporting.Choices(ReportSettings("Kept", sections=()), only=(lap.id,))
+    (report,) = done(workspace, reporting.start_report(workspace, model.id, choices)).outputs
+    for name in workspace.results.get(report).files:
+        # These are only ever handed out, and would be most of the sample's size.
+        workspace.results.file(report, name).write_bytes(b"report")
+
+
 def main():
-    folder = SAMPLES / f"format-{FORMAT_VERSION}"
+    folder = SAMPLES / f"format-{format_version()}"
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch, Workspace(Path(scratch, "w")) as workspace:
         campaign = fill(workspace, Path(scratch))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from core.formats import LIMITS
 from core.workspace import Workspace
 from core.workspace.records import Job, Record
 from tests.core.workspace.making import done, ended, estimated, files_below
@@ -98,6 +99,8 @@ CHANGES = {
     "result file": field("result", "files", ["/escaped"]),
     "foreign campaign": field("run", "campaign", "0" * 16),
     "missing file": lambda manifest, members: members.popitem(),
+    "unlisted file": lambda manifest, members: manifest["files"].pop(0),
+    "no version": lambda manifest, members: manifest.update(version=0),
     "no records": lambda manifest, members: manifest.pop("records"),
 }
 
@@ -117,8 +120,27 @@ def test_a_cut_flipped_or_newer_archive_is_refused(archive, other, tmp_path):
     middle = content.index(b"\x93NUMPY") + 500
     (tmp_path / "cut.wfc").write_bytes(content[:-1000])
     (tmp_path / "flipped.wfc").write_bytes(content[:middle] + b"flip" + content[middle + 4 :])
-    edited(archive, tmp_path / "newer.wfc", lambda manifest, _: manifest.update(version=2))
+    edited(archive, tmp_path / "newer.wfc", lambda manifest, _: manifest.update(version=99))
     job = ended(other, other.uploads.add_files("", sorted(tmp_path.glob("*.wfc"))))
     cut, flipped, newer = (note.text for note in job.notes)
     assert "damaged" in cut and "damaged" in flipped and "update Wheelforce" in newer
     assert not other.runs.all()
+
+
+def test_a_deleted_models_loads_do_not_leave_in_an_archive(workspace, filled, other):
+    workspace.bin.delete([filled.model.id])
+    (result,) = done(workspace, workspace.campaigns.export(filled.campaign.id)).outputs
+    path = workspace.results.file(result, "Secret prototype.wfc")
+    done(other, other.uploads.add_files("", [path]))
+    assert len(other.runs.all()) == 3 and not other.estimates.all()
+
+
+def test_no_archive_is_made_that_would_not_import_whole(workspace, filled, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("core.workspace.archive.LIMITS", replace(LIMITS, file_bytes=1000))
+        job = ended(workspace, workspace.campaigns.export(filled.campaign.id))
+    assert "over 1 kB could not be imported" in job.error
+    workspace.runs.originals(filled.lap.id)[0].unlink()
+    assert (
+        'A file of the run "lap" is missing' in ended(workspace, workspace.jobs.rerun(job.id)).error
+    )

@@ -1,7 +1,10 @@
+import shutil
+
 import pytest
 
 from core.errors import WheelforceError
-from tests.core.workspace.making import add, files_below
+from core.workspace.records import Job
+from tests.core.workspace.making import add, files_below, fitted
 
 
 def test_undo_brings_back_exactly_what_one_deletion_took(workspace, filled):
@@ -30,3 +33,36 @@ def test_purging_a_campaign_leaves_nothing_of_it(workspace, filled):
     workspace.bin.purge(workspace.bin.delete([filled.campaign.id]).id)
     assert not workspace.catalogue.records and not files_below(workspace.root / "data")
     assert b"Secret" not in (workspace.root / "catalogue.sqlite").read_bytes()
+
+
+def test_a_restored_model_or_campaign_takes_no_others_name(workspace, filled):
+    entry = workspace.bin.delete([filled.model.id])
+    fitted(workspace, filled.offline)
+    workspace.bin.restore(entry.id)
+    entry = workspace.bin.delete([filled.campaign.id])
+    workspace.campaigns.create(filled.campaign.name)
+    workspace.bin.restore(entry.id)
+    assert workspace.models.get(filled.model.id).name == f"{filled.model.name} (2)"
+    assert workspace.campaigns.get(filled.campaign.id).name == "Secret prototype (2)"
+
+
+def test_purging_a_model_frees_all_that_only_it_showed(workspace, filled):
+    with workspace.results.create("report", filled.campaign.id, {"model": filled.model.id}):
+        pass
+    entry = workspace.bin.delete([filled.model.id])
+    workspace.bin.purge(workspace.bin.delete([filled.result.id]).id)
+    assert workspace.estimates.all() and workspace.results.all()
+    workspace.bin.purge(entry.id)
+    left = [r for r in workspace.catalogue.records.values() if not isinstance(r, Job)]
+    assert sorted(record.noun for record in left) == ["campaign", "run", "run", "run"]
+    assert len(list((workspace.root / "data").iterdir())) == 3
+
+
+def test_files_that_windows_would_keep_go_with_a_later_change(workspace, filled, monkeypatch):
+    folder = workspace.catalogue.folder(filled.lap)
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "rmtree", lambda path, ignore_errors: None)
+        workspace.bin.purge(workspace.bin.delete([filled.lap.id]).id)
+    assert folder.exists()
+    workspace.campaigns.create("Next")
+    assert not folder.exists() and not any((workspace.root / "pending").iterdir())

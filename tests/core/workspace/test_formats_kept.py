@@ -1,35 +1,68 @@
 """A workspace, an archive and model files of every format version so far still work."""
 
+import json
 import shutil
+import sqlite3
+import zipfile
+from contextlib import closing
+from dataclasses import asdict
 
 import numpy as np
 import pytest
 
-from core.workspace import Workspace
-from core.workspace.catalogue import FORMAT_VERSION
-from tests.core.workspace.keep_samples import LENGTH, SAMPLES
-from tests.core.workspace.making import done, estimated, samples
+from core import load_model
+from core.errors import WheelforceError
+from core.estimation import storage
+from core.workspace import Workspace, evidence, migrations, reporting
+from core.workspace.records import ADAPTERS
+from tests.core.workspace.keep_samples import LENGTH, LIMITS, SAMPLES, TOPICS
+from tests.core.workspace.making import done, ended, estimated, samples
 
-pytestmark = pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+NEWEST = migrations.format_version()
+CHANGED = "A stored format has changed; see 'Changing a format' in docs/architecture.md."
+
+every_version = pytest.mark.parametrize("version", range(1, NEWEST + 1))
+
+
+def unpacked(folder, version=NEWEST):
+    shutil.unpack_archive(SAMPLES / f"format-{version}" / "workspace.zip", folder)
+    return folder
+
+
+def stored_rows(folder):
+    with closing(sqlite3.connect(folder / "catalogue.sqlite")) as database:
+        return database.execute("SELECT kind, fields FROM records ORDER BY rowid").fetchall()
+
+
+def check_results(workspace, campaign, model, lap):
+    assert evidence.campaign_limits(campaign) == LIMITS
+    assert evidence.campaign_repeats(campaign, [lap.id]) == [3]
+    assert evidence.campaign_cycles(campaign) == 2e5
+    assert reporting.report_choices(campaign).only == (lap.id,)
+    assert reporting.stored_logo(workspace, campaign.id)
+    assert not any(workspace.results.outdated(result.id) for result in workspace.results.all())
+    assert [result.key["topic"] for result in workspace.results.all(kind="advice")] == [*TOPICS]
+    assert lap.id in evidence.stored_comparison(workspace, model.id).run_ids
+    key = evidence.estimate_key(workspace, workspace.estimates.of(model.id, lap.id).id)
+    assert evidence.stored_durability(workspace, model.id, LIMITS.slope)[key].duration == 6
+    report = reporting.stored_report(workspace, model.id)
+    assert (report.outdated, report.abstract.runs) == ("", (lap.id,))
+    assert workspace.results.file(report.result.id, "Kept.pdf").read_bytes() == b"report"
 
 
 def check_campaign(workspace):
     (campaign,) = workspace.campaigns.all()
     lap = next(run for run in workspace.runs.all() if run.name == "lap")
     run, truth = workspace.runs.load(lap.id), samples(2, LENGTH)[: 6 * 128]
-    assert run.names == ("Ax", "Az", "Travel", "Fz") and campaign.settings == {
-        "sample": {lap.id: 3}
-    }
+    assert run.names == ("Ax", "Az", "Travel", "Fz")
     np.testing.assert_array_equal(
         np.transpose([c.values for c in run.channels]), truth * [-1, 1, 1, 1]
     )
-    (result,) = workspace.results.all()
-    assert workspace.results.data(result.id) == {"run": lap.id}
-    assert not workspace.results.outdated(result.id)
     assert [model.method for model in workspace.models.all()] == ["paper", "adaptive"]
+    check_results(workspace, campaign, workspace.models.all()[1], lap)
     for model in workspace.models.all():
-        assert not workspace.models.outdated(model.id)
         then = workspace.estimates.of(model.id, lap.id)
+        assert not (workspace.models.outdated(model.id) or workspace.estimates.outdated(then.id))
         loads = np.array(workspace.estimates.load(then.id).values["Fz"])
         # The same model file still means the same loads.
         now = estimated(workspace, model, lap, static={"Fz": then.static["Fz"] + 100})
@@ -42,18 +75,80 @@ def check_campaign(workspace):
     assert workspace.runs.all()[-1].duration == 4
 
 
+@every_version
 def test_a_workspace_opens(tmp_path, version):
-    shutil.unpack_archive(SAMPLES / f"format-{version}" / "workspace.zip", tmp_path)
-    with Workspace(tmp_path) as workspace:
-        interrupted = workspace.jobs.all()[0]
+    with Workspace(unpacked(tmp_path, version)) as workspace:
+        interrupted, failed = workspace.jobs.all()[:2]
         check_campaign(workspace)
         workspace.bin.restore(workspace.bin.all()[0].id)
         assert "b validation" in [run.name for run in workspace.runs.all()]
         assert interrupted.state == "interrupted"
         done(workspace, workspace.jobs.rerun(interrupted.id))
+        assert "empty.csv is empty" in ended(workspace, workspace.jobs.rerun(failed.id)).error
 
 
+@every_version
 def test_an_archive_imports(workspace, version):
     archive = SAMPLES / f"format-{version}" / "campaign.wfc"
     done(workspace, workspace.uploads.add_files("", [archive]))
     check_campaign(workspace)
+
+
+def test_todays_fields_are_those_of_the_newest_sample(tmp_path):
+    def as_json(value):
+        return json.loads(json.dumps(asdict(value)))
+
+    def content(path):
+        with zipfile.ZipFile(path) as archive:
+            return json.loads(archive.read("wheelforce.json")) | {"written_by": ""}
+
+    rows = stored_rows(unpacked(tmp_path))
+    assert {noun for noun, _ in rows} == set(ADAPTERS)
+    for noun, fields in rows:
+        again = ADAPTERS[noun].dump_json(ADAPTERS[noun].validate_json(fields))
+        assert json.loads(again) == json.loads(fields), CHANGED
+    with Workspace(tmp_path) as workspace:
+        (campaign,) = workspace.campaigns.all()
+        assert as_json(evidence.campaign_limits(campaign)) == campaign.settings["limits"], CHANGED
+        assert as_json(reporting.report_choices(campaign)) == campaign.settings["report"], CHANGED
+        for model in workspace.models.all():
+            path = workspace.models.path(model.id)
+            load_model(path).save(tmp_path / "again.wfm")
+            assert content(tmp_path / "again.wfm") == content(path), CHANGED
+
+
+def add_migration(monkeypatch, step):
+    monkeypatch.setattr(migrations, "MIGRATIONS", [*migrations.MIGRATIONS, step])
+
+
+def marked(rows):
+    return [(noun, fields | {"name": fields["name"] + "!"}) for noun, fields in rows]
+
+
+def test_a_workspace_is_migrated_once_and_whole_or_not_at_all(tmp_path, monkeypatch):
+    before = stored_rows(unpacked(tmp_path))
+    add_migration(monkeypatch, lambda rows: [*marked(rows), ("run", {"id": "unreadable"})])
+    with pytest.raises(WheelforceError):
+        Workspace(tmp_path)
+    assert stored_rows(tmp_path) == before
+    monkeypatch.undo()
+    add_migration(monkeypatch, marked)
+    for _ in range(2):
+        with Workspace(tmp_path) as workspace:
+            assert [run.name for run in workspace.runs.all()] == ["a!", "b fitting!", "lap!"]
+    monkeypatch.undo()
+    with pytest.raises(WheelforceError, match="update Wheelforce"):
+        Workspace(tmp_path)
+
+
+def test_an_archive_and_its_models_are_migrated_as_they_are_read(tmp_path, monkeypatch):
+    def set_static(header):
+        header["content"]["static"]["Fz"] = 7.0
+
+    add_migration(monkeypatch, marked)
+    monkeypatch.setattr(storage, "MIGRATIONS", [*storage.MIGRATIONS, set_static])
+    with Workspace(tmp_path) as workspace:
+        archive = SAMPLES / f"format-{NEWEST}" / "campaign.wfc"
+        done(workspace, workspace.uploads.add_files("", [archive]))
+        assert [campaign.name for campaign in workspace.campaigns.all()] == ["Sample!"]
+        assert workspace.models.load(workspace.models.all()[0].id).static == {"Fz": 7.0}

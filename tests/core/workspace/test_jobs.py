@@ -1,4 +1,5 @@
 import threading
+from dataclasses import replace
 
 import pytest
 
@@ -44,6 +45,13 @@ def test_the_queue_is_bounded_and_a_failure_harms_no_other(workspace, campaign, 
     jobs = [start(workspace, campaign, n) for n in range(QUEUE_LIMIT)]
     with pytest.raises(WheelforceError, match="50 jobs are waiting"):
         start(workspace, campaign, -1)
+    for refused in (
+        lambda: workspace.campaigns.add_example("demo"),
+        lambda: workspace.uploads.add_files("", [__file__]),
+    ):
+        with pytest.raises(WheelforceError, match="50 jobs are waiting"):
+            refused()
+    assert workspace.campaigns.all() == [campaign]
     workspace.jobs.cancel(jobs.pop().id)
     jobs.append(start(workspace, campaign, -1))
     gate.set()
@@ -105,6 +113,13 @@ def test_a_download_goes_with_its_job(workspace, filled):
     workspace.jobs.dismiss(job.id)
     assert workspace.results.all() == [filled.result]
     assert not list(workspace.root.rglob("*.wfc"))
+
+
+def test_a_download_goes_after_a_week(workspace, campaign):
+    (result,) = done(workspace, workspace.campaigns.export(campaign.id)).outputs
+    workspace.catalogue.save(replace(workspace.results.get(result), created=0.0))
+    done(workspace, workspace.campaigns.export(workspace.campaigns.create("Other").id))
+    assert [path.name for path in workspace.root.rglob("*.wfc")] == ["Other.wfc"]
 
 
 def test_a_cluster_gives_what_threads_give(workspace, filled, tmp_path):

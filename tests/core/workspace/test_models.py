@@ -253,3 +253,41 @@ def test_a_long_name_leaves_room_for_the_mark_of_an_unreliable_estimate(
     workspace.catalogue.save(replace(filled.estimate, verdict=Verdict("unreliable")))
     (path, _), _ = workspace.estimates.write(filled.estimate.id, tmp_path, "csv")
     assert path.name.endswith("ü (unreliable).csv")
+
+
+@pytest.mark.parametrize(
+    ("change", "what"),
+    [
+        ({"scales": {"Fz": 2.0}}, 'scale of "Fz"'),
+        ({"scales": {}}, 'scale of "Fz"'),
+        ({"units": {"Defl": "m"}}, 'unit of "Defl"'),
+        ({"aliases": {"Fz": "Fy", "Fy": "Fz"}}, 'name of "Fz"'),
+        ({"aliases": {"Fz": "Lift"}, "scales": {"Lift": -1.0}}, ""),
+        ({"aliases": {"Force": "Fz"}}, ""),
+        ({"scales": {"Fz": -1.0, "Az": 2.0}}, ""),
+    ],
+)
+def test_loads_are_out_of_date_while_their_model_has_a_channel_wrong(
+    workspace, campaign, tmp_path, change, what
+):
+    units = ("g", "g", "", "N")
+    offline = add(workspace, campaign, write(tmp_path / "offline.rsp", units=units))
+    bare = write(tmp_path / "fleet.rsp", 0, samples(7)[:, :3], NAMES[:3], units[:3])
+    (fleet,) = add(workspace, campaign, bare)
+    workspace.campaigns.update(campaign.id, scales={"Fz": -1.0}, units={"Defl": "mm"})
+    model = fitted(workspace, offline)
+    workspace.campaigns.update(campaign.id, **change)
+    reason = workspace.estimates.outdated(estimated(workspace, model, fleet).id)
+    assert what in reason and bool(reason) == bool(what)
+    if what:
+        workspace.bin.delete([offline[0].id])
+        assert workspace.models.outdated(model.id) == reason
+
+
+def test_one_users_export_does_not_replace_anothers(workspace, filled):
+    other = estimated(workspace, fitted(workspace, filled.offline[:1]), filled.lap)
+    jobs = [
+        done(workspace, workspace.estimates.export([estimate.id], "csv"))
+        for estimate in (filled.estimate, other, other)
+    ]
+    assert [bool(workspace.results.find(job.outputs[0])) for job in jobs] == [True, False, True]

@@ -63,7 +63,14 @@ def test_a_report_is_out_of_date_while_its_ground_differs(workspace, model, tmp_
         change(usual)
         assert not reporting.stored_report(workspace, model.id).outdated
     add_runs(workspace, campaign, [rig_run("later", 12)], tmp_path)
-    assert reporting.stored_report(workspace, model.id).outdated == "Runs have been added since."
+    assert "Runs have been added" in reporting.stored_report(workspace, model.id).outdated
+
+
+def test_a_report_is_out_of_date_when_a_run_comes_back_from_the_bin(workspace, model):
+    entry = workspace.bin.delete([run_id(workspace, model, "high")])
+    assert not make(workspace, model, Choices(ReportSettings(sections=()))).outdated
+    workspace.bin.restore(entry.id)
+    assert "Runs have been added" in reporting.stored_report(workspace, model.id).outdated
 
 
 def test_leaving_out_every_run_is_refused(workspace, model):

@@ -1,6 +1,7 @@
 import hashlib
 import os
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -76,6 +77,20 @@ def test_an_upload_that_nobody_finishes_goes_after_a_week(tmp_path):
         assert workspace.uploads.receive(recent.id, 0, b"abc").received == 3
         with pytest.raises(NotFound):
             workspace.uploads.receive(old.id, 0, b"abc")
+
+
+def test_bytes_that_a_kill_left_without_a_description_go(tmp_path):
+    with Workspace(tmp_path) as workspace:
+        (tmp_path / "uploads" / f"{send(workspace, 'a', b'abc')}.json").unlink()
+    Workspace(tmp_path).close()
+    assert not any((tmp_path / "uploads").iterdir())
+
+
+def test_asking_twice_at_once_imports_once(workspace, tmp_path):
+    ids = [send(workspace, "lap.rsp", write(tmp_path / "lap.rsp").read_bytes())]
+    with ThreadPoolExecutor(4) as pool:
+        jobs = {job.id for job in pool.map(workspace.uploads.finish, [""] * 4, [ids] * 4)}
+    assert len(jobs) == len(workspace.campaigns.all()) == 1
 
 
 def test_the_same_file_is_already_here_until_it_is_deleted(workspace, campaign, tmp_path):

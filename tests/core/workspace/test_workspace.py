@@ -20,9 +20,9 @@ def test_everything_is_there_after_a_restart_at_another_path(tmp_path):
 
 def test_a_newer_workspace_is_refused_untouched(tmp_path):
     with closing(sqlite3.connect(tmp_path / "catalogue.sqlite")) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 99")
     before = files_below(tmp_path)
-    with pytest.raises(WheelforceError, match=r"has format 2.*update Wheelforce"):
+    with pytest.raises(WheelforceError, match=r"has format 99.*update Wheelforce"):
         Workspace(tmp_path)
     assert files_below(tmp_path) == before and len(list(tmp_path.iterdir())) == 1
 
