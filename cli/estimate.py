@@ -19,6 +19,7 @@ from cli.options import (
     numbers,
 )
 from cli.output import list_failures, print_json, print_table, progress_bar, warn
+from core.errors import WheelforceError
 from core.wording import MISSING, count, fit_text, number, ratio_text
 
 if TYPE_CHECKING:
@@ -72,6 +73,8 @@ def estimate(
     from core.fleet import estimating
     from core.fleet.sources import absolute, open_sources
 
+    if output.is_file():
+        raise WheelforceError(f"{output} is a file; give -o a folder, such as loads.")
     model, folder = load_model(model_file), absolute(output)
     if window:
         model.window_samples(window)  # A bad window is refused once, not once for each run.

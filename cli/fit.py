@@ -12,7 +12,7 @@ from cli.options import Conditions, Reading, RunPaths, Scheduler, Sensors, Stati
 from cli.output import list_failures, print_table, progress_bar, say, warn
 from core.errors import WheelforceError
 from core.progress import part
-from core.wording import count, fit_text, fixed, number, percent, with_unit
+from core.wording import count, fit_text, fixed, listing, number, percent, with_unit
 
 if TYPE_CHECKING:
     from core.estimation.model import Model
@@ -80,14 +80,13 @@ def fit(
     from core.fleet.sources import absolute, open_sources, protect_inputs
     from core.signals.preparation import Preparation
 
-    if output.is_dir():
-        raise WheelforceError(f"{output} is a folder; give -o a file's name, such as model.wfm.")
     at_rest = numbers(static, "--static")
     with (
         open_sources(runs, reading.options(), shared=bool(scheduler)) as sources,
         progress_bar() as progress,
     ):
         protect_inputs([output], [*runs, *(path for source in sources for path in source.paths)])
+        _check_output(output)
         sources = conditions.label(sources)
         planner = partial(
             plan_fit,
@@ -120,12 +119,32 @@ def fit(
     checks = [f"{run.summary.label}: {finding}" for run in summed for finding in run.findings]
     for finding in (*checks, *map(str, model.findings)):
         warn(finding)
+    if spare := list(dict.fromkeys(f'"{name}"' for run in summed for name in run.spare)):
+        warn(f"Not every run has {listing(spare)}, so the model does without; see --input.")
     skipped = sum(run.skipped for run in summed)
     again = f", {skipped} of them from stored sums" if skipped else ""
     warn(f"Wrote {output}, fitted on {count(len(summed), 'run')}{again}.")
-    list_failures(
-        outcomes, then=f"The model is without {count(len(outcomes) - len(summed), 'run')}."
-    )
+    without = f"The model is without {count(len(outcomes) - len(summed), 'run')}."
+    lacks = (f'no channel "{name}"' for name in plan.inputs if plan.inputs_proposed)
+    if any(lack in str(outcome.error) for lack in lacks for outcome in outcomes):
+        without += " Its inputs are the first run's channels; name fewer with --input."
+    list_failures(outcomes, then=without)
+
+
+def _check_output(output: Path) -> None:
+    """A pattern after -o, where the model's name was forgotten, must not cost a measurement."""
+    from core.estimation.model_file import load_model
+
+    remedy = "give -o a file's name such as model.wfm."
+    if output.is_dir():
+        raise WheelforceError(f"{output} is a folder; {remedy}")
+    if output.is_file() and output.suffix.lower() != ".wfm" and output.stat().st_size:
+        try:
+            load_model(output)
+        except WheelforceError:
+            raise WheelforceError(
+                f"{output} is no model and would be overwritten; {remedy}"
+            ) from None
 
 
 def _describe(model: "Model") -> None:

@@ -18,6 +18,7 @@ from ..signals.preparation import Preparation
 from .executor import Outcome, run_each
 from .receipts import earlier_outputs, receipt
 from .sources import Source, protect_inputs
+from .steps import unused_steps
 
 _JOB = "estimate"
 
@@ -67,13 +68,21 @@ def estimate_files(
     progress: Progress = silent,
 ) -> list[Estimated]:
     """Write each run's estimate to `folder`, which is absolute, unless it is there already."""
-    outputs = [path for s in sources for path in estimate_paths(folder, s.name, settings.format)]
+    pairs = [estimate_paths(folder, source.name, settings.format) for source in sources]
+    outputs = [path for pair in pairs for path in pair]
     inputs = [path for source in sources for path in source.paths]
     protect_inputs([*outputs, folder / SUMMARY_FILE], inputs)
     taken = {SUMMARY_FILE}
     for path in outputs:
         if distinct(path.name, taken) != path.name:
             raise WheelforceError(f"Two results would be named {path.name}; rename that run.")
+    # Loads never exist without their posterior, so a file that does may be a measurement.
+    lone = [loads for loads, posterior in pairs if loads.exists() and not posterior.exists()]
+    if lone and (foreign := set(lone) - set(own_files(folder))):
+        raise WheelforceError(
+            f"{min(foreign)} is no earlier result and would be overwritten; "
+            "delete it, or choose another place with -o."
+        )
     folder.mkdir(parents=True, exist_ok=True)
     work = partial(_estimate_file, model=model, folder=folder, settings=settings)
     return list(run_each(work, sources, scheduler=scheduler, progress=progress))
@@ -123,7 +132,9 @@ def _estimate_file(
         progress=part(progress, 0.6, 1.0),
         notify=written.append,
     )
-    findings = (*corrected, *map(str, (*estimate.findings, *written)), *score_caveats(figures))
+    unused = unused_steps(settings.preparation or Preparation(), run)
+    told = map(str, (*estimate.findings, *written))
+    findings = (*corrected, *unused, *told, *score_caveats(figures))
     result = EstimatedRun(figures, findings, estimate.verdict.correction is not None)
     note.keep(result, outputs)
     return result

@@ -7,18 +7,18 @@ from functools import partial
 from pathlib import Path
 
 from ..errors import WheelforceError
-from ..estimation.plan import Plan
+from ..estimation.plan import Plan, plan_fit
 from ..estimation.summary import RunSummary, load_summary, summarise_run
 from ..progress import Progress, part, silent
 from ..signals.band import check_band
 from ..signals.findings import Finding
 from ..signals.lining_up import apply_preparation
 from ..signals.quality import check_run
-from ..signals.run import Run
+from ..signals.run import Run, name_key
 from .executor import Outcome, run_each
 from .receipts import receipt
 from .sources import Source
-from .steps import check_steps
+from .steps import check_steps, unused_steps
 
 _MOST_REFUSALS = 10
 """When this many runs give no plan, the fault is taken to be in the settings."""
@@ -28,17 +28,22 @@ _MOST_REFUSALS = 10
 class SummedRun:
     """findings: what the checks on import say of the plan's channels, beyond the summary's own.
 
+    spare: channels that would be inputs too, if the first run had them.
     skipped: the sums of an earlier command served.
     """
 
     summary: RunSummary
     findings: tuple[Finding, ...]
+    spare: tuple[str, ...]
     skipped: bool
 
 
 @dataclass(frozen=True)
 class _Checked:
+    """proposed: the inputs that this run would give, were it the first."""
+
     findings: tuple[Finding, ...]
+    proposed: tuple[str, ...]
 
 
 def plan_files(
@@ -105,12 +110,21 @@ def _summarise_file(source: Source, *, plan: Plan, folder: Path, progress: Progr
     progress(0.8, "Checking")
     prepared = apply_preparation(run, plan.preparation)
     used = tuple(prepared[name] for name in plan.channels)
-    checked = _Checked(check_run(replace(prepared, channels=used)))
+    unused = (Finding("step", message) for message in unused_steps(plan.preparation, run))
+    findings = (*unused, *check_run(replace(prepared, channels=used)))
+    checked = _Checked(findings, _proposed_inputs(prepared, plan))
     with contextlib.suppress(WheelforceError, OSError):
         stored.parent.mkdir(parents=True, exist_ok=True)
         summary.save(stored)
         note.keep(checked, [stored])
     return _summed(summary, checked, plan, skipped=False)
+
+
+def _proposed_inputs(run: Run, plan: Plan) -> tuple[str, ...]:
+    try:
+        return plan_fit(run, plan.targets, order=0).inputs
+    except WheelforceError:
+        return ()
 
 
 def _summed(summary: RunSummary, checked: _Checked, plan: Plan, *, skipped: bool) -> SummedRun:
@@ -119,4 +133,6 @@ def _summed(summary: RunSummary, checked: _Checked, plan: Plan, *, skipped: bool
         for finding in checked.findings
         if finding not in summary.findings and finding.channel in (None, *plan.channels)
     )
-    return SummedRun(summary, findings, skipped)
+    used = set(map(name_key, plan.channels))
+    spare = [name for name in checked.proposed if name_key(name) not in used]
+    return SummedRun(summary, findings, tuple(spare) if plan.inputs_proposed else (), skipped)

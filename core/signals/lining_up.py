@@ -119,21 +119,28 @@ def _relabelled(run: Run, preparation: Preparation) -> Run:
             renames[channel.name] = new
     taken: dict[str, str] = {}
     for old, new in renames.items():
-        if (other := taken.setdefault(new, old)) != old:
+        # The channel that an alias displaces is found as any other: regardless of case.
+        alike = [name for name in run.names if name_key(name) == name_key(new)]
+        displaced = alike[0] if len(alike) == 1 else new
+        if (other := taken.setdefault(displaced, old)) != old:
             raise WheelforceError(
                 f'{run.label} has both "{other}" and "{old}" as aliases of "{new}"; remove one.'
             )
     units = {name_key(name): unit for name, unit in preparation.units.items()}
+    findings = [
+        replace(f, channel=renames[f.channel]) if f.channel in renames else f for f in run.findings
+    ]
     channels = []
     for channel in run.channels:
-        if channel.name in renames or channel.name not in taken:
-            name = renames.get(channel.name, channel.name)
-            unit = channel.unit if quantity(channel.unit) else units.get(name_key(name))
-            channels.append(replace(channel, name=name, unit=unit or channel.unit))
-    findings = tuple(
-        replace(f, channel=renames[f.channel]) if f.channel in renames else f for f in run.findings
-    )
-    return replace(run, channels=tuple(channels), findings=findings)
+        if channel.name in taken and channel.name not in renames:
+            continue
+        name, own = renames.get(channel.name, channel.name), channel.unit
+        unit = own if quantity(own) else units.get(name_key(name)) or own
+        if unit != own and not is_blank(own):
+            message = f'"{name}" is in "{own}" by its file, and is taken to be in {unit} as given.'
+            findings.append(Finding("unit", message, "note", name))
+        channels.append(replace(channel, name=name, unit=unit))
+    return replace(run, channels=tuple(channels), findings=tuple(findings))
 
 
 def _scale(name: str, preparation: Preparation) -> float:

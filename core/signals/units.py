@@ -25,12 +25,14 @@ _LENGTHS = {
     "um micron microns": 1e-6,
     "km": 1e3,
     'in inch inches "': 0.0254,
+    "thou": 2.54e-5,
     "ft foot feet": 0.3048,
 }
 _FORCES = {
     "n newton newtons": 1.0,
     "dan": 10.0,
     "kn kilonewton kilonewtons": 1e3,
+    "millinewton": 1e-3,
     "meganewton": 1e6,
     "lbf lb lbs pound pounds": _POUND,
     "kip kips klbf": 1e3 * _POUND,
@@ -68,7 +70,13 @@ _FAMILIES: dict[str, tuple[tuple[int, ...], dict[str, float]]] = {
     "velocity": ((1, 0, -1, 0, 0), {"kph kmh kmph": 1 / 3.6, "mph": 0.44704, "mps": 1.0}),
     "acceleration": (
         (1, 0, -2, 0, 0),
-        {"g gn gs g's grav": GRAVITY, "mg": 1e-3 * GRAVITY, "gal": 1e-2, "mps2 mss": 1.0},
+        {
+            "g gn gs g's grav": GRAVITY,
+            "mg": 1e-3 * GRAVITY,
+            "ug": 1e-6 * GRAVITY,
+            "gal": 1e-2,
+            "mps2 mss": 1.0,
+        },
     ),
     "angle": (
         (0, 0, 0, 1, 0),
@@ -97,6 +105,9 @@ _SYNONYMS = {
     "ms-1": "m/s",
     "ms2": "m/s2",
     "m/ss": "m/s2",
+    "g-force": "g",
+    "pound-force": "lbf",
+    "lb_f": "lbf",
     "degc": "°c",
     "deg c": "°c",
     "degf": "°f",
@@ -115,9 +126,11 @@ def _spelling(unit: str) -> str:
     if len(text) > 1 and text[0] + text[-1] in ('""', "''", "()"):
         text = text[1:-1].strip()
     # Letter case is too unreliable to go by, except that "mN" must never be read as "MN".
-    text = re.sub(r"\bMN\b", "meganewton", text).replace("mNm", "N mm").casefold()
-    for old, new in (("μ", "u"), ("−", "-"), ("**", ""), ("^", ""), (" per ", "/")):
+    text = re.sub(r"\bMN(?=m?\b)", "meganewton ", text)
+    text = re.sub(r"\bmN(?=m?\b)", "millinewton ", text).casefold().strip(". ")
+    for old, new in (("μ", "u"), ("−", "-"), ("\u2215", "/"), (" per ", "/"), (" squared", "2")):
         text = text.replace(old, new)
+    text = re.sub(r" *(?:\^|\*\*)[ {]*(-?\d)}?| +(?=\d$)", r"\1", text)
     return _SYNONYMS.get(text, text)
 
 

@@ -96,6 +96,7 @@ def test_aliases_units_and_scales_line_a_run_up(estimate, tmp_path):
     [
         (["--flip", "Ay"], 'no channel "Ay"'),
         (["--scale", "Az=0"], "other than 0"),
+        (["--scale", "az=2", "--flip", "Az"], "are one channel"),
         (["--static", "Fy=1"], 'no target "Fy"'),
         (["--window", "-1"], "window"),
         (["--slope", "0"], "slope"),
@@ -132,7 +133,19 @@ def test_results_never_replace_a_run(bench_model, tmp_path):
     path = save(tmp_path / "lap.csv", samples(5))
     before = path.read_bytes()
     assert "is an input" in wheelforce("estimate", bench_model, path, "-o", tmp_path).sentence
+    other = save(tmp_path / "copy" / "lap.csv", samples(6))
+    assert (
+        "no earlier result" in wheelforce("estimate", bench_model, other, "-o", tmp_path).sentence
+    )
+    assert "is a file" in wheelforce("estimate", bench_model, other, "-o", path).sentence
     assert path.read_bytes() == before
+
+
+def test_an_alias_or_a_unit_that_does_nothing_is_told(estimate, tmp_path):
+    flags = ("--alias", "Spare=Az", "--unit", "Defl=in", "--unit", "Ax=G", "--json")
+    (run,) = estimate(save(tmp_path / "lap.csv", samples(5)), *flags).json["runs"]
+    alias, unit = run["findings"]
+    assert 'no channel "Spare"' in alias and "the in given is not used" in unit
 
 
 def test_results_among_the_runs_are_not_taken_for_runs(estimate, tmp_path):

@@ -72,7 +72,17 @@ def test_the_model_never_replaces_a_run(tmp_path):
     path = save(tmp_path / "run.csv", samples(0))
     before = path.read_bytes()
     assert "is an input" in wheelforce("fit", tmp_path, *QUICK, "-o", path).sentence
+    other = save(tmp_path / "other.csv", samples(1))
+    assert "is no model" in wheelforce("fit", *QUICK, "-o", path, other).sentence
     assert path.read_bytes() == before
+
+
+def test_runs_whose_channels_differ_from_the_first_are_told(run_fit, tmp_path):
+    full = save(tmp_path / "full.csv", samples(0))
+    less = save(tmp_path / "less.csv", samples(1)[:, 1:], HEADINGS[1:])
+    assert 'Not every run has "Ax"' in run_fit(less, full).err
+    assert "name fewer with --input" in run_fit(full, less).err
+    assert "--input" not in run_fit(less, full, "--input", "Az", "--input", "Defl").err
 
 
 def test_bad_files_are_listed_and_the_rest_are_fitted(run_fit, bench_offline, tmp_path):

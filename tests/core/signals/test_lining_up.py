@@ -102,6 +102,25 @@ def test_aliases_swap_and_scales_flip():
         np.testing.assert_allclose([run["Acc_Z"].values, run["Fz"].values], [CLEAN, -6 * CLEAN])
 
 
+@pytest.mark.parametrize("spelling", ["Acc_Z", "acc z"])
+def test_an_alias_displaces_the_channel_of_that_name(spelling):
+    channels = channel("Acc_Z", "g", scale=7), channel("spare", "g"), channel("Fz", "kN")
+    run = lined(*channels, preparation=Preparation(aliases={"spare": spelling}))
+    np.testing.assert_array_equal(run["Acc_Z"].values, CLEAN)
+
+
+def test_an_alias_chooses_between_two_spellings():
+    channels = channel("acc z", "g", scale=7), channel("ACC_Z", "g"), channel("Fz", "kN")
+    run = lined(*channels, preparation=Preparation(aliases={"ACC_Z": "Acc_Z"}))
+    np.testing.assert_array_equal(run["Acc_Z"].values, CLEAN)
+
+
+def test_a_given_unit_that_replaces_an_unknown_one_is_told():
+    steps = Preparation(units={"Fz": "kN"})
+    (finding,) = lined(channel("Acc_Z", "g"), channel("Fz", "t"), preparation=steps).findings
+    assert '"t" by its file' in finding.message
+
+
 def test_two_aliases_of_one_name_are_refused():
     both = Preparation(aliases={"a": "Fz", "b": "Fz"})
     with pytest.raises(WheelforceError, match='both "a" and "b"'):
