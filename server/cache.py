@@ -105,6 +105,7 @@ class Views:
 
     def _clear(self) -> None:
         """Views hold spectra and loads, which must not outlast data that is removed for good."""
+        self._paused_until = 0.0  # A disk that is too full for a new entry can still lose old ones.
         self._attempt(self._cache.clear)
 
     def _store(self, name: str, entry: bytes) -> None:

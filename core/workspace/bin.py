@@ -1,5 +1,6 @@
 """Deleting, with undo."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -12,6 +13,8 @@ from .shelf import Shelf
 
 if TYPE_CHECKING:
     from .workspace import Workspace
+
+log = logging.getLogger("wheelforce.bin")
 
 
 class Bin(Shelf[BinEntry]):
@@ -73,11 +76,15 @@ class Bin(Shelf[BinEntry]):
     def _purge(self, entries: set[str]) -> None:
         with self._catalogue.lock:
             records = self._catalogue.records.values()
-            held = {record.id for record in self._held(entries)}
-            left = {"", *self._catalogue.records} - held
-            gone = held | {r.id for r in records if r.campaign in held or model_of(r) not in left}
+            held = {record.id: record for record in self._held(entries)}
+            left = {"", *self._catalogue.records}.difference(held)
+            gone = {*held} | {
+                r.id for r in records if r.campaign in held or model_of(r) not in left
+            }
             in_use = {record.binned for record in records if record.id not in gone}
             self._catalogue.save(remove=gone | {e.id for e in self.all() if e.id not in in_use})
+        for record in held.values():
+            log.info("Removed for good: %s %r (%s)", record.noun, record.name, record.id)
         for forget in self.after_purge:
             forget()
 

@@ -86,8 +86,11 @@ def test_a_damaged_swapped_or_planted_entry_is_a_miss(workspace, store, tmp_path
     assert views.cached(("right",), lambda: "computed again") == "right load"
 
 
-def test_no_view_outlasts_data_that_is_removed_for_good(workspace, campaign, store):
-    Views(Flask("a"), workspace, store.url).cached(("loads",), lambda: "secret")
+def test_no_view_outlasts_data_that_is_removed_for_good(workspace, campaign, store, monkeypatch):
+    views = Views(Flask("a"), workspace, store.url)
+    views.cached(("loads",), lambda: "secret")
+    monkeypatch.setattr(views, "_store", lambda *_: 1 / 0)  # A failure pauses the cache.
+    views.cached(("more",), lambda: "")
     assert any(b"secret" in content for content in store.entries().values())
     workspace.bin.purge(workspace.bin.delete([campaign.id]).id)
     assert not any(b"secret" in content for content in store.entries().values())

@@ -28,11 +28,13 @@ def test_a_restored_run_takes_no_other_runs_name(workspace, filled, tmp_path):
     assert workspace.runs.get(filled.lap.id).name == "lap (2)"
 
 
-def test_purging_a_campaign_leaves_nothing_of_it(workspace, filled):
+def test_purging_a_campaign_leaves_nothing_of_it(workspace, filled, caplog):
+    caplog.set_level("INFO", "wheelforce")
     workspace.bin.delete([filled.lap.id])
     workspace.bin.purge(workspace.bin.delete([filled.campaign.id]).id)
     assert not workspace.catalogue.records and not files_below(workspace.root / "data")
     assert b"Secret" not in (workspace.root / "catalogue.sqlite").read_bytes()
+    assert "Removed for good: run 'lap'" in caplog.text
 
 
 def test_a_restored_model_or_campaign_takes_no_others_name(workspace, filled):
