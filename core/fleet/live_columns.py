@@ -18,6 +18,7 @@ from ..signals.preparation import Preparation
 from ..signals.run import Channel, Run, name_key
 from ..signals.units import factor, is_blank
 from ..wording import count, listing, with_unit
+from .steps import unused_steps
 
 LOOK_AHEAD = 16
 """Rows that are awaited before the columns are judged."""
@@ -30,6 +31,7 @@ class Columns:
     """used: the column of each input, then that of the time if there is one.
 
     gains: (inputs,), to the model's units. time_units: the seconds that a 1 in the time may be.
+    names: the `name_key` of every column.
     """
 
     split: Callable[[str], list[str]]
@@ -37,6 +39,16 @@ class Columns:
     used: tuple[int, ...]
     gains: Floats
     time_units: tuple[float, ...]
+    names: frozenset[str]
+
+    def is_header(self, cells: Sequence[str]) -> bool:
+        """Whether most of the cells are the columns' names, or units."""
+        named = (
+            name_key(split_heading(c)[0]) in self.names or is_unit(c)
+            for c in cells
+            if math.isnan(to_number(c))
+        )
+        return 2 * sum(named) > self.count
 
 
 def to_number(cell: str) -> float:
@@ -44,6 +56,13 @@ def to_number(cell: str) -> float:
         return float(cell.replace(",", ".").replace("−", "-"))
     except ValueError:
         return math.nan
+
+
+def to_time(cell: str) -> float:
+    """The number, or the seconds since midnight of a time of day, with a date or without."""
+    if ":" in cell and (match := re.search(r"(\d+):(\d\d):(\d\d(?:[.,]\d+)?)", cell)):
+        return 3600 * float(match[1]) + 60 * float(match[2]) + to_number(match[3])
+    return to_number(cell)
 
 
 def is_comment(line: str) -> bool:
@@ -88,14 +107,15 @@ def find_columns(
     times = [(i, u) for i, h in enumerate(headings) if (u := time_heading(*h)) is not None][:1]
     # Lining up the samples (1, column + 2) shows each input's factor and where it came from.
     channels = (Channel(*h, model.rate, np.array([1.0, i + 2])) for i, h in enumerate(headings))
+    run = Run("Standard input", tuple(channels))
     probe = line_up(
-        Run("Standard input", tuple(channels)),
+        run,
         {name: model.units[name] for name in model.inputs},
         model.rate,
         # The stream applies the model's own scales.
         replace(model.preparation, scales={}).then(steps),
     )
-    for finding in probe.findings:
+    for finding in (*unused_steps(steps, run), *probe.findings):
         warn(str(finding))
     gains, marks = np.array([channel.values for channel in probe.channels]).T
     stated = factor(times[0][1], "s") if times else None
@@ -105,6 +125,7 @@ def find_columns(
         (*(round(mark) - 2 for mark in marks / gains), *(index for index, _ in times)),
         gains,
         ((stated,) if stated else _ANY_TIME_UNIT) if times else (),
+        frozenset(name_key(name) for name, _ in headings),
     )
 
 

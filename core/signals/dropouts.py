@@ -17,25 +17,13 @@ from .places import NOWHERE, Places, clusters, joined, lengths, places_where, tr
 from .run import Channel
 from .units import propose_role, quantity, vibrates
 
-_MARKERS = frozenset(
-    sign * value
-    for value in (
-        999,
-        999.25,
-        9999,
-        99999,
-        999999,
-        1e6,
-        9999999,
-        32767,
-        32768,
-        65535,
-        2**31 - 1,
-        2**31,
-    )
-    for sign in (1.0, -1.0)
+_MARKER_SIZES = (999, 999.25, 9999, 99999, 999999, 1e6, 9999999, 2**15 - 1, 2**15, 2**16 - 1)
+MARKERS = frozenset(
+    sign * size for size in (*_MARKER_SIZES, 2**31 - 1, 2**31) for sign in (1.0, -1.0)
 )
-_HUGE = 1e30
+"""Values that loggers write for "invalid". So is any from `HUGE` on."""
+
+HUGE = 1e30
 _PROBE = 4
 _SHORTEST_HOLD = 3 * _PROBE
 _NEIGHBOURS = 128
@@ -125,7 +113,7 @@ def _in_flight(channel: Channel, start: int, stop: int, verticals: Sequence[Chan
 def _probes(values: Floats) -> Floats:
     some = values[:: max(len(values) // 61, 1)].astype(np.float64)
     release(values)
-    return np.where(np.abs(some) < _HUGE, some, 0.0)
+    return np.where(np.abs(some) < HUGE, some, 0.0)
 
 
 def _starts_flat(values: Floats) -> bool:
@@ -140,11 +128,11 @@ def _scan(channel: Channel) -> Dropouts:
     for start, stop in spans(len(values)):
         block = values[start:stop]
         low, high = block.min(), block.max()
-        if not (low > -_HUGE and high < _HUGE):
-            valid = np.abs(block) < _HUGE
+        if not (low > -HUGE and high < HUGE):
+            valid = np.abs(block) < HUGE
             blank.append(true_places(~valid, start))
             low, high = block.min(initial=0, where=valid), block.max(initial=0, where=valid)
-        suspects |= {float(low), float(high)} & _MARKERS
+        suspects |= {float(low), float(high)} & MARKERS
         if low <= 0 <= high and (block == 0).any():
             first = max(start - LEAP_MARGIN, 0)
             places = leaps_to_zero(values[first : stop + LEAP_MARGIN]) + first
@@ -164,7 +152,7 @@ def _scan(channel: Channel) -> Dropouts:
     holds = holds[np.sort(np.argsort(-lengths(holds), kind="stable")[:_MOST_HOLDS])]
     level = values[holds[:, 0]]
     release(values)
-    holds = holds[(np.abs(level) < _HUGE) & ~np.isin(level, markers)]
+    holds = holds[(np.abs(level) < HUGE) & ~np.isin(level, markers)]
     held = holds[np.array([_is_stuck(channel, start, stop) for start, stop in holds], bool)]
     return Dropouts(joined(blank), marked, markers[0] if markers else 0.0, joined([held, *zeros]))
 
@@ -172,7 +160,7 @@ def _scan(channel: Channel) -> Dropouts:
 def _around(values: Floats, start: int, stop: int) -> list[Floats]:
     """The valid samples on either side of a stretch, each side ordered towards it."""
     sides = values[max(start - _NEIGHBOURS, 0) : start], values[stop : stop + _NEIGHBOURS][::-1]
-    valid = [side[np.abs(side) < _HUGE].astype(np.float64) for side in sides]
+    valid = [side[np.abs(side) < HUGE].astype(np.float64) for side in sides]
     release(values)
     return [side for side in valid if len(side) > 2]
 

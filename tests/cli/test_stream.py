@@ -36,6 +36,11 @@ def table(shown):
     return pd.read_csv(io.StringIO(shown.out))
 
 
+def stamped(stamps):
+    lines = as_text(VALUES, rate=None).splitlines()
+    return "\n".join(f"{a},{b}" for a, b in zip(["time", *stamps], lines, strict=True))
+
+
 def batch(model, values=INPUTS):
     run = Run.from_array(values, ["Ax", "Az", "Defl"], 100.0, ["g", "g", "mm"])
     return load_model(model).estimate(run, offsets={"Ax": 0, "Az": 0, "Defl": 0})
@@ -63,6 +68,10 @@ VARIANTS = {
         ("Fz\tDefl\tAz\tAx\nkN\tm\tm/s²\tg\n" + as_text(OTHER_UNITS, None, None, "\t")).encode(
             "cp1252"
         ),
+        [],
+    ),
+    "header again": (
+        as_text(VALUES).replace("\n2.0,", f"\ntime [s],{','.join(HEADINGS)}\n2.0,"),
         [],
     ),
     "comments": ("# " + as_text(VALUES).replace("\n2.0,", "\n# half way\n2.0,").rstrip(), []),
@@ -100,19 +109,53 @@ def test_a_file_like_the_unnamed_offline_runs_streams_as_it_is(stream, tmp_path)
     assert np.std((result["ch1_est"] - VALUES[:, 3])[4:]) < 0.02
 
 
-def test_a_torn_row_blanks_what_it_reaches_and_keeps_the_time(stream, bench_model):
+@pytest.mark.parametrize("cell", [None, "", "-", "N/A", "NaN", "err"])
+def test_a_torn_row_blanks_what_it_reaches_and_keeps_the_time(stream, bench_model, cell):
     lines = as_text(VALUES).splitlines()
-    lines[201] = lines[201][:12]
+    lines[201] = lines[201][:12] if cell is None else ",".join([cell] * 5)
     shown = stream("\n".join(lines), *ZEROS)
     loads = table(shown)["Fz_est [kN]"]
-    assert "Row 201 lacks a number" in shown.err
+    assert "Row 201 lacks a valid number" in shown.err
     assert np.flatnonzero(loads.isna()).tolist() == [200, 201, 202, 203, 204]
     np.testing.assert_allclose(loads[205:], batch(bench_model).values["Fz"][205:], atol=1e-4)
 
 
-def test_lost_rows_are_reported(stream):
+@pytest.mark.parametrize("marker", [-9999, 9.9e37])
+def test_an_invalid_marker_is_no_load_and_spoils_no_tare(stream, marker):
+    values = VALUES.copy()
+    values[50:52, 1] = marker
+    loads = table(stream(as_text(values)))["Fz_est [kN]"]
+    assert np.flatnonzero(loads.isna()).tolist() == list(range(50, 56))
+    assert (loads - VALUES[:, 3])[4:].abs().max() < 1
+
+
+def test_a_sensor_that_sticks_is_told_once_but_a_standstill_is_not(stream):
+    values = VALUES.copy()
+    values[150:, 2] = 0.25
+    assert stream(as_text(values)).err.count('"Defl" holds one value by row 201') == 1
+    assert "holds" not in stream(as_text(values * [0.01, 0.01, 1, 1])).err
+
+
+@pytest.mark.parametrize(("first", "lost"), [(250, 20), (250, 2), (40, 20)])
+def test_lost_rows_are_reported(stream, first, lost):
     lines = as_text(VALUES).splitlines()
-    assert "The time jumps" in stream("\n".join(lines[:250] + lines[270:])).err
+    shown = stream("\n".join(lines[:first] + lines[first + lost :]))
+    assert shown.code == 0 and shown.err.count(f"lost about {lost} rows") == 1
+
+
+@pytest.mark.parametrize(
+    "stamps",
+    [
+        (1.7e12 + 10 * np.arange(450)).tolist(),
+        [row // 16 * 0.16 for row in range(450)],
+        [row // 100 for row in range(450)],
+        [f"{'23:59' if t < 60 else '00:00'}:{t % 60:05.2f}" for t in 58 + np.arange(450) / 100],
+    ],
+    ids=["Unix milliseconds", "batches", "whole seconds", "past midnight"],
+)
+def test_coarse_stamps_at_the_right_rate_raise_no_alarm(stream, stamps):
+    shown = stream(stamped(stamps))
+    assert (shown.code, len(shown.err.splitlines())) == (0, 1), shown.err
 
 
 @pytest.mark.parametrize(
@@ -126,11 +169,19 @@ def test_lost_rows_are_reported(stream):
         (as_text(VALUES, None), "5 columns and no header"),
         ("Az,Ax,Defl,Fz\n" + as_text(INPUTS, None, None), "does not fit the rows"),
         (as_text(VALUES, rate=200), "not the model's 100 Hz"),
+        (as_text(VALUES, rate=102.4), "not the model's 100 Hz"),
+        (stamped(f"2025-01-01T10:00:{row / 50:06.3f}Z" for row in range(450)), "steps by 0.02,"),
+        (as_text(VALUES) + as_text(VALUES, HEADINGS[::-1]), "a new header"),
     ],
     ids=lambda value: value if len(value) < 40 else "rows",
 )
 def test_rows_that_would_give_wrong_loads_are_refused(stream, text, expected):
     assert expected in stream(text).sentence
+
+
+def test_an_extra_column_is_not_taken_for_the_time(stream):
+    shown = stream(as_text(VALUES, None, None))
+    assert (shown.code, shown.out) == (1, "") and "time column steps by" in shown.err
 
 
 def read(model, chunks):
