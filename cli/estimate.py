@@ -20,7 +20,7 @@ from cli.options import (
 )
 from cli.output import list_failures, print_json, print_table, progress_bar, warn
 from core.errors import WheelforceError
-from core.wording import MISSING, count, fit_text, number, ratio_text
+from core.wording import MISSING, count, fit_text, listing, number, ratio_text
 
 if TYPE_CHECKING:
     from core.fleet.estimating import Estimated, EstimatedRun
@@ -102,6 +102,8 @@ def estimate(
     if done:
         (_print_json if as_json else _print_table)(outcomes)
         _tell(done, len(outcomes), output)
+        if older := [path.name for path in estimating.leftovers(outcomes, folder, format)]:
+            warn(f"That folder also holds loads from earlier commands: {listing(older, most=3)}.")
     list_failures(outcomes)
 
 

@@ -10,7 +10,7 @@ from ..estimation.model import Model
 from ..evaluation.durability import RunDurability, assess_run
 from ..evaluation.scores import DEFAULT_SLOPE
 from ..evaluation.summary_table import SUMMARY_FILE, SummaryRow, score_caveats, write_summary
-from ..export import estimate_paths, write_estimate
+from ..export import POSTERIOR_ENDING, estimate_paths, write_estimate
 from ..formats.names import distinct
 from ..progress import Progress, part, silent
 from ..signals.findings import Finding
@@ -91,6 +91,13 @@ def estimate_files(
 def own_files(folder: Path) -> list[Path]:
     """What earlier estimates left in `folder`: no runs, even if the runs lie around them."""
     return [folder / SUMMARY_FILE, *earlier_outputs(folder, _JOB)]
+
+
+def leftovers(outcomes: Sequence[Estimated], folder: Path, format: str) -> list[Path]:
+    """The load files in `folder` that earlier commands wrote, and this one has not vouched for."""
+    current = {estimate_paths(folder, o.item.name, format)[0] for o in outcomes if o.value}
+    written = set(earlier_outputs(folder, _JOB)) - current
+    return sorted(path for path in written if not path.name.endswith(POSTERIOR_ENDING))
 
 
 def sum_up(outcomes: Sequence[Estimated], folder: Path, slope: float) -> None:

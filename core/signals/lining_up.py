@@ -35,6 +35,13 @@ def same_rate(first: float, second: float) -> bool:
     )
 
 
+def clock_channel(channels: Sequence[Channel], rate: float) -> Channel | None:
+    """The first channel whose samples count as being at `rate`. Its clock times the whole run."""
+    # A regridded channel's rate is our own choice, not a clock's, so it must match exactly.
+    steady = (c for c in channels if not isinstance(c, RegriddedChannel) or c.rate == rate)
+    return next((channel for channel in steady if same_rate(channel.rate, rate)), None)
+
+
 def apply_preparation(run: Run, preparation: Preparation) -> Run:
     """The run after the aliases, units and scales. The band is left to `line_up`."""
     run = _relabelled(run, preparation)
@@ -194,9 +201,7 @@ def _matched(
 
 def _grid(run: Run, required: Sequence[Channel], rate: float) -> tuple[float, float, int]:
     """The rate by the run's own clock, the first instant and the number of samples."""
-    # A regridded channel's rate is our own choice, not a clock's, so it must match exactly.
-    steady = (c for c in required if not isinstance(c, RegriddedChannel) or c.rate == rate)
-    anchor = next((channel for channel in steady if same_rate(channel.rate, rate)), None)
+    anchor = clock_channel(required, rate)
     clock = anchor.rate if anchor else rate
     origin = anchor.start - round(anchor.start * clock) / clock if anchor else 0.0
     fastest = max(channel.rate for channel in required)

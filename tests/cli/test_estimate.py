@@ -158,6 +158,13 @@ def test_results_among_the_runs_are_not_taken_for_runs(estimate, tmp_path):
     assert len(estimate(tmp_path, "--json").json["runs"]) == 2
 
 
+def test_loads_that_an_earlier_command_left_are_named(estimate, tmp_path):
+    save(tmp_path / "fleet" / "car1" / "lap.csv", samples(5))
+    assert "earlier commands" not in estimate(tmp_path / "fleet").err
+    save(tmp_path / "fleet" / "car2" / "lap.csv", samples(6))
+    assert "earlier commands: lap.csv." in estimate(tmp_path / "fleet").err
+
+
 def test_only_finished_and_unchanged_runs_are_skipped(bench_model, bench_offline, tmp_path, out):
     model = shutil.copy(bench_model, tmp_path)
     runs = [save(tmp_path / f"{name}.csv", samples(seed)) for seed, name in enumerate("ab", 5)]

@@ -60,3 +60,19 @@ def test_beside_the_runs_own_channels(tmp_path, kind):
     assert (run["Fz_est"].rate, run["Az"].rate) == (512, 512 if WRITERS[kind].one_rate else 1024)
     assert len(notes) == WRITERS[kind].one_rate
     np.testing.assert_allclose(run["Fz_est"].values, FZ, atol=0.07)
+
+
+@pytest.mark.parametrize(("kind", "rate"), [("rsp", 512), ("csv", 1024)])
+@pytest.mark.parametrize("marker", [-1e6, 9.9e37])
+def test_an_invalid_marker_spoils_no_other_sample(tmp_path, kind, rate, marker):
+    values = np.sin(2 * np.pi * 3 * np.arange(2.5 * rate) / rate)
+    expected, values[700] = values[:: rate // 512].copy(), marker
+    own = Run("lap", (Channel("Az", "g", rate, values),))
+    path, _ = write_estimate(ESTIMATE, tmp_path, "lap", kind, own)
+    np.testing.assert_allclose(read_run(path)["Az"].values, expected, atol=1e-3)
+
+
+def test_a_run_whose_clock_is_a_little_off_keeps_in_step_with_its_loads():
+    own = Run("lap", (Channel("Az", "g", 512.04, FZ), Channel("v", "km/h", 51.204, FZ[::10])))
+    rates = [channel.rate for channel in estimate_as_run(ESTIMATE, own).channels[-2:]]
+    assert rates == [512, pytest.approx(51.2, rel=1e-12)]
