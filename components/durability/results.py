@@ -64,20 +64,18 @@ def ratio_figure(runs: Sequence[AssessedRun], target: str, limits: Limits, to: R
     return {"data": traces, "layout": layout}
 
 
-def load_table(
-    tallies: Sequence[Tally], shares: Sequence[float | None], to: Callable[[str], str]
-) -> Component:
-    """shares: of each load's damage, done in the runs that pass. to: the address of a target."""
+def load_table(tallies: Sequence[Tally], to: Callable[[str], str]) -> Component:
+    """to: the address of a target."""
     rows: list[list[str | Component]] = [
         [
             link(result.target, to(result.target)),
             f"{result.passed} of {result.judged}" if result.judged else MISSING,
-            percent(share),
+            percent(result.passing_share),
             ratio_text(result.median_ratio),
             ratio_text(result.total_ratio),
             fit_text(result.mean_fit),
         ]
-        for result, share in zip(tallies, shares, strict=True)
+        for result in tallies
     ]
     header = ["Load", "Pass", "Share", "Median ratio", "Total ratio", "Mean FIT"]
     return table(header, rows, range(1, 6))

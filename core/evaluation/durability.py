@@ -56,6 +56,7 @@ class Tally:
         two by their damage ratio alone.
     failures: how many runs fail each check.
     total_ratio: of the judged runs' summed damage, in which a run with a small load hardly counts.
+    passing_share: of their measured damage, the share from 0 to 1 that is done in runs that pass.
     """
 
     target: str
@@ -67,6 +68,7 @@ class Tally:
     failures: dict[Check, int]
     median_ratio: float | None
     total_ratio: float | None
+    passing_share: float | None
     mean_fit: float | None
     unmeasured: int
     fitted_on: int
@@ -106,6 +108,7 @@ def tally(runs: Sequence[RunDurability], target: str, limits: Limits) -> Tally:
     judged = [(s, verdict) for s in unseen if s and (verdict := grade(s, limits))]
     ratios = [s.damage_ratio for s, _ in judged if s.damage_ratio is not None]
     fits = [s.fit for s, _ in judged if s.fit is not None]
+    measured = sum(s.measured.damage for s, _ in judged)
     return Tally(
         target=target,
         limits=limits,
@@ -115,9 +118,8 @@ def tally(runs: Sequence[RunDurability], target: str, limits: Limits) -> Tally:
         good=sum(within(value, limits.good) for value in ratios),
         failures={check: sum(check in v.failures for _, v in judged) for check in CHECKS},
         median_ratio=statistics.median(ratios) if ratios else None,
-        total_ratio=ratio(
-            sum(s.estimated.damage for s, _ in judged), sum(s.measured.damage for s, _ in judged)
-        ),
+        total_ratio=ratio(sum(s.estimated.damage for s, _ in judged), measured),
+        passing_share=ratio(sum(s.measured.damage for s, v in judged if v.passed), measured),
         mean_fit=statistics.fmean(fits) if fits else None,
         unmeasured=len(unseen) - len(judged),
         fitted_on=len(runs) - len(unseen),

@@ -24,8 +24,8 @@ class SummaryRow:
 
 def score_caveats(figures: RunDurability) -> list[str]:
     """What must be said wherever this run's scores are given."""
-    flattering = figures.fitted_on and any(load.score for load in figures.loads.values())
-    return ["The model was fitted on this run, so its scores flatter."] if flattering else []
+    seen = figures.fitted_on and any(load.score for load in figures.loads.values())
+    return ["The model was fitted on this run, so its scores are optimistic."] if seen else []
 
 
 def write_summary(rows: Sequence[SummaryRow], path: Path, slope: float) -> None:

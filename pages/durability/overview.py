@@ -10,7 +10,6 @@ from components.figures import graph
 from components.panels import KeyNumber, Tone, card, columns, verdict
 from core.evaluation.durability import Tally, tally
 from core.evaluation.limits import Limits, span_text
-from core.reports.passing import passing_share
 from core.wording import fit_text, ratio_text
 from core.workspace.evidence import AssessedRun
 from pages.context import View
@@ -33,10 +32,9 @@ def sections(
             hint="Green bands and dotted line are the limits. A point opens its run.",
         )
     if measured and len(targets) > 1:
-        shares = [passing_share(figures, name, limits) for name in targets]
         loads = card(
             "Every load",
-            results.load_table(list(tallies.values()), shares, lambda name: view.link(target=name)),
+            results.load_table(list(tallies.values()), lambda name: view.link(target=name)),
             hint="Over the unseen runs. Share is how much of the measured damage is done in the "
             "runs that pass. The total ratio is that of the summed damage.",
         )

@@ -9,7 +9,6 @@ from ...evaluation.limits import CHECKS, span_text, within
 from ...evaluation.schedule import total_schedule
 from ...wording import count, duration_text, fit_text, listing, number, percent, ratio_text
 from ..document import Cell, KeyFigure, Statements, Summary, Tone, Topic, table
-from ..passing import passing_share
 from ..settings import ReportSettings
 from ..study import Study
 
@@ -55,7 +54,7 @@ def _agreement(study: Study) -> tuple[Tone, str]:
     worst, best = tallies[0], tallies[-1]
     tone: Tone = "warn"
     # The few runs that fail may be the ones that do the damage.
-    ratios = [_joint_ratio(study, tally.target) or 0.0 for tally in tallies]
+    ratios = [tally.total_ratio or 0.0 for tally in tallies]
     sound = all(within(ratio, study.brief.limits.acceptable) for ratio in ratios)
     if sound and worst.passed >= _GOOD_SHARE * worst.judged:
         tone = "good"
@@ -83,12 +82,6 @@ def _agreement(study: Study) -> tuple[Tone, str]:
     return tone, f"{word} the transducer: {outcome}."
 
 
-def _joint_ratio(study: Study, target: str) -> float | None:
-    """The damage ratio of the unseen runs together, in which the severe ones weigh most."""
-    runs = [review.durability for review in study.judged]
-    return total_schedule(runs, [1.0] * len(runs), target, study.brief.limits.slope).damage_ratio
-
-
 def _mean_fit(study: Study) -> float:
     return statistics.fmean(t.mean_fit for t in study.tallies if t.mean_fit is not None)
 
@@ -105,7 +98,7 @@ def _scores(study: Study) -> list[str]:
     elif worst is not best:
         shape += f" on average, from {fit_text(worst.fit)} to {fit_text(best.fit)}"
     judged = sum(t.judged for t in tallies)
-    ratios = sorted((_joint_ratio(study, t.target) or 0.0, t.target) for t in tallies)
+    ratios = sorted((t.total_ratio or 0.0, t.target) for t in tallies)
     times = ratio_text(ratios[0][0])
     if len(tallies) > 1:
         times = f"from {times} ({ratios[0][1]}) to {ratio_text(ratios[-1][0])} ({ratios[-1][1]})"
@@ -163,14 +156,13 @@ def _score_figures(study: Study) -> tuple[KeyFigure, ...]:
 
 
 def _by_load(study: Study) -> Topic:
-    runs = [review.durability for review in study.reviews]
     rows: list[list[str | Cell]] = []
     for tally in study.tallies:
         fits = [fit for run in study.judged if (fit := run.fit_of(tally.target)) is not None]
         passed = f"{tally.passed} of {tally.judged}" if tally.judged else "not measured"
         figures = [fit_text(tally.mean_fit), fit_text(min(fits, default=None))]
-        ratios = (tally.median_ratio, _joint_ratio(study, tally.target))
-        share = percent(passing_share(runs, tally.target, study.brief.limits))
+        ratios = (tally.median_ratio, tally.total_ratio)
+        share = percent(tally.passing_share)
         rows.append([tally.target, *figures, *map(ratio_text, ratios), passed, share])
     header = ["Load", "Mean FIT", "Worst FIT", "Damage ratio, median run"]
     header += ["Damage ratio, runs together", "Runs within all limits", "Their share of the damage"]

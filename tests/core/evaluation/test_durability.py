@@ -68,6 +68,8 @@ def test_runs_fitted_on_and_runs_without_a_transducer_are_not_tallied():
     result = tally([*runs, unmeasured, dead], "Fz", Limits())
     assert (result.judged, result.passed, result.acceptable, result.good) == (3, 2, 2, 1)
     assert result.median_ratio == pytest.approx(0.92**5)
+    assert result.total_ratio == pytest.approx((0.98**5 + 0.92**5 + 0.7**5) / 3)
+    assert result.passing_share == pytest.approx(2 / 3)
     assert result.headline == "Fz passes in 2 of 3 unseen runs."
     assert "1 run that the model was fitted on and 2 runs without a measured load" in result.detail
 
