@@ -68,7 +68,8 @@
   };
 
   // A zoom draws the time figure alone, from the samples that are now in view.
-  function zoomed(change) {
+  wheelforce.zoomed = (change) => {
+    if (!change) return;
     const [start, stop] = change["xaxis.range"] ?? [change["xaxis.range[0]"], change["xaxis.range[1]"]];
     const whole = change["xaxis.autorange"];
     if (!whole && start === undefined && stop === undefined) return;
@@ -78,16 +79,17 @@
     history.pushState(null, "", changed(range));
     if (page.dataset.drawing) zoomedMeanwhile = true;
     else wheelforce.send("zoom");
-  }
+  };
 
   // Dash would answer a zoom by drawing the old samples once more, before it asks for the new ones,
   // and each move of the pointer by a pass over all its components.
+  // So a plot in use is followed directly.
   function followZoom(event) {
     const plot = event.target.closest?.("#timeline .js-plotly-plot");
     if (!plot?.on) return;
     plot.removeAllListeners("plotly_hover");
     plot.removeAllListeners("plotly_relayout");
-    plot.on("plotly_relayout", zoomed);
+    plot.on("plotly_relayout", wheelforce.zoomed);
   }
   for (const name of ["pointerover", "pointerdown", "focusin"]) addEventListener(name, followZoom, true);
 
@@ -111,7 +113,7 @@
   }
 
   document.addEventListener("click", (event) => {
-    if (event.target.closest("[data-whole-run]")) zoomed({ "xaxis.autorange": true });
+    if (event.target.closest("[data-whole-run]")) wheelforce.zoomed({ "xaxis.autorange": true });
     const link = event.target.closest("a[data-route]");
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();

@@ -31,6 +31,7 @@ _FOLLOWED = (
     ("switchChanged", {"switch": MATCH}, "checked"),
     ("pointClicked", {"linked": MATCH}, "clickData"),
     ("cellEdited", {"grid": MATCH, "edit": MATCH}, "cellValueChanged"),
+    ("zoomed", "timeline", "relayoutData"),
     ("drawn", "drawn", "data"),
     ("acted", "outcome", "data"),
     ("pulsed", "pulse", "data"),
