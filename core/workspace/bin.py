@@ -76,15 +76,14 @@ class Bin(Shelf[BinEntry]):
     def _purge(self, entries: set[str]) -> None:
         with self._catalogue.lock:
             records = self._catalogue.records.values()
-            held = {record.id: record for record in self._held(entries)}
-            left = {"", *self._catalogue.records}.difference(held)
-            gone = {*held} | {
-                r.id for r in records if r.campaign in held or model_of(r) not in left
-            }
+            held = {record.id for record in self._held(entries)}
+            left = {"", *self._catalogue.records} - held
+            gone = held | {r.id for r in records if r.campaign in held or model_of(r) not in left}
             in_use = {record.binned for record in records if record.id not in gone}
             self._catalogue.save(remove=gone | {e.id for e in self.all() if e.id not in in_use})
-        for record in held.values():
-            log.info("Removed for good: %s %r (%s)", record.noun, record.name, record.id)
+        for record in records:
+            if record.id in gone and not isinstance(record, Job):
+                log.info("Removed for good: %s %r (%s)", record.noun, record.name, record.id)
         for forget in self.after_purge:
             forget()
 
