@@ -185,8 +185,12 @@ def _is_marker(values: Floats, marker: float) -> bool:
 def _is_stuck(channel: Channel, start: int, stop: int) -> bool:
     """Whether a lively signal froze, rather than came to rest, clipped or is coarse or slow."""
     sides, level = _around(channel.values, start, stop), float(channel.values[start])
-    if not sides or not all(_is_lively(side, level, stop - start) for side in sides):
+    if not sides:
         return False
+    if not all(_is_lively(side, level, stop - start) for side in sides):
+        # However coarse or slow, a motion does not leave its range in one step. A load can.
+        motion = quantity(channel.unit) in ("acceleration", "length") and vibrates(channel.unit)
+        return motion and all(_is_far_from(side, level) for side in sides)
     # A speed, a pedal or a temperature does rest; only a leap to zero and back is a fault.
     if not vibrates(channel.unit):
         return level == 0 and _jumps_to(level, sides)
@@ -197,6 +201,11 @@ def _is_stuck(channel: Channel, start: int, stop: int) -> bool:
     # On one side of all its neighbours it is a limit, unless it came by a leap or lasts.
     lasts = level != 0 and stop - start >= _LONGEST_FLIGHT * channel.rate
     return lasts or _jumps_to(level, sides)
+
+
+def _is_far_from(side: Floats, level: float) -> bool:
+    steps = np.abs(np.diff(side))
+    return bool(np.count_nonzero(steps) > 2 and abs(side[-1] - level) > 9 * steps.max())
 
 
 def _is_lively(side: Floats, level: float, held: int) -> bool:

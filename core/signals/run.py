@@ -68,7 +68,7 @@ class Run:
         name: str = "",
         condition: str = "",
     ) -> "Run":
-        """values: (samples, channels), at `rate` Hz. They are copied."""
+        """values: (samples, channels), at `rate` Hz. They are copied; masked ones are missing."""
         label = name or "The run"
         table = np.asarray(values)
         if table.dtype.kind not in "fiub" or table.ndim not in (1, 2) or table.size == 0:
@@ -76,14 +76,22 @@ class Run:
                 f"{label} needs real numbers as samples × channels, "
                 f"not {table.dtype} of shape {table.shape}."
             )
+        if isinstance(values, np.ma.MaskedArray):
+            table = np.where(values.mask, np.nan, table)
         table = table.reshape(len(table), -1)
         columns = (allocate if isinstance(values, np.memmap) else np.empty)(table.shape[::-1])
         for start, stop in spans(len(table), _COPIED_ROWS):
             columns[:, start:stop] = table[start:stop].T
-        if rate is None or not (math.isfinite(rate) and rate > 0):
-            raise WheelforceError(f"{label} needs a rate above 0 Hz, not {rate}.")
+        if rate is None or isinstance(rate, str) or not 0 < rate < math.inf:
+            raise WheelforceError(f"{label} needs a rate above 0 Hz, not {rate!r}.")
         names = [f"ch{i + 1}" for i in range(len(columns))] if names is None else names
         units = [""] * len(columns) if units is None else units
+        for texts in (names, units):
+            if isinstance(texts, str) or not all(isinstance(text, str) for text in texts):
+                raise WheelforceError(
+                    f'{label} needs its names and units as lists of text, such as ["kN", ""], '
+                    f"not {texts!r}."
+                )
         if not len(names) == len(units) == len(columns):
             raise WheelforceError(
                 f"{label} has {len(columns)} columns, {len(names)} names and {len(units)} units; "
@@ -141,12 +149,12 @@ class Run:
 
     def trim(self, start: float, stop: float) -> "Run":
         """The part from `start` up to `stop` seconds, with time counted anew. Nothing is copied."""
-        channels = []
-        for channel in self.channels:
-            first, last = (max(round((t - channel.start) * channel.rate), 0) for t in (start, stop))
+        channels, end = [], min(stop, self.duration + 1)
+        for channel in self.channels if 0 <= start < end else ():
+            first, last = (max(round((t - channel.start) * channel.rate), 0) for t in (start, end))
             delay = max(channel.start - start, 0.0)
             channels.append(replace(channel, values=channel.values[first:last], start=delay))
-        if start < 0 or not any(len(channel.values) for channel in channels):
+        if not any(len(channel.values) for channel in channels):
             raise WheelforceError(
                 f"{self.label} has no samples from {start:g} to {stop:g} s; "
                 f"choose a part within 0 to {self.duration:g} s."

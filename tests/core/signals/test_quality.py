@@ -89,6 +89,13 @@ def test_a_brief_drop_to_zero_is_bridged(start, count):
     assert (finding.start, finding.stop) == (start / RATE, (start + count) / RATE)
 
 
+@pytest.mark.parametrize(("count", "value"), [(15, 0), (600, 0), (40, -327.68)])
+def test_a_dropout_is_found_in_a_coarse_and_slow_channel(count, value):
+    coarse = np.rint(200 + 40 * np.sin(3 * TIME)) / 4
+    (finding,) = check(overwritten(5120, count, value, coarse), "mm")
+    assert (finding.start, finding.stop) == (10, 10 + count / RATE)
+
+
 @pytest.mark.parametrize("count", [10, 500, len(ROAD) - 5120])
 def test_a_jump_of_the_level_is_found_at_its_place(count):
     values = overwritten(5120, count, ROAD[5120 : 5120 + count] + 8 * SIGMA)
