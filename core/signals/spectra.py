@@ -13,6 +13,7 @@ from .arrays import BLOCK, Floats, release, spans
 from .gaps import bridged
 from .resampling import onto_grid
 from .run import Channel
+from .units import quantity
 
 _SHORTEST_SEGMENT = 8
 _LONGEST_SEGMENT = 1 << 21
@@ -44,8 +45,9 @@ def psd(channel: Channel, resolution_hz: float = 1.0) -> Spectrum:
 
 
 def density_unit(unit: str) -> str:
-    """Such as "g²/Hz" and "(m/s²)²/Hz"."""
-    return f"{unit}²/Hz" if unit.isalpha() else f"({unit})²/Hz" if unit else "1/Hz"
+    """Such as "g²/Hz", "(m/s²)²/Hz" and "(Nm)²/Hz"."""
+    simple = unit.isalpha() and quantity(unit) != "moment"
+    return f"{unit}²/Hz" if simple else f"({unit})²/Hz" if unit else "1/Hz"
 
 
 def coherence(a: Channel, b: Channel, resolution_hz: float = 1.0) -> Coherence:

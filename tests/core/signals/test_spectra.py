@@ -5,7 +5,7 @@ from scipy import signal
 from core.errors import WheelforceError
 from core.signals.arrays import BLOCK
 from core.signals.run import Channel
-from core.signals.spectra import coherence, noise_floor, psd
+from core.signals.spectra import coherence, density_unit, noise_floor, psd
 
 NOISE = np.random.default_rng(0).normal(size=(2, BLOCK + 1000))
 
@@ -68,3 +68,7 @@ def test_a_channel_without_enough_samples_has_no_density(values):
 def test_a_resolution_of_zero_is_refused():
     with pytest.raises(WheelforceError, match="above 0 Hz"):
         psd(Channel("a", "", 512, NOISE[0]), 0)
+
+
+def test_the_square_of_a_moments_unit_covers_both_its_parts():
+    assert [density_unit(unit) for unit in ("kN", "kNm")] == ["kN²/Hz", "(kNm)²/Hz"]
