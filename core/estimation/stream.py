@@ -126,7 +126,14 @@ class Stream:
         return Inputs.of(limited, Inputs.of(self._buffer).offsets if band[0] else self._offsets)
 
     def _tared(self) -> Floats:
-        return Inputs.of(self._buffer[:, : self._tare]).offsets
+        first = self._buffer[:, : self._tare]
+        for name, offset, values in zip(self._model.inputs, self._offsets, first, strict=True):
+            if np.isnan(offset) and not np.isfinite(values).any():
+                raise WheelforceError(
+                    f'"{name}" has no valid sample to be tared by; '
+                    "start when it is recorded, tare for longer, or give its offset."
+                )
+        return Inputs.of(first).offsets
 
     def _answer(self, stop: int) -> Output:
         start, due = self._answered, max(stop - self._answered, 0)

@@ -51,6 +51,14 @@ def test_a_tared_stream_equals_the_batch_with_those_offsets(model, tare):
     assert_equal(outputs, model.estimate(as_run(x), offsets=stream.offsets))
 
 
+def test_an_input_that_is_blank_while_it_is_tared_is_refused(model):
+    x = lap()
+    x[2, :150] = np.nan
+    with pytest.raises(WheelforceError, match='"c" has no valid sample to be tared by'):
+        streamed(model.stream(), x, [32] * 60)
+    assert np.isfinite(streamed(model.stream({"c": -20.0}), x, [32] * 60)[-1].values["load"]).all()
+
+
 def test_a_stream_recovers_from_a_gap(model):
     x = lap()
     x[0, 500:700] = np.nan
