@@ -16,7 +16,8 @@ from .table import TEXT, first_bytes, recognise
 
 _NESTED_ARCHIVES = 2
 _CLUTTER = re.compile(
-    r"^(\.|~\$|__MACOSX$|\$RECYCLE\.BIN$|wheelforce-summary\.csv$)"
+    r"^(\.|~\$|__MACOSX$|\$RECYCLE\.BIN$|System Volume Information$|lost\+found$"
+    r"|wheelforce-summary\.csv$)"
     r"|\.(posterior\.csv|md|rst|json|xml|html?|svg|ini|cfg|toml"
     r"|ya?ml|py|ipynb|m|sh|bat|pdf|rtf|docx?|pptx?|db|dbc|a2l|tst|event|tdms_index|wfm|bak|tmp)$",
     re.IGNORECASE,
@@ -62,8 +63,8 @@ class _Search:
             if isinstance(error, WheelforceError):
                 raise
             raise WheelforceError(
-                f"{path} cannot be opened ({error.strerror or error}); check that you may read "
-                "it and that the disk has room."
+                f"{error.filename or path} cannot be opened ({error.strerror or error}); "
+                "check that you may read it and that the disk has room."
             ) from error
         return found
 
@@ -86,11 +87,21 @@ class _Search:
             yield from self._walk(folder, depth - 1)
 
     def _walk(self, folder: Path, depth: int) -> Iterator[Path]:
-        for parent, folders, names in os.walk(folder):
+        visited, refusals = set(), list[OSError]()
+        for parent, folders, names in os.walk(folder, onerror=refusals.append, followlinks=True):
+            # A link may lead back up, or to a folder that is listed already.
+            if (real := os.path.realpath(parent)) in visited:
+                folders.clear()
+                continue
+            visited.add(real)
             folders[:] = sorted(name for name in folders if not _CLUTTER.search(name))
             for path in (Path(parent, name) for name in sorted(names)):
                 if _may_hold_runs(path):
                     yield from self.find(path, depth)
+        for refusal in refusals:
+            if not self.keep_going:
+                raise refusal
+            yield Path(refusal.filename)
 
 
 def _may_hold_runs(path: Path) -> bool:

@@ -1,5 +1,6 @@
 import dataclasses
 import io
+import os
 import struct
 import zipfile
 
@@ -59,6 +60,31 @@ def find_in_zip(tmp_path):
 
 def names(runs):
     return [[path.name for path in run] for run in runs]
+
+
+def test_a_linked_folder_is_searched_once(tmp_path):
+    for folder in "fleet", "archive":
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / f"{folder}.rsp").write_bytes(RUN)
+    for link, target in ("old", "archive"), ("again", "archive"), ("loop", "fleet"):
+        (tmp_path / "fleet" / link).symlink_to(tmp_path / target)
+    assert names(find_runs([tmp_path / "fleet"], tmp_path)) == [["fleet.rsp"], ["archive.rsp"]]
+
+
+def test_a_subfolder_that_may_not_be_read_is_not_passed_over(tmp_path, monkeypatch):
+    def scandir(path, allowed=os.scandir):
+        if str(path).endswith("locked"):
+            raise PermissionError(13, "Permission denied", path)
+        return allowed(path)
+
+    (tmp_path / "locked").mkdir()
+    (tmp_path / "a.rsp").write_bytes(RUN)
+    monkeypatch.setattr(os, "scandir", scandir)
+    found = find_runs([tmp_path], tmp_path, keep_going=True)
+    assert names(found) == [["a.rsp"], ["locked"]]
+    for attempt in (lambda: read_run(found[1]), lambda: find_runs([tmp_path], tmp_path)):
+        with pytest.raises(WheelforceError, match=r"locked cannot be opened \(Permission denied"):
+            attempt()
 
 
 def test_a_folder_gives_its_runs_without_the_clutter(tmp_path):
