@@ -119,7 +119,10 @@ def line_up(
 
 
 def _relabelled(run: Run, preparation: Preparation) -> Run:
-    """Aliases apply all at once, so two of them can swap channels."""
+    """Aliases apply all at once, so two of them can swap channels.
+
+    A channel whose name an alias takes is left out, with its findings.
+    """
     renames: dict[str, str] = {}
     for old, new in preparation.aliases.items():
         if (channel := run.find(old)) is not None:
@@ -135,7 +138,9 @@ def _relabelled(run: Run, preparation: Preparation) -> Run:
             )
     units = {name_key(name): unit for name, unit in preparation.units.items()}
     findings = [
-        replace(f, channel=renames[f.channel]) if f.channel in renames else f for f in run.findings
+        replace(f, channel=renames[f.channel]) if f.channel in renames else f
+        for f in run.findings
+        if f.channel in renames or f.channel not in taken
     ]
     channels = []
     for channel in run.channels:

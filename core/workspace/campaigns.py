@@ -11,7 +11,7 @@ from ..signals.units import propose_role, quantity
 from .names import label, unused
 from .records import Campaign, Job, Role
 from .shelf import Shelf
-from .steps import prepared_probe
+from .steps import by_place, prepared_probe
 
 EXAMPLES = {"demo": "Demo vehicle (simulated)", "quarter-car": "Quarter car (simulated)"}
 
@@ -107,7 +107,7 @@ class Campaigns(Shelf[Campaign]):
         for runs in layouts.values():
             probe = prepared_probe(replace(runs[0], corrections=()), campaign.preparation)
             seen: set[str] = set()
-            for stored, channel in zip(runs[0].channels, probe.channels, strict=True):
+            for place, channel in by_place(probe).items():
                 key = name_key(channel.name)
                 # "Ax" and "ax" in one run are two channels.
                 key = f"{key} {channel.name}" if key in seen else key
@@ -116,7 +116,10 @@ class Campaigns(Shelf[Campaign]):
                 name = earlier.name if earlier else channel.name
                 unit = (earlier and earlier.unit) or channel.unit
                 role = campaign.roles.get(name) or roles.get(key)
-                file_names = (*(earlier.file_names if earlier else ()), stored.name)
+                file_names = (
+                    *(earlier.file_names if earlier else ()),
+                    runs[0].channels[place].name,
+                )
                 found[key] = CampaignChannel(
                     name=name,
                     unit=unit,

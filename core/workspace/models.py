@@ -16,7 +16,7 @@ from .disk import adopt, flush
 from .names import LONGEST_LABEL, label, printable, unused
 from .records import FitSettings, Job, ModelRecord, RunRecord
 from .shelf import Shelf
-from .steps import prepared_probe
+from .steps import by_place, prepared_probe
 
 MODEL_FILE = f"model{SUFFIX}"
 
@@ -57,10 +57,8 @@ class Models(Shelf[ModelRecord]):
             channels = self._workspace.campaigns.channels(campaign.id)
             usable = {name_key(channel.name) for channel in channels if channel.role == "input"}
             usable -= set(map(name_key, settings.targets))
-            names = prepared_probe(runs[0], campaign.preparation).names
-            recorded = (
-                n for n, c in zip(names, runs[0].channels, strict=True) if c.mean is not None
-            )
+            prepared = by_place(prepared_probe(runs[0], campaign.preparation))
+            recorded = (c.name for i, c in prepared.items() if runs[0].channels[i].mean is not None)
             inputs = tuple(name for name in recorded if name_key(name) in usable)
             if not inputs:
                 raise WheelforceError(

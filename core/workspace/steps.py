@@ -1,6 +1,7 @@
 """Which aliases, units and scales apply to a run: its own, its campaign's and a model's.
 
-Steps are worked out on a probe, a run with the same channels and the single sample 1.
+Steps are worked out on a probe, a run with the same channels and the single sample 1. Each channel
+starts at its place in the file, by which it is known after any renaming.
 """
 
 import numpy as np
@@ -14,10 +15,16 @@ from .records import Campaign, ModelRecord, RunRecord
 def prepared_probe(run: RunRecord, *steps: Preparation) -> Run:
     """After the run's corrections and these steps: each channel's name, unit and factor."""
     one = np.ones(1)
-    probe = Run(run.name, tuple(Channel(c.name, c.unit, c.rate, one) for c in run.channels))
+    channels = (Channel(c.name, c.unit, c.rate, one, i) for i, c in enumerate(run.channels))
+    probe = Run(run.name, tuple(channels))
     for step in (*(correction.preparation for correction in run.corrections), *steps):
         probe = apply_preparation(probe, step)
     return probe
+
+
+def by_place(probe: Run) -> dict[int, Channel]:
+    """By their place in the file. A channel whose name an alias has taken is not among them."""
+    return {round(channel.start): channel for channel in probe.channels}
 
 
 def steps_before(model: ModelRecord, run: RunRecord, campaign: Campaign) -> Preparation:
@@ -30,8 +37,9 @@ def steps_before(model: ModelRecord, run: RunRecord, campaign: Campaign) -> Prep
     renamed = {name_key(name) for name in model.preparation.aliases}
     scaled = {name_key(name) for name in model.preparation.scales}
     aliases, units, scales = {}, {}, {}
-    own, wanted = prepared_probe(run), prepared_probe(run, campaign.preparation)
-    for channel, prepared in zip(own.channels, wanted.channels, strict=True):
+    own = by_place(prepared_probe(run))
+    for place, prepared in by_place(prepared_probe(run, campaign.preparation)).items():
+        channel = own[place]
         name, key = channel.name, name_key(channel.name)
         if prepared.name != name and key not in renamed and (uploaded or key not in used):
             name = aliases[channel.name] = prepared.name
@@ -77,18 +85,18 @@ def as_file_steps(
     run: RunRecord, before: Preparation, usual: Preparation, correction: Preparation
 ) -> Preparation:
     """The swaps and factors on the file's own channels that act like this correction of `usual`."""
-    own = prepared_probe(run).names
-    now = prepared_probe(run, before, usual).channels
-    wanted = prepared_probe(run, before, usual.then(correction)).channels
-    plain = prepared_probe(run).channels
-    place = {name_key(channel.name): i for i, channel in enumerate(now)}
+    plain = by_place(prepared_probe(run))
+    now = by_place(prepared_probe(run, before, usual))
+    wanted = by_place(prepared_probe(run, before, usual.then(correction)))
+    place = {name_key(channel.name): i for i, channel in now.items()}
     aliases, scales = {}, {}
-    for i, channel in enumerate(wanted):
+    for i in sorted(wanted.keys() & now.keys()):
+        channel = wanted[i]
         j = i if channel.name == now[i].name else place.get(name_key(channel.name), i)
         if j != i:
-            aliases[own[i]] = own[j]
+            aliases[plain[i].name] = plain[j].name
         gain = now[j].values[0] / plain[j].values[0]
         factor = float(channel.values[0] / plain[i].values[0] / gain)
         if not np.isclose(factor, 1.0, rtol=1e-9):
-            scales[own[j]] = factor
+            scales[plain[j].name] = factor
     return Preparation(aliases, scales=scales)

@@ -15,6 +15,7 @@ from core.workspace.records import FitSettings
 from tests.core.workspace.making import (
     NAMES,
     STATIC,
+    UNITS,
     add,
     done,
     ended,
@@ -201,6 +202,23 @@ def test_a_correction_does_what_it_would_on_top_of_the_models_steps(workspace, f
     workspace.catalogue.save(replace(record, verdict=verdict))
     done(workspace, workspace.estimates.correct(record.id))
     np.testing.assert_allclose(loads(workspace, record), expected.values["Fz"], rtol=1e-6)
+
+
+def test_an_alias_puts_a_spare_sensor_in_the_place_of_a_failed_one(workspace, filled, tmp_path):
+    values = samples(5)
+    values = np.c_[values[:, :1], np.zeros(len(values)), values[:, 2:], -values[:, 1]]
+    path = write(tmp_path / "spare.rsp", 5, values, (*NAMES, "Spare"), (*UNITS, "g"))
+    (run,) = add(workspace, filled.campaign, path)
+    workspace.campaigns.update(filled.campaign.id, aliases={"Spare": "Az"})
+    channels = workspace.campaigns.channels(filled.campaign.id)
+    assert {c.name: c.file_names for c in channels}["Az"] == ("Az", "Spare")
+    assert fitted(workspace, [run]).inputs == ("Ax", "Defl", "Az")
+
+    # The spare is mounted upside down, and the verdict's correction has to reach it too.
+    record = estimated(workspace, filled.model, run)
+    assert record.verdict.correction.description == 'Flip "Az"'
+    done(workspace, workspace.estimates.correct(record.id))
+    assert workspace.estimates.get(record.id).scores["Fz"].fit > 99
 
 
 def test_a_damaged_model_file_is_named_and_can_be_fitted_again(workspace, filled, tmp_path):
