@@ -41,12 +41,17 @@ def job_button(job: Job, editor: bool) -> Component | None:
     return action_button(label, action, job=job.id)
 
 
+def dismiss_button(job: Job, editor: bool) -> Component | None:
+    """It also frees the files that the job holds."""
+    return action_button("Dismiss", "dismiss_job", job=job.id) if editor else None
+
+
 def job_card(job: Job, editor: bool) -> Component:
     """Progress while it runs; then what went wrong, until that is dismissed."""
     if job.active:
         parts = [html.Strong(job.name), progress_bar(job), job_button(job, editor)]
         return html.Div(parts, className="card job")
-    dismiss = action_button("Dismiss", "dismiss_job", job=job.id) if editor else None
+    dismiss = dismiss_button(job, editor)
     if job.state != "done":
         tone: Tone = "bad" if job.state == "failed" else "warn"
         return stack(note(ending_text(job), tone, job_button(job, editor), dismiss), job_notes(job))
@@ -54,7 +59,8 @@ def job_card(job: Job, editor: bool) -> Component:
 
 
 def job_notes(job: Job) -> Component:
-    """What the job had to say beyond success, errors first."""
-    remarks = sorted((n for n in job.notes if n.level != "done"), key=lambda n: n.level != "error")
+    """What the job had to say beyond its success or failure, errors first."""
+    remarks = [n for n in job.notes if n.level != "done" and n.text != job.error]
+    remarks.sort(key=lambda n: n.level != "error")
     style = "notes scrolls" if len(remarks) > _MOST_NOTES else "notes"
     return html.Div([note(n.text, _NOTE_TONES[n.level]) for n in remarks], className=style)

@@ -6,7 +6,7 @@ from dash import Dash, html
 from dash.development.base_component import Component
 
 from components.actions import buttons, download_button, link
-from components.jobs import ending_text, job_button, job_notes, progress_bar
+from components.jobs import dismiss_button, ending_text, job_button, job_notes, progress_bar
 from components.panels import Tone, badge, card, empty_state, hint, moment, stack
 from components.tables import table
 from core.workspace.records import Job
@@ -49,7 +49,11 @@ def _row(view: View, job: Job) -> list[str | Component | None]:
         html.Time(moment(job.created)),
         badge(job.state, _TONES.get(job.state, "neutral")),
         progress_bar(job) if job.active else stack(hint(ending_text(job)), job_notes(job)),
-        buttons(job_button(job, view.editor), download_button("Download", url) if url else None),
+        buttons(
+            job_button(job, view.editor),
+            download_button("Download", url) if url else None,
+            dismiss_button(job, view.editor) if url or ending_text(job) else None,
+        ),
     ]
 
 

@@ -43,10 +43,12 @@ def chosen_run(view: View, runs: Sequence[AssessedRun], target: str) -> Assessed
 def sections(
     view: View, model: ModelRecord, run: AssessedRun, target: str, limits: Limits
 ) -> list[Component | None]:
+    # The key comes first, so that old figures are never kept under that of a newer estimate.
+    key = estimate_key(view.workspace, run.estimate)
     estimate = view.workspace.estimates.load(run.estimate)
     by_band = estimate.samples <= _MOST_FOR_BANDS or view.text("bands") == run.run
     result = view.cached(
-        ("assessment", estimate_key(view.workspace, run.estimate), target, limits.slope, by_band),
+        ("assessment", key, target, limits.slope, by_band),
         lambda: assess(estimate, target, limits.slope, by_band=by_band),
     )
     bands = card(

@@ -2,7 +2,7 @@
 
 from dash.development.base_component import Component
 
-from components.actions import action_button
+from components.actions import action_button, link_button
 from components.findings import findings_list
 from components.panels import STATUS_TONES, KeyNumber, note, verdict
 from core.evaluation.limits import Limits
@@ -47,6 +47,7 @@ def verdict_card(view: View, choice: Choice, estimate: EstimateRecord) -> Compon
         detail,
         _numbers(view, estimate, choice.target),
         note(outdated, "warn", *([again] if run else [])) if outdated else None,
+        None if outdated else _model_note(view, estimate),
         None if outdated else _offer(view, estimate),
         corrections_note(view, run) if run else None,
         note(FITTED_ON, "warn") if estimate.fitted_on else None,
@@ -80,6 +81,13 @@ def _numbers(view: View, estimate: EstimateRecord, target: str) -> list[KeyNumbe
         KeyNumber("Damage ratio", ratio_text(score.damage_ratio), "slope 5; 1 is perfect"),
         static,
     ]
+
+
+def _model_note(view: View, estimate: EstimateRecord) -> Component | None:
+    """The loads are still those of their model, but a new fit would give others."""
+    reason = view.workspace.models.outdated(estimate.model)
+    refit = link_button("Open the model", view.link("model"))
+    return note(f"The model is out of date. {reason}", "warn", refit) if reason else None
 
 
 def _offer(view: View, estimate: EstimateRecord) -> Component | None:

@@ -97,6 +97,16 @@ def test_an_inverted_sensor_is_corrected_by_one_click_on_record(page, dashboard,
     assert float(key_number(page, "FIT")) < 50
 
 
+def test_a_changed_offline_run_and_a_transducer_that_disagrees_are_told(page, dashboard, tmp_path):
+    _, runs = add_fitted(dashboard.workspace, tmp_path, lap=samples(3) * [1, 1, 2])
+    dashboard.workspace.runs.trim(runs["soft"], 0, 5)
+    open_page(page, dashboard, "estimate", run=runs["lap"])
+    expect(page.locator(".verdict h2")).to_have_text("The transducer disagrees on Fz")
+    expect(page.locator(".verdict")).to_contain_text('model is out of date. The run "soft" has')
+    click(page, "Open the model", "link")
+    expect(page.locator("h1")).to_have_text("Model")
+
+
 def test_a_new_run_that_lacks_an_input_is_led_to_its_estimate(page, dashboard, tmp_path):
     workspace = dashboard.workspace
     add_fitted(workspace, tmp_path)

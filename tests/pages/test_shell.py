@@ -87,6 +87,19 @@ def test_a_job_shows_its_progress_is_cancelled_and_runs_again(
     expect(page.get_by_text("Ready to estimate")).to_be_visible()
 
 
+def test_a_failed_import_is_dismissed_on_the_jobs_page(page, dashboard, tmp_path):
+    workspace = dashboard.workspace
+    (tmp_path / "broken.rsp").write_bytes(b"\1\2\3")
+    campaign = workspace.campaigns.create("Van")
+    job = workspace.jobs.wait(
+        workspace.uploads.add_files(campaign.id, [tmp_path / "broken.rsp"]).id
+    )
+    open_page(page, dashboard, "jobs")
+    expect(page.locator("#page").get_by_text(job.error)).to_have_count(1)
+    click(page, "Dismiss")
+    assert not workspace.jobs.all()
+
+
 def test_names_full_of_markup_stay_text_on_every_page(page, dashboard, tmp_path):
     workspace = dashboard.workspace
     _, runs = add_fitted(workspace, tmp_path, lap=samples(3))
