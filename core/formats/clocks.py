@@ -161,14 +161,17 @@ def _clock_for(
     return max(filter(fits, clocks), key=nearness, default=None)
 
 
+def _called(name: str) -> str:
+    return f'"{name}"' if name else "the first column"
+
+
 def _disagreement(path: Path, name: str, time: Floats | None, rate: float | None) -> list[Finding]:
     step = None if time is None else _usual_step(time)
     if not (step and rate) or math.isclose(step * rate, 1, rel_tol=0.2):
         return []
-    source = f'"{name}"' if name else "the first column"
     message = (
-        f"{path.name} is read at {1 / step:.6g} Hz by {source}, and not at the {rate:.6g} Hz "
-        "stated; if that is no time channel, give --time-column none."
+        f"{path.name} is read at {1 / step:.6g} Hz by {_called(name)}, and not at the "
+        f"{rate:.6g} Hz stated; if that is no time channel, give --time-column none."
     )
     return [Finding("rate", message)]
 
@@ -187,7 +190,7 @@ def _in_seconds(
         return None
     if scale is None:
         raise AmbiguousFile(
-            f'{path.name} does not say in which unit "{clock.name}" counts time; '
+            f"{path.name} does not say in which unit {_called(clock.name)} counts time; "
             "give it with --time-unit, or the rate with --rate.",
             "time_unit",
             TIME_UNITS,

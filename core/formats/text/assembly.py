@@ -14,6 +14,7 @@ from ...signals.findings import Finding, Severity
 from ...signals.run import Channel, Run
 from ...signals.statistics import summarise_values
 from ...signals.timebase import Column, NoTimeBase, even_channels
+from ...wording import listing
 from ..options import ReadOptions
 from ..series import quoted
 from .body import Body
@@ -120,6 +121,9 @@ def _kept_columns(
     few = {i: rows / 10 if is_headed and not fields[i].name else min(2, rows / 2) for i in columns}
     few |= {i: rows / 10 for i in columns if not fields[i].name and filled_length(columns[i]) < 30}
     notes = [i for i in columns if 0 < counts[i] < few[i]]
+    if unnamed := [f"{i + 1}" for i in text if not fields[i].name and not is_headed]:
+        message = f"Columns that hold text are left out: number {listing(unnamed, most=3)}."
+        findings.append(Finding("skipped", message, "note"))
     for left_out, reason in (
         (text, "hold text"),
         (sorted({*empty, *notes} - {*text}), "hold no signal"),

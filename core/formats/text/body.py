@@ -216,7 +216,8 @@ class Body:
         for known in (_filled(row.cells) for row in self.layout.headings):
             if cells[0] == known[0] or 2 * len({*cells} & {*known}) > len(cells):
                 return True
-        return time_heading(*split_heading(f"{cells[0]}")) is not None
+        headings = cells[:1] if any(map(is_value, cells)) else cells
+        return any(time_heading(*split_heading(f"{cell}")) is not None for cell in headings)
 
     def _settle_decimals(self, rows: Sequence[Row]) -> None:
         """Columns that began with whole numbers show their decimal mark only later."""

@@ -12,7 +12,14 @@ from .cells import Cell, cell_text, decimal_mark, read_number
 from .rates import column_rates, title_rate
 from .separators import SPACES, Row, is_value
 from .shape import Kind, Shape, cell_at, find_shape, first_row, rises
-from .title import find_headings, heading_cells, named_columns, without_labels
+from .title import (
+    find_headings,
+    heading_cells,
+    named_columns,
+    names_all,
+    told_apart,
+    without_labels,
+)
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 10, 16
 
@@ -72,7 +79,10 @@ def find_layout(
     if shape is None or first is None:
         raise NoTable(f"{label} holds no rows of numbers; export the samples as a table.")
     title = [_above_columns(row, shape, separator) for row in rows[:first]]
-    above = without_labels(title, len(shape.columns))
+    above = without_labels(title, shape.columns)
+    if separator != SPACES and title and names_all(rows[first - 1], len(shape.columns)):
+        # Beside headings with the table's own separator, a sentence of as many words is none.
+        above = [cells if row.cells[1:] else [] for cells, row in zip(above, rows, strict=False)]
     at = find_headings(above, shape.used)
     names, units = ([] if index is None else above[index] for index in at)
     if separator == SPACES and len(names) != len(shape.columns):
@@ -91,6 +101,8 @@ def find_layout(
     headings = named_columns(
         *([f"{cell_at(row, i)}" for i in range(width)] for row in (names, units))
     )
+    if names and at[0] is not None:
+        headings = told_apart(headings, above, at[0], at[1])
     rates = column_rates(title, width, usual)
     fields = tuple(
         Field(name, unit or _unit_in(columns[i]), kinds[i], marks[i] or usual, rates[i])

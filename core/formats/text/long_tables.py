@@ -75,6 +75,10 @@ def find_keys(
             is_key = is_one_value or stands or share > 0.1
         else:
             is_key = (stands or share > 0.8) if is_one_value else (stands and _takes_turns(codes))
+        is_named = is_numbered or (is_one_value and _is_label(field))
+        if is_key and not is_named and not _fills_each_instant(codes, time):
+            others = [v for i, v in columns.items() if i != index and fields[i].kind == "number"]
+            is_key = not _run_on(others, codes)
         # Remarks leave most rows blank.
         keys += [index] * bool(is_key and np.mean(codes < 0) < 0.1)
     return keys
@@ -159,6 +163,29 @@ def _takes_turns(codes: Floats) -> bool:
     head = codes[:_LOOKED_AT]
     count = len(np.unique(head))
     return bool(min(np.mean(head[count:] == head[:-count]), np.mean(head[1:] != head[:-1])) > 0.8)
+
+
+def _fills_each_instant(codes: Floats, time: Floats | None) -> bool:
+    """Whether each label has one row at each time. Under a coarse clock, a counter has not."""
+    if time is None:
+        return False
+    head = codes[:_LOOKED_AT]
+    return 0.9 < len(np.unique(head)) * len(np.unique(time[:_LOOKED_AT])) / len(head) < 1.1
+
+
+def _run_on(columns: Sequence[Floats], codes: Floats) -> bool:
+    """Whether, at a change of label, values follow the row above and not that label's last row."""
+    head = codes[:_LOOKED_AT]
+    order = np.argsort(head, kind="stable")
+    resumes = (np.diff(head[order]) == 0) & (np.diff(order) > 1)
+    rows, last = order[1:][resumes], order[:-1][resumes]
+    ratios = []
+    for values in (column for column in columns if len(column) == len(codes)):
+        steps = np.abs(values[rows] - values[np.stack([rows - 1, last])])
+        across, own = steps[:, np.isfinite(steps).all(axis=0)].sum(axis=1)
+        if across or own:
+            ratios.append(across / (across + own))
+    return bool(ratios and np.median(ratios) < 0.43 and max(ratios) < 0.57)
 
 
 def _is_label(field: Field) -> bool:

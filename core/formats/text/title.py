@@ -1,12 +1,15 @@
 """Finding the names and units of a table's columns in the rows above it."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from itertools import accumulate
 
 from ...signals.units import factor, is_blank, quantity
 from ..headings import bare_unit, is_unit, split_heading, suffix_unit, time_heading
-from .cells import cell_text
+from .cells import Cell, cell_text
 from .separators import SPACES, Row, is_value, split_line
+from .shape import rises
 
 _UNIT_LABEL = re.compile(
     r"[#%/ ]*(?:[yv][ _-]?(?:axis )?|channel |eng\.? )?"
@@ -37,16 +40,23 @@ def heading_cells(row: Row, separator: str, widths: Sequence[int]) -> list[str]:
     return [re.sub(r"^(?:[#%]+|//) *(?=[^\s#%])", "", cells[0]), *cells[1:]]
 
 
-def without_labels(title: Sequence[list[str]], width: int) -> list[list[str]]:
+def without_labels(title: Sequence[list[str]], columns: Sequence[list[Cell]]) -> list[list[str]]:
     """Where rows such as "Unit, g, mm" stand above two columns, each cell goes above its own."""
+    width = len(columns)
     wider = [row for row in title if len(row) > width and row[width]]
-    if not any(_is_row_label(row[0]) for row in wider):
+    if not any(_is_row_label(row[0]) or _displaces_time(row, columns) for row in wider):
         return list(title)
     has_names = any(_has_label(row, _NAME_LABEL) for row in wider)
     return [
         row if row not in wider else row[1:] if _is_row_label(row[0]) or not has_names else []
         for row in title
     ]
+
+
+def _displaces_time(row: Sequence[str], columns: Sequence[list[Cell]]) -> bool:
+    """Whether the row's second cell names time, which the first column holds."""
+    is_time = [time_heading(*split_heading(cell)) is not None for cell in row[:2]]
+    return is_time == [False, True] and [rises(cells) for cells in columns[:2]] == [True, False]
 
 
 def _is_row_label(cell: str) -> bool:
@@ -75,7 +85,7 @@ def find_headings(
             2 * variety[index] >= most,
             any(time_heading(*heading) is not None for heading in headings),
             _has_label(title[index], _NAME_LABEL),
-            index + 1 in unit_rows,
+            next((i for i in whole if i > index), None) in unit_rows,
             2 * sum(bool(unit) for _, unit in headings) > len(headings),
             variety[index],
             index,
@@ -88,6 +98,12 @@ def find_headings(
     above = [i for i in pure if len(title[i]) > used[-1] and (i in labelled or len(used) > 2)]
     nearest = min(pure.intersection(below) or below, default=None)
     return names, max(set(above) - {names}, default=None) if nearest is None else nearest
+
+
+def names_all(row: Row, width: int) -> bool:
+    """Whether the row has a name, and no unit or value, for each of several columns."""
+    cells = [cell_text(cell) for cell in row.cells]
+    return len(cells) == width > 1 and all(c and not (is_unit(c) or is_value(c)) for c in cells)
 
 
 def _has_label(row: Sequence[str], label: re.Pattern[str]) -> bool:
@@ -139,3 +155,24 @@ def named_columns(names: Sequence[str], units: Sequence[str]) -> list[tuple[str,
     suffixed = 2 * sum(map(bool, signals)) > len(signals) and not any(unit for _, unit in columns)
     distinct = len({name for name, _ in parts}) == len({name for name, _ in columns})
     return parts if suffixed and distinct else columns
+
+
+def told_apart(
+    columns: list[tuple[str, str]], title: Sequence[Sequence[str]], names: int, units: int | None
+) -> list[tuple[str, str]]:
+    """Repeated names, joined to a second row of headings where that makes each unique.
+
+    names, units: their rows in the title. A cell above the names also stands for the blank ones
+    to its right, as a merged cell does.
+    """
+    counts = Counter(name for name, unit in columns if name and time_heading(name, unit) is None)
+    repeated = [i for i, (name, _) in enumerate(columns) if counts[name] > 1]
+    for row, form in ((names - 1, "{1}/{0}"), (names + 1, "{0}/{1}")):
+        if not repeated or row in (-1, len(title), units) or len(title[row]) <= repeated[-1]:
+            continue
+        cells = list(accumulate(title[row], lambda left, cell: cell or left))
+        joined = {i: form.format(columns[i][0], cells[i]) for i in repeated}
+        are_words = all(cells[i] and not is_value(cells[i]) for i in repeated)
+        if are_words and len(set(joined.values())) == len(joined):
+            return [(joined.get(i, name), unit) for i, (name, unit) in enumerate(columns)]
+    return columns

@@ -162,3 +162,34 @@ def test_a_marker_in_the_first_row_costs_no_sample(tmp_path):
 def test_a_shorter_table_of_another_shape_above_is_reported(tmp_path):
     lines = ["time,Speed", *(f"{i / 50},{i}" for i in range(60)), HEADER, *rows()]
     assert "60 rows of numbers above" in read(tmp_path, lines).findings[0].message
+
+
+def test_a_list_of_events_below_the_samples_adds_none(tmp_path):
+    events = ["Events", "Kind,Event,Time,Remark", "1,started,0,", "2,stopped,1.2,"]
+    assert_clean(read(tmp_path, [HEADER, *rows(), "", *events]))
+
+
+@pytest.mark.parametrize(
+    ("heading", "label", "digits"),
+    [
+        ("id", lambda row: row % 64, 1),
+        ("position", lambda row: row % 10, 1),
+        ("check", lambda row: f"0x{row % 16:X}", 1),
+        ("type", lambda row: "LR"[row // 5 % 2], 6),
+    ],
+)
+def test_a_counter_or_state_beside_signals_does_not_take_them_apart(
+    tmp_path, heading, label, digits
+):
+    wave = np.sin(20 * TIME).round(4)
+    lines = [f"{t:.{digits}f},{label(i)},{wave[i]}" for i, t in enumerate(TIME)]
+    run = read(tmp_path, [f"time [s],{heading},Fz [kN]", *lines])
+    np.testing.assert_array_equal(run["Fz"].values, wave)
+
+
+@pytest.mark.parametrize("clock", ["{:.1f}", "{:.6f}"])
+def test_numbered_sensors_that_take_turns_are_taken_apart_under_any_clock(tmp_path, clock):
+    waves = np.sin(np.outer(TIME, [20, 23])).round(4)
+    lines = [f"{clock.format(t)},{k},{waves[i, k]}" for i, t in enumerate(TIME) for k in (0, 1)]
+    run = read(tmp_path, ["time [s],sensor,z [g]", *lines])
+    np.testing.assert_array_equal(np.array([c.values for c in run.channels]).T, waves)
