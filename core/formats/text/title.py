@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate
 
 from ...signals.units import factor, is_blank, quantity
 from ..headings import bare_unit, is_unit, split_heading, suffix_unit, time_heading
@@ -170,7 +169,9 @@ def told_apart(
     for row, form in ((names - 1, "{1}/{0}"), (names + 1, "{0}/{1}")):
         if not repeated or row in (-1, len(title), units) or len(title[row]) <= repeated[-1]:
             continue
-        cells = list(accumulate(title[row], lambda left, cell: cell or left))
+        cells = list(title[row])
+        for i in range(1, len(cells)):
+            cells[i] = cells[i] or cells[i - 1]
         joined = {i: form.format(columns[i][0], cells[i]) for i in repeated}
         are_words = all(cells[i] and not is_value(cells[i]) for i in repeated)
         if are_words and len(set(joined.values())) == len(joined):
