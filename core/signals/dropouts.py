@@ -185,7 +185,7 @@ def _is_marker(values: Floats, marker: float) -> bool:
 def _is_stuck(channel: Channel, start: int, stop: int) -> bool:
     """Whether a lively signal froze, rather than came to rest, clipped or is coarse or slow."""
     sides, level = _around(channel.values, start, stop), float(channel.values[start])
-    if not sides:
+    if not sides or all(_fades_to(level, side) for side in sides):
         return False
     if not all(_is_lively(side, level, stop - start) for side in sides):
         # However coarse or slow, a motion does not leave its range in one step. A load can.
@@ -201,6 +201,12 @@ def _is_stuck(channel: Channel, start: int, stop: int) -> bool:
     # On one side of all its neighbours it is a limit, unless it came by a leap or lasts.
     lasts = level != 0 and stop - start >= _LONGEST_FLIGHT * channel.rate
     return lasts or _jumps_to(level, sides)
+
+
+def _fades_to(level: float, side: Floats) -> bool:
+    """Whether the swings die away towards the level, as at the tapered ends of a rig's drive."""
+    steps = np.abs(np.diff(side, append=level))
+    return bool(steps[-8:].mean() < 0.15 * np.median(steps[: len(steps) // 2]))
 
 
 def _is_far_from(side: Floats, level: float) -> bool:

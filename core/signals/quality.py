@@ -14,7 +14,7 @@ from .leaps import LEAP_MARGIN, Leaps, find_leaps, rings
 from .places import Places, clusters, covered, joined, lengths, true_places
 from .run import Channel, Run
 from .statistics import as_recorded
-from .units import propose_role, quantity, vibrates
+from .units import is_blank, propose_role, quantity, vibrates
 
 _FEWEST_SAMPLES = 32
 _FEWEST_LEVELS = 12
@@ -200,13 +200,17 @@ def _spikes(
         spikes = spikes[~(np.abs(leaps) < _HIGHEST_RECURRING * extent.deviation)]
     if channel.rate < _SLOWEST_FOR_IMPACTS and len(spikes):
         times = channel.start + spikes[:, 0] / channel.rate
-        others = [c for c in channels if c is not channel and quantity(c.unit) == "acceleration"]
+        others = [c for c in channels if c is not channel and _may_ring(c)]
         shaken = [rings(c.values, np.rint((times - c.start) * c.rate).astype(int)) for c in others]
         spikes = spikes[~np.any([np.zeros(len(spikes), bool), *shaken], axis=0)]
     for group in clusters(spikes, channel.rate, channel.start):
         what = "a spike" if group.stretches == 1 else "spikes"
         message = f'"{channel.name}" has {what} {group.where}, too brief to be a motion or a load.'
         yield Finding("spike", message, "warning", channel.name, group.start, group.stop)
+
+
+def _may_ring(channel: Channel) -> bool:
+    return is_blank(channel.unit) or quantity(channel.unit) in ("acceleration", "angular velocity")
 
 
 def _jumps(channel: Channel, jumps: Places) -> Iterator[Finding]:

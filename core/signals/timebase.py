@@ -252,9 +252,9 @@ def _interpolated(
                 release(array)
         if finer > 1:
             resample_into(values, dense, finer)
+    usual = " to ".join(dict.fromkeys(number(1e3 * step) for step in (short, long)))
     message = (
-        f"The time steps are uneven, mostly {number(1e3 * short)} to {number(1e3 * long)} ms; "
-        f"the samples are resampled to {rate:.6g} Hz."
+        f"The time steps are uneven, mostly {usual} ms; the samples are resampled to {rate:.6g} Hz."
     )
     findings.append(Finding("uneven steps", message, "note" if long < 3 * short else "warning"))
     return table, gaps

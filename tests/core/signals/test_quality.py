@@ -117,10 +117,11 @@ def test_ends_that_all_channels_hold_are_left_out_where_they_do_harm(start, coun
     assert [(f.kind, f.start, f.stop) for f in findings] == [expected] * 2
 
 
-def test_a_brief_load_at_a_low_rate_is_no_spike_where_the_wheel_rings():
+@pytest.mark.parametrize("unit", ["g", "deg/s", ""])
+def test_a_brief_load_at_a_low_rate_is_no_spike_where_the_wheel_rings(unit):
     load = Channel("load", "kN", 128, overwritten(1250, 1, 30 * SIGMA, ROAD[:5120]))
     kinds = [
-        [f.kind for f in check_run(Run("run", (load, Channel("wheel", "g", RATE, wheel))))]
+        [f.kind for f in check_run(Run("run", (load, Channel("wheel", unit, RATE, wheel))))]
         for wheel in (pothole(), ROAD)
     ]
     assert kinds == [[], ["spike"]]
@@ -140,6 +141,8 @@ SOUND = {
     "road": (ROAD, "g"),
     "pothole": (pothole(), "g"),
     "lifting wheel": (np.maximum(1 + 2 * ROAD, 0), "kN"),
+    "tapered at both ends": (ROAD * np.clip(19 - np.abs(TIME - 20), 0, 1), "g"),
+    "tapered to a pause": (4 + ROAD * np.clip(np.abs(TIME - 20) - 1, 0, 1), "kN"),
     "coarse": (np.rint(ROAD * 3) / 3, "g"),
     "coarse and slow": (np.rint(20 * np.sin(0.7 * TIME) + 0.05 * NOISE[1]), "mm"),
     "held between updates": (np.repeat(ROAD[::64], 64), "g"),
