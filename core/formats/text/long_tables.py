@@ -121,8 +121,8 @@ def taken_apart(
         )
     order, parts = _parts([columns[i] for i in (*keys, *units)])
     check_counts(path, len(parts) * len(signals))
-    findings: list[Finding] = []
     stamps = columns[time][order]
+    findings = _in_succession(fields[keys[0]], [stamps[part] for part in parts])
     longest = max(parts, key=lambda part: part.stop - part.start)
     try:
         to_seconds(layout, fields[time], stamps, options, findings, longest)
@@ -157,6 +157,19 @@ def _parts(codes: Sequence[Floats]) -> tuple[NDArray[np.intp], list[slice]]:
     changes = np.any([np.diff(column[order]) != 0 for column in codes], axis=0)
     edges = [0, *(np.flatnonzero(changes) + 1), len(order)]
     return order, [slice(start, stop) for start, stop in pairwise(edges)]
+
+
+def _in_succession(key: Field, stamps: Sequence[Floats]) -> list[Finding]:
+    """Labels that never share a time may be stretches of one channel, such as roads."""
+    times = sorted((np.fmin.reduce(own), np.fmax.reduce(own)) for own in stamps)
+    if len(times) < 2 or not all(stop < start for (_, stop), (start, _) in pairwise(times)):
+        return []
+    column = f'"{key.name}"' if key.name else "the column of labels"
+    message = (
+        f"Each label in {column} is read as a channel, although they follow each other in time; "
+        "if they are stretches of one signal, delete that column."
+    )
+    return [Finding("labels", message)]
 
 
 def _takes_turns(codes: Floats) -> bool:

@@ -98,6 +98,15 @@ def test_a_long_sheet_is_taken_apart(tmp_path):
     assert_clean(read_run(tmp_path / "run.xlsx"))
 
 
+def test_labels_that_follow_each_other_in_time_are_reported(tmp_path):
+    roads = np.where(np.arange(len(TIME)) < 300, "cobbles", "gravel")
+    table = pd.DataFrame({"time": TIME, "value": VALUES[:, 0], "location": roads})
+    run = read(tmp_path, table.to_csv(index=False))
+    np.testing.assert_allclose(run["gravel"].values, VALUES[300:, 0])
+    assert [f.severity for f in run.findings if '"location"' in f.message] == ["warning"]
+    assert not read(tmp_path, LONG.to_csv(index=False)).findings
+
+
 def test_a_long_table_of_numbered_channels(tmp_path):
     lines = [
         f"{t},{n},{row[n]}" for t, row in zip(TIME, VALUES, strict=True) for n in range(len(row))
