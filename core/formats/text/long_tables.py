@@ -160,7 +160,7 @@ def _parts(codes: Sequence[Floats]) -> tuple[NDArray[np.intp], list[slice]]:
 
 
 def _in_succession(key: Field, stamps: Sequence[Floats]) -> list[Finding]:
-    """Labels that never share a time may be stretches of one channel, such as roads."""
+    """Labels whose time spans do not overlap may be stretches of one channel, such as roads."""
     times = sorted((np.fmin.reduce(own), np.fmax.reduce(own)) for own in stamps)
     if len(times) < 2 or not all(stop < start for (_, stop), (start, _) in pairwise(times)):
         return []
