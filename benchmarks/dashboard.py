@@ -27,7 +27,7 @@ from core.formats import write_run
 from core.signals.arrays import allocate, release
 from core.signals.run import Channel, Run
 from core.workspace import Workspace
-from core.workspace.records import FitSettings
+from core.workspace.storage.records import FitSettings
 from tests.pages.browser import PATIENCE, SETTLED, drag_zoom, launch, settle
 from tests.pages.small_campaign import finish
 

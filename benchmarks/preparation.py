@@ -17,7 +17,7 @@ from scipy.signal import resample_poly
 from core import fit, read_run
 from core.evaluation.scores import fit_score
 from core.examples.campaign import full_campaign
-from core.signals.quality import check_run
+from core.signals.checks.quality import check_run
 from core.signals.units import factor, quantity
 
 OTHER_UNITS = {"acceleration": "m/s²", "length": "in", "force": "lbf", "moment": "kN m"}

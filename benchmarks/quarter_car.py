@@ -11,8 +11,8 @@ import sys
 from collections.abc import Sequence
 
 from cli.output import print_table, progress_bar, say
-from core.evaluation.comparison import Scenario
-from core.evaluation.quarter_car import study_quarter_car
+from core.evaluation.comparison.quarter_car import study_quarter_car
+from core.evaluation.comparison.results import Scenario
 from core.fleet.executor import run_each
 from core.wording import fit_text, percent
 

@@ -19,8 +19,8 @@ import psutil
 from numpy.lib.stride_tricks import sliding_window_view
 from wheelforce.core import Run, fit
 from wheelforce.core.estimation.fitting import fit_summaries
-from wheelforce.core.estimation.plan import plan_fit
-from wheelforce.core.estimation.summary import summarise_run
+from wheelforce.core.estimation.offline.plan import plan_fit
+from wheelforce.core.estimation.offline.summary import summarise_run
 from wheelforce.core.examples.campaign import full_campaign
 from wheelforce.core.examples.simulation import INPUTS, TARGETS
 from wheelforce.core.formats import write_run

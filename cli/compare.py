@@ -22,8 +22,8 @@ from core.progress import part
 from core.wording import count, fit_text, percent
 
 if TYPE_CHECKING:
-    from core.evaluation.comparison import Comparison
-    from core.evaluation.standing import Standing
+    from core.evaluation.comparison.results import Comparison
+    from core.evaluation.comparison.winners import Standing
 
 
 def compare(
@@ -56,9 +56,9 @@ def compare(
     A bad file is listed and the rest go on. Runs that were compared already are skipped.
     """
     from core.estimation.model_file import load_model
-    from core.evaluation.compare import gather
-    from core.evaluation.contest import prepare_contest, source_runs
-    from core.evaluation.standing import standing
+    from core.evaluation.comparison.contenders import prepare_contest, source_runs
+    from core.evaluation.comparison.over_runs import gather
+    from core.evaluation.comparison.winners import standing
     from core.fleet.comparing import compare_files
     from core.fleet.sources import absolute, labelled, open_sources
 
@@ -136,7 +136,7 @@ def _summary(result: "Standing") -> dict[str, object]:
 
 
 def _print_tables(result: "Standing", each_run: bool) -> None:
-    from core.evaluation.standing import SPREAD_TITLES
+    from core.evaluation.comparison.winners import SPREAD_TITLES
 
     say(f"{result.headline} {result.detail}".rstrip())
     if result.unseen:

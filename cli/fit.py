@@ -75,7 +75,7 @@ def fit(
     A bad file is listed and the rest go on. Each run's sums are kept beside the model, and reused.
     """
     from core.estimation.fitting import fit_summaries
-    from core.estimation.plan import plan_fit
+    from core.estimation.offline.plan import plan_fit
     from core.fleet.fitting import plan_files, summarise_files
     from core.fleet.sources import absolute, open_sources, protect_inputs
     from core.signals.preparation import Preparation

@@ -19,7 +19,7 @@ def info(
 ) -> None:
     """List a file's channels, and check them for faults."""
     from core.formats import read_run
-    from core.signals.quality import check_run
+    from core.signals.checks.quality import check_run
     from core.signals.statistics import summarise_recorded
 
     with progress_bar() as progress:

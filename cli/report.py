@@ -111,7 +111,7 @@ def report(
     A bad file is listed, in the report too, and the rest go on.
     """
     from core.estimation.model_file import load_model
-    from core.evaluation.contest import source_runs
+    from core.evaluation.comparison.contenders import source_runs
     from core.files import file_hash
     from core.fleet.sources import absolute, open_sources, protect_inputs
     from core.reports.describing import describe

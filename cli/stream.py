@@ -51,7 +51,7 @@ def stream(
     The output is CSV: the time, the loads, and each condition's posterior.
     """
     from core.estimation.model_file import load_model
-    from core.fleet.live_rows import read_blocks
+    from core.live.rows import read_blocks
     from core.signals.preparation import Preparation
 
     model = load_model(model_file)

@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from components.actions import action_button, marks
 from components.panels import Tone, note, stack
-from core.workspace.records import Job
+from core.workspace.storage.records import Job
 
 _NOTE_TONES: dict[str, Tone] = {"done": "good", "note": "neutral", "error": "bad"}
 _MOST_NOTES = 8

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 
 from components.figures import Figure, axis_title, graph, line, plot_heading, shortened
 from components.panels import swatch
-from core.estimation.filter_bank import Spectra
+from core.numerics.filter_bank import Spectra
 from core.palette import NEUTRAL
 from core.signals.arrays import Floats
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from .estimation.estimate import Estimate
 from .formats.names import distinct, safe_stem
-from .formats.one_rate import at_one_rate
+from .formats.timebase.one_rate import at_one_rate
 from .formats.writing import write_run, writer_for
 from .progress import Progress, silent
-from .signals.dropouts import find_dropouts
+from .signals.checks.dropouts import find_dropouts
 from .signals.findings import Finding
 from .signals.gaps import mended
 from .signals.lining_up import clock_channel

@@ -24,11 +24,11 @@ from components.panels import (
     verdict,
 )
 from components.tables import table
-from core.evaluation.standing import NO_CATEGORY, SPREAD_TITLES, Kind, Standing, standing
+from core.evaluation.comparison.winners import NO_CATEGORY, SPREAD_TITLES, Kind, Standing, standing
 from core.palette import condition_colours
 from core.wording import count, fit_text
 from core.workspace.evidence import StoredComparison, start_comparison, stored_comparison
-from core.workspace.records import ModelRecord
+from core.workspace.storage.records import ModelRecord
 from pages.context import Context, Form, Outcome, View
 from pages.selection import (
     chosen_model,

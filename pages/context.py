@@ -12,7 +12,7 @@ from urllib.parse import parse_qs, urlencode, urlsplit
 
 from core.errors import WheelforceError
 from core.workspace import Workspace
-from core.workspace.records import Campaign, Job
+from core.workspace.storage.records import Campaign, Job
 
 T = TypeVar("T")
 Function = TypeVar("Function", bound=Callable[..., Any])

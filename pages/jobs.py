@@ -9,7 +9,7 @@ from components.actions import buttons, download_button, link
 from components.jobs import dismiss_button, ending_text, job_button, job_notes, progress_bar
 from components.panels import Tone, badge, card, empty_state, hint, moment, stack
 from components.tables import table
-from core.workspace.records import Job
+from core.workspace.storage.records import Job
 from pages.context import Context, Form, Outcome, View
 
 _TONES: dict[str, Tone] = {"done": "good", "failed": "bad", "interrupted": "warn"}

@@ -12,8 +12,8 @@ from components.fields import check_field, file_field, multi_field, text_field
 from components.panels import KeyNumber, card, columns, hint, moment, note, stack, verdict
 from core.reports.settings import SECTIONS, ReportSettings
 from core.workspace import reporting
-from core.workspace.records import ModelRecord
 from core.workspace.reporting import Choices, StoredReport
+from core.workspace.storage.records import ModelRecord
 from pages.context import Context, Form, Outcome, View
 from pages.selection import chosen_model, labels, model_picker, no_model, running
 

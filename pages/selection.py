@@ -13,7 +13,7 @@ from components.panels import empty_state, moment, note, stack
 from core.errors import WheelforceError
 from core.palette import condition_colours
 from core.signals.findings import Finding
-from core.workspace.records import Campaign, Job, ModelRecord, RunRecord
+from core.workspace.storage.records import Campaign, Job, ModelRecord, RunRecord
 from pages.context import View
 
 POOR_FIT = 50.0

@@ -9,7 +9,7 @@ from dash import Dash
 from flask import abort, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from core.workspace.catalogue import read_only
+from core.workspace.storage.catalogue import read_only
 from server.guards import READS
 
 Role = Literal["editor", "viewer"]

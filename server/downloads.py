@@ -12,10 +12,10 @@ from flask import Flask, Response, request, send_file
 from core.errors import WheelforceError
 from core.estimation.model_file import SUFFIX
 from core.workspace import NotFound, Workspace
-from core.workspace.disk import disk_errors
-from core.workspace.names import file_name
-from core.workspace.records import model_of
 from core.workspace.reporting import stored_report
+from core.workspace.storage.disk import disk_errors
+from core.workspace.storage.names import file_name
+from core.workspace.storage.records import model_of
 from server.access import for_viewers, log, user
 
 _SHOWN = {

@@ -9,7 +9,7 @@ from werkzeug.exceptions import HTTPException, InternalServerError
 from core.errors import WheelforceError
 from core.palette import ACCENT
 from core.workspace import NotFound
-from core.workspace.disk import DiskError
+from core.workspace.storage.disk import DiskError
 from server.access import user
 
 log = logging.getLogger("wheelforce.access")

@@ -15,7 +15,7 @@ from dash import Dash
 from waitress import create_server, wasyncore
 
 from core.errors import WheelforceError
-from core.workspace.disk import PRIVATE_FILE
+from core.workspace.storage.disk import PRIVATE_FILE
 from server.uploads import LARGEST_REQUEST
 
 LOG_FILE = "wheelforce.log"

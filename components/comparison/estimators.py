@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from components.figures import Figure, graph, plain, shortened
 from components.tables import Cell, Column, grid, table
-from core.evaluation.standing import SPREAD_TITLES, Estimator, Standing
+from core.evaluation.comparison.winners import SPREAD_TITLES, Estimator, Standing
 from core.palette import ACCENT, NEUTRAL, translucent
 from core.wording import fit_text, percent
 

@@ -9,7 +9,7 @@ import numpy as np
 from dash.development.base_component import Component
 
 from components.figures import graph, plain, shortened
-from core.evaluation.standing import Estimator
+from core.evaluation.comparison.winners import Estimator
 from core.wording import fit_text
 
 _ROW_HEIGHT = 22

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from components.figures import Figure, axis_title, graph, line, plain
 from components.panels import KeyNumber, card, verdict
-from core.evaluation.comparison import Scenario
+from core.evaluation.comparison.results import Scenario
 from core.palette import ACCENT, NEUTRAL, condition_colours
 from core.wording import fit_text
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from components.durability.limits import dotted_line, limit_bands, ratio_axis
 from components.figures import Figure, axis_title, line, packed
-from core.evaluation.assessment import Assessment
-from core.evaluation.counts import Counts
-from core.evaluation.events import nearby_peaks
+from core.evaluation.durability.assessment import Assessment
+from core.evaluation.durability.counts import Counts
+from core.evaluation.durability.events import nearby_peaks
 from core.evaluation.limits import Limits
 from core.palette import ACCENT, NEUTRAL
 from core.signals.arrays import Floats

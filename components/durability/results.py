@@ -9,7 +9,7 @@ from components.actions import link
 from components.durability.limits import dotted_line, limit_bands, ratio_axis
 from components.figures import Figure, plain
 from components.tables import Cell, Column, grid, table
-from core.evaluation.durability import Tally
+from core.evaluation.durability.figures import Tally
 from core.evaluation.limits import Limits, error_text, grade
 from core.palette import BAD, GOOD, NEUTRAL
 from core.wording import MISSING, fit_text, number, percent, ratio_text, with_unit

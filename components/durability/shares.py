@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from components.durability.results import damage_unit, run_cell
 from components.figures import Figure, plain, shortened
 from components.tables import Cell, Column, grid
-from core.evaluation.schedule import Schedule
+from core.evaluation.durability.schedule import Schedule
 from core.palette import ACCENT, NEUTRAL
 from core.wording import count, duration_text, number, percent, with_unit
 from core.workspace.evidence import AssessedRun

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import WheelforceError
+from ..numerics.ridge import CONDITION_LIMIT
 from ..progress import Progress, part, silent
 from ..signals.arrays import Floats
 from ..signals.findings import Finding
@@ -13,15 +14,14 @@ from ..signals.preparation import Preparation
 from ..signals.run import Run
 from ..wording import count, listing, percent
 from .adaptive import fit_adaptive
-from .diagnostics import diagnose
-from .digest import Digest, merged
 from .model import Model
-from .odd_runs import odd_runs
-from .paper import fit_paper
-from .plan import Plan, plan_fit
-from .recording import Recording, Setup
-from .ridge import CONDITION_LIMIT
-from .summary import RunSummary, summarise_run
+from .offline.digest import Digest, merged
+from .offline.plan import Plan, plan_fit
+from .offline.recording import Recording, Setup
+from .offline.summary import RunSummary, summarise_run
+from .paper.diagnostics import diagnose
+from .paper.family import fit_paper
+from .trust.odd_runs import odd_runs
 
 # With fewer rows for each parameter, noise in the taps adds over a quarter to the squared error.
 _COMFORTABLE_ROWS = 5

@@ -10,6 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import WheelforceError
+from ..numerics.filter_bank import Spectra
+from ..numerics.inputs import Inputs
 from ..progress import Progress, silent
 from ..signals.arrays import BLOCK, Floats, allocate
 from ..signals.findings import Finding
@@ -18,19 +20,17 @@ from ..signals.preparation import Preparation
 from ..signals.run import Run, name_key
 from ..wording import listing, percent, rate_text
 from .adaptive import Adaptive
-from .diagnostics import AuxiliaryRank, Diagnostics, diagnose, half_fit
-from .digest import Digest
 from .estimate import Estimate
-from .filter_bank import Spectra
-from .inputs import Inputs
-from .monitor import Monitor
-from .paper import PaperFamily
-from .plan import Plan
-from .recording import Loads
+from .offline.digest import Digest
+from .offline.plan import Plan
+from .offline.recording import Loads
+from .offline.summary import Source
+from .paper.diagnostics import AuxiliaryRank, Diagnostics, diagnose, half_fit
+from .paper.family import PaperFamily
 from .storage import write_record
 from .stream import Stream
-from .summary import Source
-from .verdict import judge
+from .trust.monitor import Monitor
+from .trust.verdict import judge
 
 _RESPONSE_SAMPLES = 1024
 

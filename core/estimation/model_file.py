@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .inputs import Inputs
+from ..numerics.inputs import Inputs
 from .model import Model
 from .storage import damaged, read_record
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import WheelforceError
+from ..numerics.inputs import Inputs
 from ..signals.arrays import Floats
 from ..signals.band import limit_band_into, settling_samples
-from .inputs import Inputs
 
 if TYPE_CHECKING:
     from .model import Model

@@ -10,15 +10,15 @@ from statistics import fmean
 import numpy as np
 
 from ..errors import WheelforceError
-from ..estimation.coverage import covering_order
-from ..estimation.diagnostics import diagnose
-from ..estimation.digest import merged
 from ..estimation.fitting import by_condition, fit_summaries, named, summarise_runs
 from ..estimation.model import Model
-from ..estimation.plan import MOST_PARAMETERS, Plan, excerpt_for
-from ..estimation.summary import RunSummary
+from ..estimation.offline.digest import merged
+from ..estimation.offline.plan import MOST_PARAMETERS, Plan, excerpt_for
+from ..estimation.offline.summary import RunSummary
+from ..estimation.paper.diagnostics import diagnose
 from ..progress import Progress, part, silent
 from ..signals.run import Run
+from .coverage import covering_order
 from .scores import fit_score
 
 Fits = Mapping[str, float | None]

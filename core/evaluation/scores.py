@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..errors import WheelforceError
 from ..estimation.estimate import Estimate
 from ..signals.arrays import Floats
-from .rainflow import total_damage
+from .durability.rainflow import total_damage
 from .scored import Scored, scored_pair
 
 DEFAULT_SLOPE = 5.0

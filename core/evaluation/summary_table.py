@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..files import whole_file
 from ..formats import text_cell
-from .durability import RunDurability
+from .durability.figures import RunDurability
 
 SUMMARY_FILE = "wheelforce-summary.csv"
 

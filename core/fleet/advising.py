@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ..errors import WheelforceError
 from ..estimation.model import Model
-from ..evaluation.contest import source_runs
+from ..evaluation.comparison.contenders import source_runs
 from ..formats.options import ReadOptions
 from ..progress import Progress
 from ..signals.run import Run

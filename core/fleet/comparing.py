@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from ..evaluation.compare import compare_run
-from ..evaluation.comparison import RunComparison
-from ..evaluation.contest import Contest
+from ..evaluation.comparison.contenders import Contest
+from ..evaluation.comparison.over_runs import compare_run
+from ..evaluation.comparison.results import RunComparison
 from ..files import file_hash
 from ..progress import Progress, part, silent
 from ..signals.preparation import Preparation

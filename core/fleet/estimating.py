@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import WheelforceError
 from ..estimation.model import Model
-from ..evaluation.durability import RunDurability, assess_run
+from ..evaluation.durability.figures import RunDurability, assess_run
 from ..evaluation.scores import DEFAULT_SLOPE
 from ..evaluation.summary_table import SUMMARY_FILE, SummaryRow, score_caveats, write_summary
 from ..export import POSTERIOR_ENDING, estimate_paths, write_estimate

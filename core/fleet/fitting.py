@@ -7,13 +7,13 @@ from functools import partial
 from pathlib import Path
 
 from ..errors import WheelforceError
-from ..estimation.plan import Plan, plan_fit
-from ..estimation.summary import RunSummary, load_summary, summarise_run
+from ..estimation.offline.plan import Plan, plan_fit
+from ..estimation.offline.summary import RunSummary, load_summary, summarise_run
 from ..progress import Progress, part, silent
 from ..signals.band import check_band
+from ..signals.checks.quality import check_run
 from ..signals.findings import Finding
 from ..signals.lining_up import apply_preparation
-from ..signals.quality import check_run
 from ..signals.run import Run, name_key
 from .executor import Outcome, run_each
 from .receipts import receipt

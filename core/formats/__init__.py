@@ -1,12 +1,12 @@
 """Runs from files and to files: one module per format, behind one table."""
 
-from .csv_writer import text_cell
-from .folders import find_runs
-from .grouping import run_name
+from .discovery.folders import find_runs
+from .discovery.grouping import run_name
 from .limits import LIMITS
 from .options import ReadOptions
 from .reading import read_run
 from .table import WRITERS
+from .text.writer import text_cell
 from .writing import write_run
 
 __all__ = [

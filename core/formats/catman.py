@@ -13,12 +13,12 @@ from ..progress import Progress
 from ..signals.arrays import Floats, release, spans
 from ..signals.run import Run
 from ..signals.units import factor
-from .clocks import is_ramp, rises, with_clocks
 from .headings import time_heading
 from .limits import check_counts
 from .options import ReadOptions
 from .parsing import cut_short, damaged, decode, rate_of_step, read_into, room_for
 from .series import Series, left_out
+from .timebase.time_channels import is_ramp, rises, with_clocks
 
 _INVALID = -1e6
 _NUMERIC = 0

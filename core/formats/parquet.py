@@ -15,8 +15,6 @@ from ..progress import Progress
 from ..signals.arrays import Floats, release, spans
 from ..signals.findings import Finding
 from ..signals.run import Run
-from .clocks import is_ramp, with_clocks
-from .csv_writer import TIME_HEADING, heading
 from .headings import bare_unit, split_heading
 from .limits import check_counts, check_unpacked
 from .metadata import stated_rate, stated_unit
@@ -25,6 +23,8 @@ from .parsing import BLOCK_BYTES, copied, cut_short, decode, room_for
 from .series import Series, left_out
 from .text.layout import Field
 from .text.long_tables import check_wide
+from .text.writer import TIME_HEADING, heading
+from .timebase.time_channels import is_ramp, with_clocks
 
 _UNNAMED_INDEX = "__index_level_"
 _TEXT_TYPES = (pa.types.is_string, pa.types.is_large_string, pa.types.is_dictionary)

@@ -13,9 +13,9 @@ from ..errors import AmbiguousFile, WheelforceError
 from ..progress import Progress, part, silent
 from ..signals.run import Channel, Run
 from .advice import RUN_SUFFIXES, advise, closed_format
-from .archives import is_archive
-from .folders import find_runs
-from .grouping import run_name
+from .discovery.archives import is_archive
+from .discovery.folders import find_runs
+from .discovery.grouping import run_name
 from .limits import check_counts, check_size
 from .options import ReadOptions
 from .table import TEXT, Reader, first_bytes, load, recognise

@@ -11,9 +11,9 @@ import numpy as np
 from ..signals.arrays import Floats
 from ..signals.findings import Finding
 from ..signals.run import Channel, Run
-from ..signals.timebase import Column, NoTimeBase, even_channels
 from ..wording import listing
 from .headings import time_heading
+from .timebase.even_samples import Column, NoTimeBase, even_channels
 
 
 @dataclass(frozen=True, eq=False)

@@ -108,11 +108,11 @@ TEXT = Reader("Text", "text", (".csv", ".tsv", ".txt", ".asc", ".lvm", ".dat"), 
 READERS = (
     Reader(
         "RPC III",
-        "rpc3",
+        "rpc3.reader",
         (".rsp", ".rpc", ".tim", ".drv"),
         _starts(rb"(FORMAT|OFMRTA) *\0|FORMAT {26}(BINARY|ASCII)"),
     ),
-    Reader("MDF", "mdf", (".mf4", ".mdf"), _starts(rb"(MDF     |UnFinMF )\d")),
+    Reader("MDF", "mdf.reader", (".mf4", ".mdf"), _starts(rb"(MDF     |UnFinMF )\d")),
     Reader("TDMS", "tdms", (".tdms",), _starts(rb"TDSm")),
     Reader("MATLAB", "matlab", (".mat",), _is_matlab),
     Reader(
@@ -135,10 +135,10 @@ READERS = (
 )
 
 WRITERS = {
-    "csv": Writer("CSV", ".csv", "csv_writer", one_rate=True),
-    "rsp": Writer("RPC III", ".rsp", "rpc3_writer", one_rate=True),
-    "rsp-float": Writer("RPC III, floating point", ".rsp", "rpc3_writer", True, "write_float"),
-    "mf4": Writer("MDF 4", ".mf4", "mdf_writer", one_rate=False),
+    "csv": Writer("CSV", ".csv", "text.writer", one_rate=True),
+    "rsp": Writer("RPC III", ".rsp", "rpc3.writer", one_rate=True),
+    "rsp-float": Writer("RPC III, floating point", ".rsp", "rpc3.writer", True, "write_float"),
+    "mf4": Writer("MDF 4", ".mf4", "mdf.writer", one_rate=False),
     "mat": Writer("MATLAB", ".mat", "matlab.writer", one_rate=False),
     "parquet": Writer("Parquet", ".parquet", "parquet", one_rate=True, extra="pyarrow"),
 }

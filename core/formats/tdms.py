@@ -21,13 +21,13 @@ from ..signals.arrays import release
 from ..signals.findings import Finding
 from ..signals.run import Run
 from ..signals.units import factor
-from .clocks import with_clocks
 from .headings import bare_unit, split_heading
 from .limits import check_counts
 from .metadata import stated_rate, stated_unit
 from .options import ReadOptions
 from .parsing import BLOCK_BYTES, cut_short, damaged, float_type, rate_of_step, room_for
 from .series import Series, left_out, overlapping, quoted, told_apart
+from .timebase.time_channels import with_clocks
 
 # It logs to standard error what is reported here as a finding.
 log_manager.set_level(logging.CRITICAL)

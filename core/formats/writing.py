@@ -8,8 +8,8 @@ from ..files import whole_file
 from ..progress import Progress, silent
 from ..signals.findings import Finding
 from ..signals.run import Run
-from .one_rate import at_one_rate
 from .table import WRITERS, Writer, load
+from .timebase.one_rate import at_one_rate
 
 
 def writer_for(format: str) -> Writer:

@@ -5,7 +5,7 @@ from functools import partial
 
 from ..errors import WheelforceError
 from ..estimation.model import Model
-from ..evaluation.schedule import check_repeats
+from ..evaluation.durability.schedule import check_repeats
 from ..export import safe_stem
 from ..files import file_hash
 from ..fleet.sources import Source

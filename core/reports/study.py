@@ -8,13 +8,13 @@ from functools import partial
 from ..errors import WheelforceError
 from ..estimation.estimate import Estimate
 from ..estimation.model import Model
-from ..evaluation.assessment import Assessment, assess
-from ..evaluation.compare import compare_run, gather
-from ..evaluation.comparison import Comparison, RunComparison
-from ..evaluation.contest import prepare_contest
-from ..evaluation.durability import RunDurability, Tally, assess_run, tally
+from ..evaluation.comparison.contenders import prepare_contest
+from ..evaluation.comparison.over_runs import compare_run, gather
+from ..evaluation.comparison.results import Comparison, RunComparison
+from ..evaluation.durability.assessment import Assessment, assess
+from ..evaluation.durability.figures import RunDurability, Tally, assess_run, tally
+from ..evaluation.durability.schedule import EQUIVALENT_CYCLES, check_cycles
 from ..evaluation.limits import Limits
-from ..evaluation.schedule import EQUIVALENT_CYCLES, check_cycles
 from ..fleet.executor import Outcome, run_each
 from ..formats.options import ReadOptions
 from ..progress import Progress, part, silent

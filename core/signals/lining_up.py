@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import WheelforceError
 from .arrays import Floats, allocate, release, spans
 from .band import check_band, limit_band_into
-from .dropouts import dropout_findings, find_dropouts
+from .checks.dropouts import dropout_findings, find_dropouts
 from .findings import Finding
 from .gaps import longest_bridge, mended
 from .preparation import Preparation

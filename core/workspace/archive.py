@@ -13,11 +13,13 @@ from typing import IO, TYPE_CHECKING
 from ..errors import WheelforceError
 from ..formats.limits import LIMITS, check_unpacked, size_text
 from ..progress import Progress
-from .disk import flush, require_space
-from .migrations import Rows, format_version, migrated, refuse_newer
 from .models import MODEL_FILE, SUMS
-from .names import is_file_name, new_id, unused
-from .records import (
+from .results import DATA_FILE, FILES
+from .runs import ORIGINALS
+from .storage.disk import flush, require_space
+from .storage.migrations import Rows, format_version, migrated, refuse_newer
+from .storage.names import is_file_name, new_id, unused
+from .storage.records import (
     ADAPTERS,
     Campaign,
     EstimateRecord,
@@ -28,9 +30,7 @@ from .records import (
     RunRecord,
     model_of,
 )
-from .results import DATA_FILE, FILES
-from .runs import ORIGINALS
-from .samples import sample_file
+from .storage.samples import sample_file
 
 if TYPE_CHECKING:
     from .workspace import Workspace

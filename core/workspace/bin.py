@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from ..errors import WheelforceError
 from ..wording import count
-from .names import unused
-from .records import BinEntry, Campaign, Job, ModelRecord, Record, RunRecord, model_of
 from .shelf import Shelf
+from .storage.names import unused
+from .storage.records import BinEntry, Campaign, Job, ModelRecord, Record, RunRecord, model_of
 
 if TYPE_CHECKING:
     from .workspace import Workspace

@@ -8,10 +8,10 @@ from typing import Any, get_args
 from ..errors import WheelforceError
 from ..signals.run import name_key
 from ..signals.units import propose_role, quantity
-from .names import label, unused
-from .records import Campaign, Job, Role
 from .shelf import Shelf
 from .steps import by_place, prepared_probe
+from .storage.names import label, unused
+from .storage.records import Campaign, Job, Role
 
 EXAMPLES = {"demo": "Demo vehicle (simulated)", "quarter-car": "Quarter car (simulated)"}
 

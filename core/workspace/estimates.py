@@ -15,10 +15,10 @@ from ..progress import Progress, silent
 from ..signals.arrays import Floats
 from ..signals.findings import Finding
 from ..wording import count
-from .records import AppliedCorrection, EstimateRecord, Job
-from .samples import open_samples
 from .shelf import Shelf
 from .steps import as_file_steps
+from .storage.records import AppliedCorrection, EstimateRecord, Job
+from .storage.samples import open_samples
 
 PARTS = ("values", "low", "high", "measured")
 

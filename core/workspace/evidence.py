@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 from pydantic import TypeAdapter
 
 from ..errors import WheelforceError
-from ..evaluation.comparison import Comparison, Scenario
-from ..evaluation.durability import RunDurability, assess_run
+from ..evaluation.comparison.results import Comparison, Scenario
+from ..evaluation.durability.figures import RunDurability, assess_run
+from ..evaluation.durability.schedule import EQUIVALENT_CYCLES, check_cycles, check_repeats
 from ..evaluation.limits import Limits
-from ..evaluation.schedule import EQUIVALENT_CYCLES, check_cycles, check_repeats
-from .records import Campaign, EstimateRecord, Job
+from .storage.records import Campaign, EstimateRecord, Job
 
 if TYPE_CHECKING:
     from .workspace import Workspace

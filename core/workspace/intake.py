@@ -10,13 +10,13 @@ from ..errors import AmbiguousFile
 from ..files import file_hash
 from ..formats import ReadOptions, read_run
 from ..progress import Progress, part
-from ..signals.quality import check_run
+from ..signals.checks.quality import check_run
 from ..signals.statistics import summarise
-from .disk import adopt, flush
-from .names import LONGEST_LABEL, file_name, printable, unused
-from .records import ChannelSummary, Question, RunRecord
 from .runs import ORIGINALS
-from .samples import open_samples, write_samples
+from .storage.disk import adopt, flush
+from .storage.names import LONGEST_LABEL, file_name, printable, unused
+from .storage.records import ChannelSummary, Question, RunRecord
+from .storage.samples import open_samples, write_samples
 
 if TYPE_CHECKING:
     from .workspace import Workspace

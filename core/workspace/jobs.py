@@ -15,11 +15,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import WheelforceError
 from . import tasks
-from .catalogue import require_editor
-from .disk import disk_errors
-from .names import printable
-from .records import Campaign, Job, JobState, Note, NoteLevel
 from .shelf import Shelf
+from .storage.catalogue import require_editor
+from .storage.disk import disk_errors
+from .storage.names import printable
+from .storage.records import Campaign, Job, JobState, Note, NoteLevel
 
 if TYPE_CHECKING:
     from .workspace import Workspace

@@ -8,15 +8,15 @@ from typing import Any
 from ..errors import WheelforceError
 from ..estimation.model import Model
 from ..estimation.model_file import SUFFIX, load_model
-from ..estimation.plan import Plan, plan_fit
+from ..estimation.offline.plan import Plan, plan_fit
 from ..files import file_hash
 from ..signals.run import name_key
 from ..wording import count
-from .disk import adopt, flush
-from .names import LONGEST_LABEL, label, printable, unused
-from .records import FitSettings, Job, ModelRecord, RunRecord
 from .shelf import Shelf
 from .steps import by_place, prepared_probe
+from .storage.disk import adopt, flush
+from .storage.names import LONGEST_LABEL, label, printable, unused
+from .storage.records import FitSettings, Job, ModelRecord, RunRecord
 
 MODEL_FILE = f"model{SUFFIX}"
 

@@ -11,8 +11,8 @@ from ..reports.document import KeyFigure, Tone
 from ..reports.logo import read_logo
 from ..reports.settings import LONGEST, ReportSettings
 from .evidence import campaign_cycles, campaign_limits, campaign_repeats
-from .names import digest
-from .records import Campaign, Job, Result, RunRecord
+from .storage.names import digest
+from .storage.records import Campaign, Job, Result, RunRecord
 
 if TYPE_CHECKING:
     from .workspace import Workspace

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import WheelforceError
-from . import stamps
-from .catalogue import NotFound
-from .disk import flush
-from .names import file_name, new_id
-from .records import Result
 from .shelf import Shelf
+from .storage import stamps
+from .storage.catalogue import NotFound
+from .storage.disk import flush
+from .storage.names import file_name, new_id
+from .storage.records import Result
 
 DATA_FILE = "data.json"
 FILES = "files"

@@ -9,11 +9,11 @@ from ..errors import WheelforceError
 from ..signals.lining_up import apply_preparation
 from ..signals.preparation import Preparation
 from ..signals.run import Channel, Run
-from .names import label, new_id, unused
-from .records import RunRecord
-from .samples import open_samples
 from .shelf import Shelf
 from .steps import steps_before
+from .storage.names import label, new_id, unused
+from .storage.records import RunRecord
+from .storage.samples import open_samples
 
 ORIGINALS = "original"
 """The part of a data folder that holds the upload as it came."""

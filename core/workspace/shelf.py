@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Generic
 
-from . import stamps
-from .catalogue import R
-from .names import label
+from .storage import stamps
+from .storage.catalogue import R
+from .storage.names import label
 
 if TYPE_CHECKING:
     from .workspace import Workspace

@@ -9,7 +9,7 @@ import numpy as np
 from ..signals.lining_up import apply_preparation
 from ..signals.preparation import Preparation
 from ..signals.run import Channel, Run, name_key
-from .records import Campaign, ModelRecord, RunRecord
+from .storage.records import Campaign, ModelRecord, RunRecord
 
 
 def prepared_probe(run: RunRecord, *steps: Preparation) -> Run:

@@ -17,10 +17,10 @@ from ..formats import LIMITS, ReadOptions
 from ..formats.limits import size_text
 from ..formats.names import distinct
 from ..wording import count
-from .catalogue import NotFound, require_editor
-from .disk import PRIVATE_FOLDER, DiskError, adopt, copy, disk_errors, flush, require_space
-from .names import ID, digest, file_name, printable
-from .records import Job, Question
+from .storage.catalogue import NotFound, require_editor
+from .storage.disk import PRIVATE_FOLDER, DiskError, adopt, copy, disk_errors, flush, require_space
+from .storage.names import ID, digest, file_name, printable
+from .storage.records import Job, Question
 
 if TYPE_CHECKING:
     from .workspace import Workspace

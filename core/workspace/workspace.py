@@ -11,13 +11,13 @@ from ..errors import WheelforceError
 from ..files import whole_file
 from .bin import Bin
 from .campaigns import Campaigns
-from .catalogue import FILE_NAME, Catalogue, check_version
-from .disk import DiskError, disk_errors, require_space
 from .estimates import Estimates
 from .jobs import Jobs
 from .models import Models
 from .results import Results
 from .runs import Runs
+from .storage.catalogue import FILE_NAME, Catalogue, check_version
+from .storage.disk import DiskError, disk_errors, require_space
 from .uploads import Uploads
 
 

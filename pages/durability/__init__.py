@@ -8,7 +8,7 @@ from components.controls import toolbar
 from components.panels import empty_state, note, stack, tabs
 from core.wording import count, listing
 from core.workspace.evidence import assessed_runs, campaign_limits, start_assessment
-from core.workspace.records import ModelRecord
+from core.workspace.storage.records import ModelRecord
 from pages.context import Context, Form, Outcome, View
 from pages.durability import limits, one_run, overview, schedule
 from pages.selection import (

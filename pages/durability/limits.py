@@ -8,7 +8,7 @@ from components.fields import number_field
 from components.panels import folded_card, hint
 from core.evaluation.limits import Limits
 from core.workspace.evidence import campaign_limits, set_limits, start_assessment
-from core.workspace.records import ModelRecord
+from core.workspace.storage.records import ModelRecord
 from pages.context import Form, Outcome, View
 
 _FIELDS = {

@@ -12,13 +12,13 @@ from components.figures import graph
 from components.panels import STATUS_TONES, KeyNumber, Tone, card, columns, hint, note, verdict
 from components.tables import table
 from core.estimation.estimate import Estimate
-from core.evaluation.assessment import Assessment, assess
+from core.evaluation.durability.assessment import Assessment, assess
 from core.evaluation.limits import Limits, error_text, grade
 from core.signals.run import Channel
 from core.signals.zoom import envelope
 from core.wording import fit_text, number, percent, ratio_text, with_unit
 from core.workspace.evidence import AssessedRun, estimate_key
-from core.workspace.records import ModelRecord
+from core.workspace.storage.records import ModelRecord
 from pages.context import View
 from pages.selection import FITTED_ON
 

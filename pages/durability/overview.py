@@ -8,7 +8,7 @@ from components.actions import buttons, link_button
 from components.durability import results
 from components.figures import graph
 from components.panels import KeyNumber, Tone, card, columns, verdict
-from core.evaluation.durability import Tally, tally
+from core.evaluation.durability.figures import Tally, tally
 from core.evaluation.limits import Limits, span_text
 from core.wording import fit_text, ratio_text
 from core.workspace.evidence import AssessedRun

@@ -12,8 +12,8 @@ from components.durability.shares import schedule_grid, share_figure
 from components.fields import number_field
 from components.figures import graph
 from components.panels import KeyNumber, card, note, verdict
+from core.evaluation.durability.schedule import Schedule, total_schedule
 from core.evaluation.limits import Limits
-from core.evaluation.schedule import Schedule, total_schedule
 from core.wording import count, duration_text, listing, number, percent, ratio_text
 from core.workspace import evidence
 from core.workspace.evidence import AssessedRun

@@ -10,7 +10,7 @@ from components.controls import toolbar
 from components.fields import number_field, select_field
 from components.panels import empty_state, folded_card, hint
 from core.wording import listing
-from core.workspace.records import EstimateRecord, ModelRecord
+from core.workspace.storage.records import EstimateRecord, ModelRecord
 from pages.context import Context, Form, Outcome, View
 from pages.estimate import export, loads, overview, timeline, trust
 from pages.estimate.choice import Choice, choice_of

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from core.palette import condition_colours
-from core.workspace.records import EstimateRecord, ModelRecord
+from core.workspace.storage.records import EstimateRecord, ModelRecord
 from pages.context import View
 from pages.selection import chosen_target, labels
 

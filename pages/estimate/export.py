@@ -9,7 +9,7 @@ from components.controls import select, switch
 from components.panels import STATUS_TONES, hint, note, stack
 from core.formats import WRITERS
 from core.wording import count
-from core.workspace.records import EstimateRecord
+from core.workspace.storage.records import EstimateRecord
 from pages.context import Form, Outcome, View
 from pages.estimate.choice import Choice
 

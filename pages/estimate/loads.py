@@ -7,7 +7,7 @@ from components.panels import card
 from components.tables import table
 from core.signals.statistics import Summary, summarise_values
 from core.wording import fit_text, number, ratio_text
-from core.workspace.records import EstimateRecord
+from core.workspace.storage.records import EstimateRecord
 from pages.context import View
 
 

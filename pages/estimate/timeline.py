@@ -17,7 +17,7 @@ from core.evaluation.timeline import chosen_shares, load_curve
 from core.palette import condition_colours
 from core.signals.arrays import Floats
 from core.wording import number, percent
-from core.workspace.records import EstimateRecord
+from core.workspace.storage.records import EstimateRecord
 from pages.context import View
 from pages.estimate.choice import Choice, choice_of
 from pages.estimate.loads import load_summary

@@ -8,7 +8,7 @@ from components.panels import STATUS_TONES, KeyNumber, note, verdict
 from core.evaluation.limits import Limits
 from core.signals.findings import Finding
 from core.wording import fit_text, number, ratio_text
-from core.workspace.records import EstimateRecord, StoredScore
+from core.workspace.storage.records import EstimateRecord, StoredScore
 from pages.context import Form, Outcome, View
 from pages.estimate.choice import Choice
 from pages.estimate.loads import load_summary

@@ -17,7 +17,7 @@ from components.controls import toolbar
 from components.fields import text_field
 from components.panels import problem, tabs
 from core.errors import WheelforceError
-from core.workspace.records import ModelRecord
+from core.workspace.storage.records import ModelRecord
 from pages.context import Context, Form, Outcome, View
 from pages.model import advice, fitting, result
 from pages.selection import chosen_model, model_picker, no_runs, running, target_picker

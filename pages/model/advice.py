@@ -16,7 +16,7 @@ from components.tables import table
 from core.errors import WheelforceError
 from core.evaluation.advice import ConditionAdvice, ConfusionAdvice, OrderAdvice, SensorAdvice
 from core.wording import count, fit_text, listing, percent
-from core.workspace.records import ModelRecord
+from core.workspace.storage.records import ModelRecord
 from pages.context import Form, Outcome, View
 from pages.model.fitting import fresh_form, runs_with
 from pages.selection import chosen_target

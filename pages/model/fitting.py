@@ -10,10 +10,10 @@ from components.controls import multi_select, number, segments, select, toolbar
 from components.fields import text_field
 from components.panels import card, folded, hint, note
 from core.errors import WheelforceError
-from core.estimation.plan import METHODS
+from core.estimation.offline.plan import METHODS
 from core.wording import count
 from core.workspace.campaigns import CampaignChannel
-from core.workspace.records import FitSettings, ModelRecord, RunRecord
+from core.workspace.storage.records import FitSettings, ModelRecord, RunRecord
 from pages.context import Form, Outcome, View
 from pages.selection import labels
 

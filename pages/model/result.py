@@ -26,11 +26,11 @@ from components.panels import (
 )
 from components.spectra import frequency_plots, legend, response_plots
 from components.tables import Cell, Column, grid, table
-from core.estimation.diagnostics import SUFFICIENT_SNR_DB, AuxiliaryRank
 from core.estimation.model import Model
+from core.estimation.paper.diagnostics import SUFFICIENT_SNR_DB, AuxiliaryRank
 from core.palette import condition_colours
 from core.wording import count, duration_text, fit_text, fixed, listing, number, percent, with_unit
-from core.workspace.records import ModelRecord
+from core.workspace.storage.records import ModelRecord
 from pages.context import View
 from pages.selection import POOR_FIT, chosen_target
 

@@ -9,7 +9,7 @@ from components.actions import buttons, icon, upload_button, upload_zone
 from components.findings import all_clear, gravest_tone
 from components.panels import KeyNumber, empty_state, hint, verdict
 from core.wording import count, duration_text, listing
-from core.workspace.records import RunRecord
+from core.workspace.storage.records import RunRecord
 from pages.context import Context, View
 from pages.runs import channels, details, questions, table
 from pages.selection import running

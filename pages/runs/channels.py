@@ -12,7 +12,7 @@ from core.errors import WheelforceError
 from core.signals.units import is_blank
 from core.wording import count, listing
 from core.workspace.campaigns import CampaignChannel
-from core.workspace.records import Role, RunRecord
+from core.workspace.storage.records import Role, RunRecord
 from pages.context import Action, Form, Outcome, View
 
 T = TypeVar("T")

@@ -19,7 +19,7 @@ from components.findings import findings_list
 from components.panels import anchored, card, facts, hint, note
 from core.formats.limits import size_text
 from core.wording import duration_text, listing, rate_text
-from core.workspace.records import RunRecord
+from core.workspace.storage.records import RunRecord
 from pages.context import Action, Form, Outcome, View
 from pages.selection import corrections_note, signal_link
 

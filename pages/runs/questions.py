@@ -10,7 +10,7 @@ from components.controls import toolbar
 from components.fields import check_field, number_field, select_field, text_field
 from components.panels import card, note, stack
 from core.wording import count
-from core.workspace.records import Question
+from core.workspace.storage.records import Question
 from pages.context import Action, Form, Outcome, View
 
 _LABELS = {

@@ -11,7 +11,7 @@ from components.panels import card, hint
 from components.tables import Cell, Column, for_ticked, grid
 from core.errors import WheelforceError
 from core.wording import duration_text, listing, rate_text
-from core.workspace.records import RunRecord
+from core.workspace.storage.records import RunRecord
 from pages.context import Action, Form, Outcome, View
 from pages.selection import chosen_model, colours
 

@@ -10,7 +10,7 @@ from components.actions import action_marks, dialog, form, icon, labelled, link,
 from components.controls import select
 from components.fields import text_field
 from components.panels import badge
-from core.workspace.records import Campaign
+from core.workspace.storage.records import Campaign
 from pages.context import View
 from pages.selection import labels
 from pages.shell.table import PAGES

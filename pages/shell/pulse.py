@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from components.jobs import ending_text, step_text
-from core.workspace.records import Job
+from core.workspace.storage.records import Job
 from pages.context import View
 from pages.jobs import download_url
 

@@ -18,7 +18,7 @@ from core.signals.run import Channel, Run
 from core.signals.units import quantity
 from core.signals.zoom import envelope
 from core.wording import count, duration_text, rate_text
-from core.workspace.records import RunRecord
+from core.workspace.storage.records import RunRecord
 from pages.context import Context, Form, Outcome, View
 from pages.selection import (
     chosen_model,

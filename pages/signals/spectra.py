@@ -14,7 +14,7 @@ from core.signals.preparation import Preparation
 from core.signals.run import Channel, Run
 from core.signals.spectra import Coherence, Spectrum, coherence, noise_floor, psd
 from core.signals.units import factor
-from core.workspace.records import RunRecord
+from core.workspace.storage.records import RunRecord
 from pages.context import View
 from pages.selection import chosen_model, colours
 

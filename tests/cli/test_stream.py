@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core import Run, WheelforceError, load_model
-from core.fleet.live_rows import read_blocks
+from core.live.rows import read_blocks
 from core.signals.preparation import Preparation
 from tests.cli.bench import HEADINGS, as_text, samples, save
 from tests.cli.running import wheelforce

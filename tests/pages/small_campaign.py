@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 
 from core.formats import write_run
 from core.signals.run import Run
-from core.workspace.records import FitSettings
+from core.workspace.storage.records import FitSettings
 
 RATE = 256.0
 NAMES = ("Acc", "Defl", "Fz")

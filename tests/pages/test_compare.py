@@ -2,7 +2,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
 
-from core.evaluation.standing import standing
+from core.evaluation.comparison.winners import standing
 from core.workspace.evidence import stored_comparison
 from tests.core.workspace.making import done, fill
 from tests.pages.browser import click, click_plot, open_page, settle

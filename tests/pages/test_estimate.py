@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from components.figures import plain
-from core.workspace.records import FitSettings
+from core.workspace.storage.records import FitSettings
 from tests.pages.browser import cell, click, edit, key_number, open_page, pick, settle, traces
 from tests.pages.small_campaign import (
     NAMES,

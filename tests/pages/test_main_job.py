@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from scipy.signal import welch
 
 from core.formats import read_run
-from core.workspace.records import FitSettings
+from core.workspace.storage.records import FitSettings
 from tests.pages.browser import cell, click, key_number, open_page, pick, settle, traces, upload
 from tests.pages.small_campaign import add_runs, finish
 

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from app import create_app
 from components.figures import plain
 from core.palette import ACCENT, ACCENT_ON_DARK
-from core.workspace.records import FitSettings
+from core.workspace.storage.records import FitSettings
 from core.workspace.tasks import fit as fit_task
 from server.running import Server
 from server.settings import Settings

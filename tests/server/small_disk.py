@@ -12,7 +12,7 @@ import pytest
 from app import create_app
 from core.errors import WheelforceError
 from core.workspace import Workspace
-from core.workspace.records import FitSettings
+from core.workspace.storage.records import FitSettings
 from tests.core.workspace.making import done, ended, fill, samples, write
 from tests.server.using import draw, drop
 

@@ -102,7 +102,7 @@ def test_no_address_reaches_another_file(client, workspace, filled):
 
 def test_health_tells_of_the_disk_and_nothing_of_the_data(client, filled, monkeypatch):
     assert set(client.get("/health").json) == {"status", "version"}
-    monkeypatch.setattr("core.workspace.disk._RESERVE", 10**18)
+    monkeypatch.setattr("core.workspace.storage.disk._RESERVE", 10**18)
     assert client.get("/health").status_code == 503
     answer = client.post("/uploads", json={"name": "lap.rsp", "size": 5_000_000, "key": ""})
     assert answer.status_code == 507 and "too full for lap.rsp" in answer.json["error"]

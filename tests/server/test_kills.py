@@ -15,7 +15,7 @@ import requests
 
 from cli.main import main
 from core.workspace import Workspace
-from core.workspace.records import Job
+from core.workspace.storage.records import Job
 from tests.core.workspace.making import add, done, samples, write
 from tests.server.using import Remote, act, drop, eventually, start_fit
 

@@ -6,9 +6,9 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from ...numerics.inputs import Inputs
 from ...signals.arrays import Floats
-from ..inputs import Inputs
-from ..recording import Recording
+from ..offline.recording import Recording
 from .signals import Carriers
 from .terms import Carrier, Factor, Term
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...numerics.filter_bank import frame_size
+from ...numerics.inputs import Inputs
 from ...progress import Progress, part, silent
 from ...signals.arrays import Floats, allocate
-from ..filter_bank import frame_size
-from ..inputs import Inputs
-from ..recording import Loads
+from ..offline.recording import Loads
 from .band import Band, symptoms_of
 from .basis import taps_of
 from .evidence import Evidence

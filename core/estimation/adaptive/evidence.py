@@ -7,13 +7,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import softmax
 
+from ...numerics.autoregression import ORDER, fit_autoregression
+from ...numerics.filter_bank import SPAN
+from ...numerics.inputs import Inputs
+from ...numerics.sums import lagged_sums, total
 from ...progress import Progress, silent
 from ...signals.arrays import Floats, allocate, spans
-from ..autoregression import ORDER, fit_autoregression
-from ..filter_bank import SPAN
-from ..inputs import Inputs
-from ..recording import Recording, Setup
-from ..sums import lagged_sums, total
+from ..offline.recording import Recording, Setup
 
 _TEMPER = 20.0
 _LEVEL_SPREAD = 0.25

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...numerics.threads import in_parallel
 from ...progress import Progress, part, silent
 from ...signals.arrays import Floats
 from ...wording import duration_text, fit_text, listing
-from ..recording import Recording, Setup
-from ..threads import in_parallel
+from ..offline.recording import Recording, Setup
 from .band import fit_band, radii_at
 from .basis import Lags
 from .estimator import Adaptive, LoadModel

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ...signals.arrays import Floats, spans
-from ..recording import Recording
+from ..offline.recording import Recording
 from .basis import Columns, extent, regressors
 from .candidates import as_inputs
 from .signals import Carriers

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...signals.arrays import Floats
-from ..recording import Recording, Setup
+from ..offline.recording import Recording, Setup
 from .basis import Columns
 from .candidates import as_inputs, fit_carriers, rms_of
 from .evidence import Evidence, fit_evidence

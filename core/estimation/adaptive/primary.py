@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ...numerics.filter_bank import FilterBank
+from ...numerics.inputs import Inputs
 from ...signals.arrays import Floats
-from ..filter_bank import FilterBank
-from ..inputs import Inputs
 from .basis import Columns, extent, taps_of
 from .signals import Carriers
 from .terms import Term

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...numerics.threads import in_parallel
 from ...progress import Progress, silent
 from ...signals.arrays import Floats
-from ..threads import in_parallel
 from .basis import Columns, Lags, on_signals
 from .candidates import propose_terms
 from .folds import Design, Folds, centred, to_means

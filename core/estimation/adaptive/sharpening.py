@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...signals.arrays import Floats
-from ..recording import Recording
+from ..offline.recording import Recording
 from .candidates import as_inputs
 from .evidence import Evidence, fit_evidence
 from .offline import Offline

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from ...numerics.inputs import Inputs
 from ...signals.arrays import Floats
-from ..inputs import Inputs
 from .terms import Carrier, Term
 
 _WIDTHS_KEPT = 4

@@ -5,10 +5,10 @@ from pathlib import Path
 from ...errors import WheelforceError
 from ...progress import Progress
 from ...signals.run import Run
-from ..clocks import with_clocks
 from ..options import ReadOptions
 from ..series import left_out, quoted, told_apart
 from ..table import first_bytes, is_matlab_4
+from ..timebase.time_channels import with_clocks
 from . import level5
 from .signals import find_series
 from .variables import Unread, Variable, unread_names

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...signals.units import factor
-from ..clocks import scale_in_place
 from ..metadata import single_number
+from ..timebase.time_channels import scale_in_place
 from .variables import Struct, Unread, Variable
 
 

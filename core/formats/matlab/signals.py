@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...signals.arrays import Floats
-from ..clocks import at_rate, is_ramp, is_time, rises
 from ..headings import bare_unit, split_heading, time_heading
 from ..metadata import plain_key, single_number, stated_rate
 from ..series import Series
+from ..timebase.time_channels import at_rate, is_ramp, is_time, rises
 from .exports import in_plain_form
 from .variables import Struct, Variable
 

@@ -9,20 +9,16 @@ import numpy as np
 
 from ...errors import WheelforceError
 from ...signals.arrays import Floats, allocate, release, spans
-from ...signals.clock import some_steps
 from ...signals.findings import Finding, Severity
 from ...signals.run import Channel, Run
 from ...signals.statistics import summarise_values
-from ...signals.timebase import Column, NoTimeBase, even_channels
 from ...wording import listing
 from ..options import ReadOptions
 from ..series import quoted
-from .body import Body
-from .layout import Layout
-from .long_tables import find_keys, taken_apart
-from .rates import stated_rate
-from .separators import is_value
-from .time_columns import (
+from ..timebase.even_samples import Column, NoTimeBase, even_channels
+from ..timebase.stated_rates import stated_rate
+from ..timebase.steady_clock import some_steps
+from ..timebase.time_columns import (
     filled_length,
     find_time_columns,
     group_by_time,
@@ -30,6 +26,10 @@ from .time_columns import (
     is_frequency,
     to_seconds,
 )
+from .body import Body
+from .layout import Layout
+from .long_tables import find_keys, taken_apart
+from .separators import is_value
 
 _MOST_FOOTER_ROWS, _MOST_NUMBERS_IN_A_TITLE = 8, 24
 _LOOKED_AT = 1 << 16

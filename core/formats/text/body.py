@@ -15,12 +15,12 @@ from ...signals.findings import Finding
 from ...signals.units import factor
 from ..headings import split_heading, time_heading
 from ..limits import LIMITS
+from ..timebase.written_times import StampReader
 from .cells import Cell, decimal_mark, is_missing, read_number, value_of
 from .layout import Layout
 from .long_tables import label_columns
 from .separators import SPACES, Row, is_value, split_lines
 from .shape import is_comment
-from .stamps import StampReader
 
 _LABEL = re.compile(
     r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|min(?:imum)?|"

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..headings import bare_unit
+from ..timebase.stated_rates import stated_rate
 from .cells import read_number, value_of
 from .layout import Layout, NoTable, find_layout
-from .rates import stated_rate
 from .separators import Row, find_separator, split_lines
 
 _END_OF_HEADER = "***End_of_Header***"

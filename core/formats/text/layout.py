@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from ...errors import AmbiguousFile, WheelforceError
 from ..headings import split_heading, time_heading
 from ..options import DECIMAL_MARKS
+from ..timebase.stated_rates import column_rates, title_rate
 from .cells import Cell, cell_text, decimal_mark, read_number
-from .rates import column_rates, title_rate
 from .separators import SPACES, Row, is_value
 from .shape import Kind, Shape, cell_at, find_shape, first_row, rises
 from .title import (

@@ -14,13 +14,13 @@ from ...errors import WheelforceError
 from ...signals.arrays import Floats
 from ...signals.findings import Finding
 from ...signals.run import Run, name_key
-from ...signals.timebase import NoTimeBase
 from ..headings import bare_unit, split_heading
 from ..limits import check_counts
 from ..options import TIME_UNITS, ReadOptions
 from ..series import Series, assemble
+from ..timebase.even_samples import NoTimeBase
+from ..timebase.time_columns import to_seconds
 from .layout import Field, Layout
-from .time_columns import to_seconds
 
 _SOURCE = r"(?:channel|chan|ch|kanal|signal|sensor|node|device|wheel|corner|axis|message)"
 _LABEL = re.compile(

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ..timebase.written_times import is_date, is_stamp
 from .cells import Cell, is_missing, read_number
-from .stamps import is_date, is_stamp
 
 SPACES = " "
 """As a separator: any run of spaces and tabs."""

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from ..timebase.written_times import is_date, is_stamp
 from .cells import Cell, cell_text, is_missing, read_number, value_of
 from .separators import Row, is_value
-from .stamps import is_date, is_stamp
 
 Kind = Literal["number", "stamp", "date", "text"]
 

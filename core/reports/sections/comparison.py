@@ -1,6 +1,6 @@
 """Why this estimator: the paper's comparators on the same runs."""
 
-from ...evaluation.standing import Estimator, Standing, standing
+from ...evaluation.comparison.winners import Estimator, Standing, standing
 from ...wording import MISSING, fit_text, percent
 from ..document import Cell, Statements, Topic, table
 from ..study import Study

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ...evaluation import counts as rainflow
-from ...evaluation.assessment import Assessment
+from ...evaluation.durability import counts as rainflow
+from ...evaluation.durability.assessment import Assessment
 from ...evaluation.limits import Limits, error_text, grade, span_text
 from ...palette import ACCENT, GOOD, NEUTRAL
 from ...signals.arrays import Floats

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...evaluation.durability.schedule import Schedule, total_schedule
 from ...evaluation.limits import Limits, error_text, grade, span_text
-from ...evaluation.schedule import Schedule, total_schedule
 from ...palette import ACCENT, BAD
 from ...wording import MISSING, duration_text, fit_text, number, percent, ratio_text
 from ..charts import Axis, Layer, Panel, Points, grid

@@ -1,7 +1,7 @@
 """The model: its channels and settings, its offline conditions, and its auxiliary channel."""
 
-from ...estimation.diagnostics import SUFFICIENT_SNR_DB
 from ...estimation.model import Model
+from ...estimation.paper.diagnostics import SUFFICIENT_SNR_DB
 from ...wording import count, duration_text, fit_text, fixed, percent, with_unit
 from ..document import Cell, Topic, facts, table
 from ..study import Study

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from ...evaluation.standing import NO_CATEGORY
+from ...evaluation.comparison.winners import NO_CATEGORY
 from ...signals.findings import Severity
 from ...wording import count, duration_text, fit_text, listing, percent, rate_text
 from ..document import Cell, Statements, Tone, Topic, table

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import WheelforceError
 from ...estimation.model import Model
-from ...evaluation.assessment import Assessment
+from ...evaluation.durability.assessment import Assessment
 from ...palette import ACCENT, NEUTRAL, condition_colours
 from ...signals.arrays import Floats
 from ...signals.run import Run

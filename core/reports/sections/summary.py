@@ -5,8 +5,8 @@ import statistics
 from collections import Counter
 from dataclasses import replace
 
+from ...evaluation.durability.schedule import total_schedule
 from ...evaluation.limits import CHECKS, span_text, within
-from ...evaluation.schedule import total_schedule
 from ...wording import count, duration_text, fit_text, listing, number, percent, ratio_text
 from ..document import Cell, KeyFigure, Statements, Summary, Tone, Topic, table
 from ..settings import ReportSettings

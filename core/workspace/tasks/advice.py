@@ -5,12 +5,12 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from ...errors import WheelforceError
-from ...estimation.plan import Plan
+from ...estimation.offline.plan import Plan
 from ...evaluation import advice
 from ...progress import Progress
 from ...signals.run import Run
-from ..records import Job, ModelRecord, RunRecord
 from ..steps import prepared_probe
+from ..storage.records import Job, ModelRecord, RunRecord
 
 if TYPE_CHECKING:
     from ..workspace import Workspace

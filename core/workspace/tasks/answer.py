@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 from ...errors import WheelforceError
 from ...progress import Progress, part
-from ..disk import DiskError, disk_errors
 from ..intake import Arrival, outcome, take_in
-from ..records import Job, Question
 from ..runs import ORIGINALS
+from ..storage.disk import DiskError, disk_errors
+from ..storage.records import Job, Question
 
 if TYPE_CHECKING:
     from ..workspace import Workspace

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from ...progress import Progress
 from ..archive import ARCHIVE_SUFFIX, export_archive
-from ..names import file_name
-from ..records import Job
+from ..storage.names import file_name
+from ..storage.records import Job
 
 if TYPE_CHECKING:
     from ..workspace import Workspace

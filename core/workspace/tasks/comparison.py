@@ -4,16 +4,16 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ...evaluation.compare import compare_run, gather
-from ...evaluation.comparison import RunComparison
-from ...evaluation.contest import Contest, prepare_contest
-from ...evaluation.quarter_car import study_quarter_car
+from ...evaluation.comparison.contenders import Contest, prepare_contest
+from ...evaluation.comparison.over_runs import compare_run, gather
+from ...evaluation.comparison.quarter_car import study_quarter_car
+from ...evaluation.comparison.results import RunComparison
 from ...examples import quarter_car
 from ...fleet.executor import run_each
 from ...progress import Progress, part
 from ..evidence import StoredComparison
-from ..records import Job
 from ..runs import RunSource
+from ..storage.records import Job
 
 if TYPE_CHECKING:
     from ..workspace import Workspace

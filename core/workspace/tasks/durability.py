@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from ...errors import WheelforceError
 from ...fleet.executor import run_each
 from ...progress import Progress, part
-from ..disk import DiskError
 from ..evidence import assess_estimate, current_estimates, estimate_key, stored_durability
-from ..records import Job
+from ..storage.disk import DiskError
+from ..storage.records import Job
 from .estimate import estimate_runs
 
 if TYPE_CHECKING:

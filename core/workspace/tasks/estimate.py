@@ -14,13 +14,13 @@ from ...estimation.model import Model
 from ...evaluation.scores import score
 from ...fleet.executor import run_each
 from ...progress import Progress, part
-from .. import stamps
-from ..disk import DiskError, disk_errors, flush
 from ..estimates import PARTS
-from ..records import EstimateRecord, Job, ModelRecord, StoredScore
 from ..runs import RunSource
-from ..samples import write_samples
 from ..steps import redefined
+from ..storage import stamps
+from ..storage.disk import DiskError, disk_errors, flush
+from ..storage.records import EstimateRecord, Job, ModelRecord, StoredScore
+from ..storage.samples import write_samples
 
 if TYPE_CHECKING:
     from ..workspace import Workspace

@@ -8,7 +8,7 @@ from ...examples.example_run import write_campaign
 from ...examples.simulation import TARGETS
 from ...progress import Progress, part
 from ..intake import Arrival, take_in
-from ..records import FitSettings, Job
+from ..storage.records import FitSettings, Job
 from .estimate import estimate_runs
 from .fit import fit_model
 

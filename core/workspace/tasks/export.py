@@ -4,13 +4,13 @@ import zipfile
 from typing import TYPE_CHECKING
 
 from ...errors import WheelforceError
-from ...evaluation.durability import assess_run
+from ...evaluation.durability.figures import assess_run
 from ...evaluation.scores import DEFAULT_SLOPE
 from ...evaluation.summary_table import SUMMARY_FILE, SummaryRow, score_caveats, write_summary
 from ...formats.names import distinct, safe_stem
 from ...progress import Progress, part
-from ..disk import DiskError, disk_errors
-from ..records import Job
+from ..storage.disk import DiskError, disk_errors
+from ..storage.records import Job
 
 if TYPE_CHECKING:
     from ..workspace import Workspace

@@ -10,16 +10,16 @@ from pydantic import TypeAdapter
 from ... import __version__
 from ...errors import WheelforceError
 from ...estimation.fitting import fit_summaries
-from ...estimation.plan import Plan
-from ...estimation.summary import RunSummary, load_summary, summarise_run
+from ...estimation.offline.plan import Plan
+from ...estimation.offline.summary import RunSummary, load_summary, summarise_run
 from ...fleet.executor import run_each
 from ...progress import Progress, part
 from ...signals.preparation import Preparation
-from .. import stamps
 from ..models import MODEL_FILE, SUMS
-from ..names import digest
-from ..records import FitSettings, Job, ModelRecord
 from ..runs import RunSource
+from ..storage import stamps
+from ..storage.names import digest
+from ..storage.records import FitSettings, Job, ModelRecord
 
 if TYPE_CHECKING:
     from ..workspace import Workspace

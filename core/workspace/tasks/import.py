@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, TypeVar
 from ...errors import WheelforceError
 from ...estimation.model_file import SUFFIX as MODEL_SUFFIX
 from ...formats import find_runs, run_name
-from ...formats.archives import is_archive
+from ...formats.discovery.archives import is_archive
 from ...progress import Progress, part
 from ..archive import ARCHIVE_SUFFIX, import_archive
-from ..disk import DiskError, disk_errors
 from ..intake import Arrival, outcome, take_in
 from ..jobs import explain
-from ..records import Job, Question, Record
+from ..storage.disk import DiskError, disk_errors
+from ..storage.records import Job, Question, Record
 
 if TYPE_CHECKING:
     from ..workspace import Workspace

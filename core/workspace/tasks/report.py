@@ -20,8 +20,8 @@ from ...reports.settings import ReportSettings
 from ...reports.study import Brief, Entry, make_study
 from ...signals.run import Run
 from ..evidence import campaign_cycles, campaign_limits, campaign_repeats, current_estimates
-from ..records import Job, RunRecord
 from ..reporting import LOGO_FILE, Abstract, estimate_settings, report_terms
+from ..storage.records import Job, RunRecord
 
 if TYPE_CHECKING:
     from ..workspace import Workspace

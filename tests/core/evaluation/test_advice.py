@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from core import Run, WheelforceError
-from core.estimation.plan import plan_fit
+from core.estimation.offline.plan import plan_fit
 from core.evaluation.advice import advise_conditions, advise_confusion, advise_order, advise_sensors
 from tests.core.estimation.plant import as_run, offline, samples
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.errors import WheelforceError
-from core.evaluation.rainflow import count_cycles
+from core.evaluation.durability.rainflow import count_cycles
 from core.evaluation.scored import Scored
 from core.evaluation.scores import fit_score, load_figures, score, score_load
 from tests.core.evaluation.estimates import made_estimate, road_load

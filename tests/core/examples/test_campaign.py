@@ -8,7 +8,7 @@ from core.evaluation.scores import score
 from core.examples.campaign import demo_runs, full_campaign
 from core.examples.simulation import INPUTS, TARGETS
 from core.examples.vehicle import Vehicle
-from core.signals.quality import check_run
+from core.signals.checks.quality import check_run
 
 
 @pytest.fixture(scope="module")

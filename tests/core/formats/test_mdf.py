@@ -11,8 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.errors import AmbiguousFile, WheelforceError
-from core.formats import ReadOptions, mdf, read_run
-from core.formats.mdf_conversions import UnknownFormula, physical
+from core.formats import ReadOptions, read_run
+from core.formats.mdf import reader as mdf
+from core.formats.mdf.conversions import UnknownFormula, physical
 from tests.core.formats.samples import messages, waves
 
 A, B = waves(1000, 2, 500)

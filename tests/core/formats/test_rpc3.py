@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core.errors import WheelforceError
-from core.formats import rpc3
+from core.formats.rpc3 import reader as rpc3
 from tests.core.formats.samples import messages, rpc3_bytes, waves
 
 COUNTS = np.rint(waves(2560))

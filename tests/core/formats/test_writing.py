@@ -15,9 +15,12 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from core.errors import WheelforceError
-from core.formats import WRITERS, csv_writer, mdf_writer, parquet, read_run, rpc3_writer, write_run
-from core.formats import rpc3 as rpc3_reader
+from core.formats import WRITERS, parquet, read_run, write_run
 from core.formats.matlab import level5, variables
+from core.formats.mdf import writer as mdf_writer
+from core.formats.rpc3 import reader as rpc3_reader
+from core.formats.rpc3 import writer as rpc3_writer
+from core.formats.text import writer as csv_writer
 from core.signals import arrays as sample_arrays
 from core.signals.run import Channel, Run
 from tests.core.formats.samples import waves

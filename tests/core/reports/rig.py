@@ -10,7 +10,7 @@ from core.reports.describing import describe
 from core.reports.document import Table
 from core.reports.settings import ReportSettings
 from core.reports.study import Brief, Entry, make_study
-from core.workspace.records import FitSettings
+from core.workspace.storage.records import FitSettings
 
 RATE = 64.0
 NAMES = ("body", "wheel", "Fz", "My")

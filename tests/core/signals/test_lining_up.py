@@ -7,9 +7,9 @@ from scipy import constants, signal
 from core import fit, read_run
 from core.errors import WheelforceError
 from core.evaluation.scores import fit_score
+from core.signals.checks.quality import check_run
 from core.signals.lining_up import apply_preparation, line_up, same_rate
 from core.signals.preparation import Preparation
-from core.signals.quality import check_run
 from core.signals.run import Channel, Run
 
 WANTED = {"Acc_Z": "g", "Fz": "kN"}

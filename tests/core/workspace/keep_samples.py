@@ -17,9 +17,9 @@ from PIL import Image
 from core.evaluation.limits import Limits
 from core.reports.settings import ReportSettings
 from core.workspace import Workspace, evidence, reporting
-from core.workspace.catalogue import FILE_NAME
-from core.workspace.migrations import format_version
-from core.workspace.records import Job
+from core.workspace.storage.catalogue import FILE_NAME
+from core.workspace.storage.migrations import format_version
+from core.workspace.storage.records import Job
 from tests.core.workspace.making import add, done, ended, estimated, fitted, samples, write
 
 SAMPLES = Path(__file__).with_name("samples")

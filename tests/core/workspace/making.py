@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 from core.formats import write_run
 from core.signals.run import Run
-from core.workspace.records import FitSettings
+from core.workspace.storage.records import FitSettings
 
 NAMES = ("Ax", "Az", "Defl", "Fz")
 UNITS = ("g", "g", "mm", "N")

@@ -7,7 +7,7 @@ import pytest
 
 from core.formats import LIMITS
 from core.workspace import Workspace
-from core.workspace.records import Job, Record
+from core.workspace.storage.records import Job, Record
 from tests.core.workspace.making import done, ended, estimated, files_below
 
 

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from core.errors import WheelforceError
-from core.workspace.records import Job
+from core.workspace.storage.records import Job
 from tests.core.workspace.making import add, files_below, fitted
 
 

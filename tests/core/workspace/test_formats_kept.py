@@ -13,8 +13,9 @@ import pytest
 from core import load_model
 from core.errors import WheelforceError
 from core.estimation import storage
-from core.workspace import Workspace, evidence, migrations, reporting
-from core.workspace.records import ADAPTERS
+from core.workspace import Workspace, evidence, reporting
+from core.workspace.storage import migrations
+from core.workspace.storage.records import ADAPTERS
 from tests.core.workspace.keep_samples import LENGTH, LIMITS, SAMPLES, TOPICS
 from tests.core.workspace.making import done, ended, estimated, samples
 

@@ -11,7 +11,7 @@ from core.errors import WheelforceError
 from core.estimation.estimate import Correction, Verdict
 from core.signals.findings import Finding
 from core.signals.preparation import Preparation
-from core.workspace.records import FitSettings
+from core.workspace.storage.records import FitSettings
 from tests.core.workspace.making import (
     NAMES,
     STATIC,

@@ -3,7 +3,7 @@ import pytest
 
 from core.errors import WheelforceError
 from core.workspace import NotFound
-from core.workspace.samples import open_samples, write_samples
+from core.workspace.storage.samples import open_samples, write_samples
 from tests.core.workspace.making import add, samples, write
 
 
@@ -102,7 +102,7 @@ def test_steps_that_make_no_sense_are_refused(workspace, campaign, run, change):
 
 
 def test_arrays_of_any_length_stride_and_precision_come_back(tmp_path, monkeypatch):
-    monkeypatch.setattr("core.workspace.samples._PASS_SAMPLES", 50)
+    monkeypatch.setattr("core.workspace.storage.samples._PASS_SAMPLES", 50)
     table = np.random.default_rng(0).standard_normal((101, 2))
     arrays = [table[:, 0], table[:7, 1].astype(">f4"), np.empty(0), table[::-2, 1]]
     for back, values in zip(

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from core.errors import WheelforceError
 from core.formats import LIMITS
 from core.workspace import NotFound, Workspace
-from core.workspace.names import file_name, is_file_name
+from core.workspace.storage.names import file_name, is_file_name
 from core.workspace.uploads import _place
 from tests.core.workspace.making import NAMES, add, done, ended, samples, write
 

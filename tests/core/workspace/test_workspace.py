@@ -5,7 +5,7 @@ import pytest
 
 from core.errors import WheelforceError
 from core.workspace import Workspace
-from core.workspace.catalogue import read_only
+from core.workspace.storage.catalogue import read_only
 from tests.core.workspace.making import files_below, fill
 
 

@@ -5,8 +5,8 @@ import pytest
 from scipy import signal
 
 from core import fit
-from core.estimation.inputs import Inputs
 from core.evaluation.scores import fit_score
+from core.numerics.inputs import Inputs
 from tests.core.estimation import plant
 from tests.core.estimation.adaptive.rig import (
     RATE,

@@ -12,7 +12,7 @@ from core.errors import WheelforceError
 from core.formats import ReadOptions, read_run, text
 from core.formats.text.cells import read_number, value_of
 from core.progress import silent
-from core.signals.quality import check_run
+from core.signals.checks.quality import check_run
 from tests.core.formats.text.samples import HEADER, ROWS, VALUES, read, rows
 from tests.core.formats.text.test_arrangements import BLOCKS, BY_TIME
 from tests.core.formats.text.test_exports import catman, labview, racecapture, somat

@@ -1,0 +1,1 @@
+"""What a fit plans, and what it keeps of its offline runs."""

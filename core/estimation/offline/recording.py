@@ -1,0 +1,47 @@
+"""What a method is fitted on, and what it gives back."""
+
+from dataclasses import dataclass
+
+from ...signals.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """A gap-free stretch of an offline run, with that run's means removed.
+
+    condition: an index into `Setup.conditions`.
+    inputs: (inputs, samples); targets: (targets, samples); both in the model's units.
+    input_means, target_means: (inputs,) and (targets,), what was removed.
+    """
+
+    condition: int
+    inputs: Floats
+    targets: Floats
+    input_means: Floats
+    target_means: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """priors: (conditions,), summing to 1. auxiliary: an index into `inputs`, if one was chosen."""
+
+    rate: float
+    order: int
+    inputs: tuple[str, ...]
+    input_units: tuple[str, ...]
+    targets: tuple[str, ...]
+    conditions: tuple[str, ...]
+    priors: Floats
+    auxiliary: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class Loads:
+    """values: (targets, samples), the dynamic part; half_width: the same shape, of the 90 % band.
+
+    posterior: (windows, conditions).
+    """
+
+    values: Floats
+    half_width: Floats | None
+    posterior: Floats

@@ -1,0 +1,1 @@
+"""The published method, and the ranking of its auxiliary channels."""

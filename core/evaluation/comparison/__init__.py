@@ -1,0 +1,1 @@
+"""The estimators and classifiers, set against each other over many runs."""

@@ -1,0 +1,1 @@
+"""Rainflow counts, damage and test schedules."""

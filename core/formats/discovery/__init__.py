@@ -1,0 +1,1 @@
+"""Finding the runs among files, folders and zips."""

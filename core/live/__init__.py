@@ -1,0 +1,1 @@
+"""A logger's rows as they arrive."""

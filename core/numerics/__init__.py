@@ -1,0 +1,1 @@
+"""Lagged sums, ridge, filter banks and autoregressions: arrays in, arrays out."""
