@@ -12,7 +12,7 @@ _BY_SUFFIX = {
     ".sie": "is a SoMat SIE file, which is not read; export it from InField or nCode as RPC III",
     ".sif": "is a SoMat SIF file, which is not read; export it from InField or nCode as RPC III",
     ".ldsf": "is a Testlab LDSF file, a closed format; export it as RPC III, UFF 58 or MATLAB",
-    ".ld": "is a MoTeC log, a closed format; export it from i2 as CSV or MATLAB",
+    ".ldx": "holds only the laps and notes of a MoTeC log; choose the .ld file beside it",
     ".xrk": "is an AiM log, a closed format; export it from Race Studio as CSV",
     ".drk": "is an AiM log, a closed format; export it from Race Studio as CSV",
     ".blf": "is a log of undecoded bus messages; export its signals as MDF 4",

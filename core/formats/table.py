@@ -79,6 +79,12 @@ def _is_catman(head: bytes, path: Path) -> bool:
     return 5000 <= int.from_bytes(head[:2], "little") <= 5099 and b"\0" in head[2:8]
 
 
+def _is_motec(head: bytes, path: Path) -> bool:
+    """Its signature is only the number 64, so the first channel's place must make sense too."""
+    marker, _, records, samples = struct.unpack_from("<4I", head.ljust(16))
+    return bool(marker == 64 and 90 <= records < samples < 1 << 28)
+
+
 def is_matlab_4(head: bytes, path: Path) -> bool:
     """It has no signature: a variable's type, rows, columns and complexity, then its name."""
     for order in "<>":
@@ -129,6 +135,7 @@ READERS = (
         "dwdatareader",
     ),
     Reader("Excel", "excel", (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), _is_workbook),
+    Reader("MoTeC", "motec", (".ld",), _is_motec),
     DAC,
     Reader("catman", "catman", (".bin",), _is_catman),
     TEXT,

@@ -14,7 +14,7 @@ from pages.context import Context, View
 from pages.runs import channels, details, questions, table
 from pages.selection import running
 
-_FORMATS = "RPC III, MDF, TDMS, MATLAB, UFF, catman, DAC, Excel, CSV and other text"
+_FORMATS = "RPC III, MDF, TDMS, MATLAB, UFF, catman, MoTeC, DAC, Excel, CSV and other text"
 
 
 def register(app: Dash, context: Context) -> None:

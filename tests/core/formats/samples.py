@@ -94,6 +94,41 @@ def catman_bytes(channels, version=5012, width=8):
     return struct.pack("<hi", version, 6 + len(head) + 100) + head + bytes(100) + body
 
 
+def motec_bytes(*channels):
+    """channels: dicts with `values` as stored, and any field of a channel record by name."""
+    first, size = 1762, 124
+    position = first + size * len(channels)
+    header = bytearray(first)
+    struct.pack_into("<4I", header, 0, 64, 0, first, position)
+    header[74:77] = b"ADL"
+    struct.pack_into("<I", header, 86, len(channels))
+    records = body = b""
+    for i, given in enumerate(channels):
+        values = np.asarray(given["values"])
+        fields = {
+            "previous": first + size * (i - 1) if i else 0,
+            "following": first + size * (i + 1) if i + 1 < len(channels) else 0,
+            "position": position + len(body),
+            "count": len(values),
+            "number": i,
+            "kind": 7 if values.dtype.kind == "f" else 3,
+            "width": values.itemsize,
+            "rate": 100,
+            "shift": 0,
+            "multiplier": 1,
+            "divisor": 1,
+            "places": 0,
+            "name": f"c{i + 1}",
+            "short": "",
+            "unit": "",
+        } | given
+        del fields["values"]
+        packed = (v.encode("cp1252") if isinstance(v, str) else v for v in fields.values())
+        records += struct.pack("<4I4H4h32s8s12s", *packed).ljust(size, b"\0")
+        body += values.tobytes()
+    return bytes(header) + records + body
+
+
 def uff_bytes(values, name="Fz", step=1 / RATE, time=None, *, double=False, order=None, **more):
     """order: "<" or ">" for dataset 58b. more: function, axis_unit, entity, node, direction."""
     more = {"function": 1, "axis_unit": "s", "entity": "NONE", "node": 0, "direction": 0} | more

@@ -36,6 +36,7 @@ def sound_files(folder):
         "a.dac": samples.dac_bytes(VALUES[0]),
         "a.bin": samples.catman_bytes([("Time", "s", 2.0, TIME), ("F", "N", 2.0, VALUES[0])]),
         "b.bin": samples.catman_bytes([("F", "N", 2.0, VALUES[0])], width=2),
+        "a.ld": samples.motec_bytes(*({"values": row.astype("<i2")} for row in VALUES)),
         "a.uff": samples.uff_bytes(VALUES[0]) + samples.uff_bytes(VALUES[1], "B", time=TIME),
         "b.uff": samples.uff_bytes(VALUES[0], order="<", time=TIME),
         "a.zip": zipped(samples.dac_bytes(VALUES[0])),
@@ -53,7 +54,7 @@ def sound(tmp_path_factory):
     return sound_files(tmp_path_factory.mktemp("sound"))
 
 
-OURS = ["a.rsp", "a.dac", "a.bin", "b.bin", "a.uff", "b.uff", "a.mat", "b.mat", "c.mat"]
+OURS = ["a.rsp", "a.dac", "a.bin", "b.bin", "a.ld", "a.uff", "b.uff", "a.mat", "b.mat", "c.mat"]
 
 
 @pytest.mark.parametrize("name", OURS)
