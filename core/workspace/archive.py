@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO
 
 from ..errors import WheelforceError
 from ..formats.limits import LIMITS, check_unpacked, size_text
@@ -16,6 +16,7 @@ from ..progress import Progress
 from .models import MODEL_FILE, SUMS
 from .results import DATA_FILE, FILES
 from .runs import ORIGINALS
+from .storage.catalogue import Catalogue
 from .storage.disk import flush, require_space
 from .storage.migrations import Rows, format_version, migrated, refuse_newer
 from .storage.names import is_file_name, new_id, unused
@@ -32,9 +33,6 @@ from .storage.records import (
 )
 from .storage.samples import sample_file
 
-if TYPE_CHECKING:
-    from .workspace import Workspace
-
 ARCHIVE_SUFFIX = ".wfc"
 
 _MANIFEST = "campaign.json"
@@ -44,12 +42,11 @@ _KINDS = (Campaign, RunRecord, Question, ModelRecord, EstimateRecord, Result)
 _ANY_ID = re.compile(rb"(?<![0-9A-Za-z.])[0-9a-f]{16}(?![0-9A-Za-z])")
 
 
-def export_archive(workspace: "Workspace", campaign: str, path: Path, progress: Progress) -> None:
+def export_archive(catalogue: Catalogue, campaign: str, path: Path, progress: Progress) -> None:
     """All but the bin, what belongs to a model in it, the jobs, and earlier downloads."""
-    catalogue = workspace.catalogue
     with catalogue.lock:
-        name = workspace.campaigns.get(campaign).name
-        models = {"", *(model.id for model in workspace.models.all(campaign))}
+        name = catalogue.get(Campaign, campaign).name
+        models = {"", *(model.id for model in catalogue.all(ModelRecord, campaign))}
         records = [
             record
             for record in catalogue.all(Record, campaign)
@@ -70,7 +67,7 @@ def export_archive(workspace: "Workspace", campaign: str, path: Path, progress: 
     }
     size = 0
     for record, file in files.values():
-        with _named_if_missing(workspace, record):
+        with _named_if_missing(catalogue, record):
             size += file.stat().st_size
     if size > LIMITS.file_bytes:
         raise WheelforceError(
@@ -83,7 +80,7 @@ def export_archive(workspace: "Workspace", campaign: str, path: Path, progress: 
         archive.writestr(_MANIFEST, json.dumps(manifest))
         for entry, (record, file) in files.items():
             with (
-                _named_if_missing(workspace, record),
+                _named_if_missing(catalogue, record),
                 file.open("rb") as source,
                 archive.open(entry, "w", force_zip64=True) as target,
             ):
@@ -105,11 +102,11 @@ def _places(record: Record) -> list[str]:
 
 
 @contextmanager
-def _named_if_missing(workspace: "Workspace", record: Record) -> Iterator[None]:
+def _named_if_missing(catalogue: Catalogue, record: Record) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError:
-        now = workspace.catalogue.records.get(record.id)
+        now = catalogue.records.get(record.id)
         raise WheelforceError(
             f'A file of the {record.noun} "{record.name}" is missing from the workspace; '
             f"restore it from a backup, or delete that {record.noun} or make it again."
@@ -119,12 +116,12 @@ def _named_if_missing(workspace: "Workspace", record: Record) -> Iterator[None]:
 
 
 def import_archive(
-    workspace: "Workspace", path: Path, into: str | None, progress: Progress
+    catalogue: Catalogue, path: Path, into: str | None, progress: Progress
 ) -> Campaign:
     """The campaign arrives whole or not at all. into: an empty campaign that it replaces."""
     try:
         with zipfile.ZipFile(path) as archive:
-            return _unpack(workspace, path, archive, into, progress)
+            return _unpack(catalogue, path, archive, into, progress)
     except WheelforceError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
@@ -138,13 +135,12 @@ def _damaged(path: Path) -> WheelforceError:
 
 
 def _unpack(
-    workspace: "Workspace",
+    catalogue: Catalogue,
     path: Path,
     archive: zipfile.ZipFile,
     into: str | None,
     progress: Progress,
 ) -> Campaign:
-    catalogue = workspace.catalogue
     manifest = json.loads(_read_json(archive, _MANIFEST))
     if manifest["format"] != _FORMAT:
         raise _damaged(path)
@@ -159,7 +155,7 @@ def _unpack(
     members = [archive.getinfo(name) for name in manifest["files"]]
     size = sum(member.file_size for member in members)
     check_unpacked(path, size)
-    require_space(workspace.root, size, path.name)
+    require_space(catalogue.root, size, path.name)
     # Links keep working where ids are free. A second copy gets ids of its own, in the same order.
     old = sorted({record.id for record in records})
     with ExitStack() as stack:
@@ -186,7 +182,7 @@ def _unpack(
                 if ids and data.is_file():
                     data.write_bytes(_with_ids(data.read_bytes(), ids))
                     flush(data.parent)
-            name = unused(campaign.name, {other.name for other in workspace.campaigns.all()})
+            name = unused(campaign.name, {other.name for other in catalogue.all(Campaign)})
             catalogue.save(
                 *(
                     replace(
@@ -197,7 +193,7 @@ def _unpack(
                     for record in _records(rows, ids)
                 )
             )
-    return workspace.campaigns.get(ids.get(campaign.id, campaign.id))
+    return catalogue.get(Campaign, ids.get(campaign.id, campaign.id))
 
 
 def _read_json(archive: zipfile.ZipFile, name: str) -> bytes:

@@ -3,16 +3,14 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from ..errors import WheelforceError
 from ..wording import count
+from .jobs import Jobs
 from .shelf import Shelf
+from .storage.catalogue import Catalogue
 from .storage.names import unused
 from .storage.records import BinEntry, Campaign, Job, ModelRecord, Record, RunRecord, model_of
-
-if TYPE_CHECKING:
-    from .workspace import Workspace
 
 log = logging.getLogger("wheelforce.bin")
 
@@ -25,8 +23,9 @@ class Bin(Shelf[BinEntry]):
 
     kind = BinEntry
 
-    def __init__(self, workspace: "Workspace") -> None:
-        super().__init__(workspace)
+    def __init__(self, catalogue: Catalogue, jobs: Jobs) -> None:
+        super().__init__(catalogue)
+        self._jobs = jobs
         self.after_purge: list[Callable[[], None]] = []
 
     def delete(self, ids: Sequence[str]) -> BinEntry:
@@ -39,7 +38,7 @@ class Bin(Shelf[BinEntry]):
             self._catalogue.save(entry, *(replace(r, binned=entry.id) for r in records))
         for record in records:
             if isinstance(record, Campaign):
-                self._workspace.jobs.cancel_all(record.id)
+                self._jobs.cancel_all(record.id)
         return entry
 
     def restore(self, entry_id: str) -> None:

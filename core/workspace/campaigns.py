@@ -8,8 +8,11 @@ from typing import Any, get_args
 from ..errors import WheelforceError
 from ..signals.run import name_key
 from ..signals.units import propose_role, quantity
+from .jobs import Jobs
+from .runs import Runs
 from .shelf import Shelf
 from .steps import by_place, prepared_probe
+from .storage.catalogue import Catalogue
 from .storage.names import label, unused
 from .storage.records import Campaign, Job, Role
 
@@ -32,6 +35,11 @@ class CampaignChannel:
 class Campaigns(Shelf[Campaign]):
     kind = Campaign
 
+    def __init__(self, catalogue: Catalogue, runs: Runs, jobs: Jobs) -> None:
+        super().__init__(catalogue)
+        self._runs = runs
+        self._jobs = jobs
+
     def default(self) -> Campaign | None:
         """The newest."""
         return next(reversed(self.all()), None)
@@ -47,10 +55,10 @@ class Campaigns(Shelf[Campaign]):
         """A simulated campaign. It exists at once, and the job fills it."""
         if example not in EXAMPLES:
             raise WheelforceError(f'There is no example "{example}"; use demo or quarter-car.')
-        self._workspace.jobs.require_room()
+        self._jobs.require_room()
         campaign = self.create(EXAMPLES[example], simulated=True)
         name = f"Simulate {campaign.name.replace(' (simulated)', '').lower()}"
-        return self._workspace.jobs.submit("example", campaign.id, name, {"example": example})
+        return self._jobs.submit("example", campaign.id, name, {"example": example})
 
     def update(
         self,
@@ -85,7 +93,7 @@ class Campaigns(Shelf[Campaign]):
         with self._catalogue.lock:
             # Steps that clash in any run are refused now, not each time that run is opened.
             preparation = replace(self.get(campaign_id), **fields).preparation
-            for run in self._workspace.runs.all(campaign_id):
+            for run in self._runs.all(campaign_id):
                 prepared_probe(run, preparation)
             return self._change(campaign_id, **fields)
 
@@ -101,7 +109,7 @@ class Campaigns(Shelf[Campaign]):
         campaign = self.get(campaign_id)
         roles = {name_key(name): role for name, role in campaign.roles.items()}
         layouts: dict[object, list[Any]] = {}
-        for run in self._workspace.runs.all(campaign_id):
+        for run in self._runs.all(campaign_id):
             layouts.setdefault(tuple((c.name, c.unit) for c in run.channels), []).append(run)
         found: dict[str, CampaignChannel] = {}
         for runs in layouts.values():
@@ -132,9 +140,9 @@ class Campaigns(Shelf[Campaign]):
         return list(found.values())
 
     def conditions(self, campaign_id: str) -> list[str]:
-        return list(dict.fromkeys(run.condition for run in self._workspace.runs.all(campaign_id)))
+        return list(dict.fromkeys(run.condition for run in self._runs.all(campaign_id)))
 
     def export(self, campaign_id: str) -> Job:
         """Pack the campaign into one archive, which another workspace takes as an upload."""
         name = f"Archive {self.get(campaign_id).name}"
-        return self._workspace.jobs.submit("archive", campaign_id, name, {})
+        return self._jobs.submit("archive", campaign_id, name, {})

@@ -15,8 +15,12 @@ from ..progress import Progress, silent
 from ..signals.arrays import Floats
 from ..signals.findings import Finding
 from ..wording import count
+from .jobs import Jobs
+from .models import Models
+from .runs import Runs
 from .shelf import Shelf
 from .steps import as_file_steps
+from .storage.catalogue import Catalogue
 from .storage.records import AppliedCorrection, EstimateRecord, Job
 from .storage.samples import open_samples
 
@@ -28,6 +32,12 @@ _STEM_BYTES = 160
 
 class Estimates(Shelf[EstimateRecord]):
     kind = EstimateRecord
+
+    def __init__(self, catalogue: Catalogue, runs: Runs, models: Models, jobs: Jobs) -> None:
+        super().__init__(catalogue)
+        self._runs = runs
+        self._models = models
+        self._jobs = jobs
 
     def all(self, campaign: str | None = None, model: str | None = None) -> list[EstimateRecord]:
         # One that comes back from the bin gives way to one that was made in the meantime.
@@ -47,8 +57,8 @@ class Estimates(Shelf[EstimateRecord]):
         static: Mapping[str, float] | None = None,
     ) -> Job:
         """Estimates that are up to date are kept. static: in place of the offline means."""
-        model = self._workspace.models.get(model_id)
-        runs = [self._workspace.runs.get(run) for run in dict.fromkeys(run_ids)]
+        model = self._models.get(model_id)
+        runs = [self._runs.get(run) for run in dict.fromkeys(run_ids)]
         if not runs or any(run.campaign != model.campaign for run in runs):
             raise WheelforceError("An estimate needs runs of the model's campaign; choose one.")
         if not 0 <= window < math.inf:
@@ -60,7 +70,7 @@ class Estimates(Shelf[EstimateRecord]):
             "window": window,
             "static": dict(static or {}),
         }
-        return self._workspace.jobs.submit("estimate", model.campaign, name, parameters)
+        return self._jobs.submit("estimate", model.campaign, name, parameters)
 
     def load(self, estimate_id: str) -> Estimate:
         """By memory map. It needs neither its run nor its model."""
@@ -70,7 +80,7 @@ class Estimates(Shelf[EstimateRecord]):
             places = [(part, target) for part in PARTS for target in record.arrays[part]]
             slots = [record.posterior, *(record.arrays[part][target] for part, target in places)]
             posterior, *arrays = open_samples(self._catalogue.folder(record), slots, record.name)
-        run = self._workspace.runs.find(record.run)
+        run = self._runs.find(record.run)
         parts: dict[str, dict[str, Floats]] = {part: {} for part in PARTS}
         for (part, target), values in zip(places, arrays, strict=True):
             parts[part][target] = values
@@ -98,8 +108,8 @@ class Estimates(Shelf[EstimateRecord]):
                 raise WheelforceError(
                     f'There is no current correction for "{record.name}"; estimate it again.'
                 )
-            source = self._workspace.runs.source(record.run, record.model)
-            usual = self._workspace.models.get(record.model).preparation
+            source = self._runs.source(record.run, record.model)
+            usual = self._models.get(record.model).preparation
             steps = as_file_steps(source.record, source.preparation, usual, correction.preparation)
             applied = AppliedCorrection(correction.description, time.time(), steps)
             run = replace(source.record, corrections=(*source.record.corrections, applied))
@@ -109,7 +119,7 @@ class Estimates(Shelf[EstimateRecord]):
     def file_stem(self, estimate_id: str) -> str:
         """The run's name, and any reason not to use the loads, which then travels with the file."""
         record = self.get(estimate_id)
-        stem = safe_stem((self._workspace.runs.find(record.run) or record).name)
+        stem = safe_stem((self._runs.find(record.run) or record).name)
         mark = " (unreliable)" * (record.verdict.status == "unreliable")
         mark = " (out of date)" if self.outdated(estimate_id) else mark
         return stem.encode()[:_STEM_BYTES].decode(errors="ignore") + mark
@@ -132,7 +142,7 @@ class Estimates(Shelf[EstimateRecord]):
                 raise WheelforceError(
                     f"{reason} Estimate again, or export the loads without the run's own channels."
                 )
-            source = self._workspace.runs.source(self.get(estimate_id).run) if beside else None
+            source = self._runs.source(self.get(estimate_id).run) if beside else None
         run = source.load() if source else None
         findings: list[Finding] = []
         paths = write_estimate(
@@ -147,4 +157,4 @@ class Estimates(Shelf[EstimateRecord]):
             raise WheelforceError("There is no estimate to export; estimate a run first.")
         name = f"Export {count(len(records), 'run')} as {writer_for(format).name}"
         parameters = {"estimates": [r.id for r in records], "format": format, "beside": beside}
-        return self._workspace.jobs.submit("export", records[0].campaign, name, parameters)
+        return self._jobs.submit("export", records[0].campaign, name, parameters)

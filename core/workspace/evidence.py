@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cache, partial
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from pydantic import TypeAdapter
 
@@ -12,10 +12,8 @@ from ..evaluation.comparison.results import Comparison, Scenario
 from ..evaluation.durability.figures import RunDurability, assess_run
 from ..evaluation.durability.schedule import EQUIVALENT_CYCLES, check_cycles, check_repeats
 from ..evaluation.limits import Limits
+from .parts import Parts
 from .storage.records import Campaign, EstimateRecord, Job
-
-if TYPE_CHECKING:
-    from .workspace import Workspace
 
 T = TypeVar("T")
 Default = TypeVar("Default")
@@ -60,11 +58,11 @@ def campaign_cycles(campaign: Campaign) -> float:
     return _read(float, campaign.settings.get("equivalent cycles"), EQUIVALENT_CYCLES)
 
 
-def set_limits(workspace: "Workspace", campaign_id: str, limits: Limits) -> None:
+def set_limits(workspace: Parts, campaign_id: str, limits: Limits) -> None:
     workspace.campaigns.set_setting(campaign_id, "limits", asdict(limits))
 
 
-def set_repeats(workspace: "Workspace", campaign_id: str, repeats: Mapping[str, float]) -> None:
+def set_repeats(workspace: Parts, campaign_id: str, repeats: Mapping[str, float]) -> None:
     """repeats: by run id. Other runs keep theirs."""
     with workspace.catalogue.lock:
         for run, times in repeats.items():
@@ -74,19 +72,19 @@ def set_repeats(workspace: "Workspace", campaign_id: str, repeats: Mapping[str, 
         workspace.campaigns.set_setting(campaign_id, "repeats", {**earlier, **repeats})
 
 
-def set_cycles(workspace: "Workspace", campaign_id: str, cycles: float) -> None:
+def set_cycles(workspace: Parts, campaign_id: str, cycles: float) -> None:
     check_cycles(cycles)
     workspace.campaigns.set_setting(campaign_id, "equivalent cycles", cycles)
 
 
-def start_comparison(workspace: "Workspace", model_id: str) -> Job:
+def start_comparison(workspace: Parts, model_id: str) -> Job:
     """Compare over all runs of the model's campaign."""
     model = workspace.models.get(model_id)
     name = f"Compare {model.name}"
     return workspace.jobs.submit("comparison", model.campaign, name, {"model": model.id})
 
 
-def stored_comparison(workspace: "Workspace", model_id: str) -> StoredComparison | None:
+def stored_comparison(workspace: Parts, model_id: str) -> StoredComparison | None:
     campaign = workspace.models.get(model_id).campaign
     result = workspace.results.lookup("comparison", campaign, {"model": model_id})
     stored = result and _read(StoredComparison, _data(workspace, result.id), None)
@@ -97,7 +95,7 @@ def stored_comparison(workspace: "Workspace", model_id: str) -> StoredComparison
     return replace(stored, outdated=outdated)
 
 
-def start_assessment(workspace: "Workspace", model_id: str, *, estimate: bool = True) -> Job:
+def start_assessment(workspace: Parts, model_id: str, *, estimate: bool = True) -> Job:
     """Assess the model's estimates at the campaign's slope. estimate: first make those it lacks."""
     model = workspace.models.get(model_id)
     slope = campaign_limits(workspace.campaigns.get(model.campaign)).slope
@@ -105,7 +103,7 @@ def start_assessment(workspace: "Workspace", model_id: str, *, estimate: bool = 
     return workspace.jobs.submit("durability", model.campaign, f"Assess {model.name}", parameters)
 
 
-def current_estimates(workspace: "Workspace", model_id: str) -> list[EstimateRecord]:
+def current_estimates(workspace: Parts, model_id: str) -> list[EstimateRecord]:
     """The model's estimates that are up to date, in the order of their runs."""
     by_run = {record.run: record for record in workspace.estimates.all(model=model_id)}
     runs = workspace.runs.all(workspace.models.get(model_id).campaign)
@@ -113,26 +111,24 @@ def current_estimates(workspace: "Workspace", model_id: str) -> list[EstimateRec
     return [record for record in records if not workspace.estimates.outdated(record.id)]
 
 
-def stored_durability(
-    workspace: "Workspace", model_id: str, slope: float
-) -> dict[str, RunDurability]:
+def stored_durability(workspace: Parts, model_id: str, slope: float) -> dict[str, RunDurability]:
     """The figures at that slope, by `estimate_key`."""
     campaign = workspace.models.get(model_id).campaign
     result = workspace.results.lookup("durability", campaign, {"model": model_id, "slope": slope})
     return _read(dict[str, RunDurability], result and _data(workspace, result.id), {})
 
 
-def estimate_key(workspace: "Workspace", estimate_id: str) -> str:
+def estimate_key(workspace: Parts, estimate_id: str) -> str:
     """Changes with the estimate's samples."""
     return f"{estimate_id} {workspace.estimates.stamp(estimate_id)}"
 
 
-def assess_estimate(workspace: "Workspace", estimate_id: str, slope: float) -> RunDurability:
+def assess_estimate(workspace: Parts, estimate_id: str, slope: float) -> RunDurability:
     return assess_run(workspace.estimates.load(estimate_id), slope)
 
 
 def assessed_runs(
-    workspace: "Workspace",
+    workspace: Parts,
     model_id: str,
     slope: float,
     cached: Callable[[tuple[Any, ...], Callable[[], RunDurability]], RunDurability],
@@ -152,7 +148,7 @@ def assessed_runs(
     ]
 
 
-def _data(workspace: "Workspace", result_id: str) -> object:
+def _data(workspace: Parts, result_id: str) -> object:
     """A damaged result counts as none, so that the page offers to make it again."""
     try:
         return workspace.results.data(result_id)

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..errors import AmbiguousFile
 from ..files import file_hash
@@ -13,13 +13,11 @@ from ..progress import Progress, part
 from ..signals.checks.quality import check_run
 from ..signals.statistics import summarise
 from .runs import ORIGINALS
+from .storage.catalogue import Catalogue
 from .storage.disk import adopt, flush
 from .storage.names import LONGEST_LABEL, file_name, printable, unused
 from .storage.records import ChannelSummary, Question, RunRecord
 from .storage.samples import open_samples, write_samples
-
-if TYPE_CHECKING:
-    from .workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -35,16 +33,15 @@ class Arrival:
 
 
 def take_in(
-    workspace: "Workspace", arrival: Arrival, progress: Progress, answered: str | None = None
+    catalogue: Catalogue, arrival: Arrival, progress: Progress, answered: str | None = None
 ) -> tuple[RunRecord | Question, bool]:
     """The run or question for these files, and whether it is new.
 
     answered: the question that these files were waiting in, which this replaces.
     """
-    catalogue = workspace.catalogue
     progress(0.0, f"Reading {arrival.name}")
     sha256 = _content_hash(arrival.files)
-    if earlier := _already_here(workspace, arrival.campaign, sha256, answered):
+    if earlier := _already_here(catalogue, arrival.campaign, sha256, answered):
         return earlier, False
     with catalogue.new_folder() as folder:
         common: dict[str, Any] = {
@@ -71,11 +68,11 @@ def take_in(
             adopt(path, folder / ORIGINALS / name)
         flush(folder)
         with catalogue.lock:
-            if earlier := _already_here(workspace, arrival.campaign, sha256, answered):
+            if earlier := _already_here(catalogue, arrival.campaign, sha256, answered):
                 return earlier, False
             if isinstance(record, RunRecord):
                 # Runs of one name would become one condition, unasked.
-                runs = workspace.runs.all(arrival.campaign)
+                runs = catalogue.all(RunRecord, arrival.campaign)
                 name = unused(record.name, {run.name for run in runs})
                 record = replace(record, name=name, condition=arrival.condition or name)
             catalogue.save(record, remove=[answered] if answered else [])
@@ -135,10 +132,10 @@ def _content_hash(files: Sequence[Path]) -> str:
 
 
 def _already_here(
-    workspace: "Workspace", campaign: str, sha256: str, answered: str | None
+    catalogue: Catalogue, campaign: str, sha256: str, answered: str | None
 ) -> RunRecord | Question | None:
-    here: list[RunRecord | Question] = [*workspace.runs.all(campaign)]
-    here += workspace.uploads.questions(campaign)
+    here: list[RunRecord | Question] = [*catalogue.all(RunRecord, campaign)]
+    here += catalogue.all(Question, campaign)
     return next((r for r in here if r.sha256 == sha256 and r.id != answered), None)
 
 

@@ -7,22 +7,20 @@ import os
 import pkgutil
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..errors import WheelforceError
+from ..progress import Progress
 from . import tasks
+from .results import Results
 from .shelf import Shelf
-from .storage.catalogue import require_editor
+from .storage.catalogue import Catalogue, require_editor
 from .storage.disk import disk_errors
 from .storage.names import printable
 from .storage.records import Campaign, Job, JobState, Note, NoteLevel
-
-if TYPE_CHECKING:
-    from .workspace import Workspace
 
 QUEUE_LIMIT = 50
 """Jobs that may wait or run at one time."""
@@ -31,6 +29,9 @@ _REMEMBERED = 200
 _PARCEL_SECONDS = 7 * 24 * 3600
 _AT_ONCE = min(max(os.cpu_count() or 1, 2), 4)
 _INTERRUPTED = "Wheelforce was stopped during this job; run it again."
+
+Perform = Callable[[Job, Progress], Iterable[str]]
+"""Does a job's work, and gives the ids of what it made."""
 
 log = logging.getLogger("wheelforce.jobs")
 
@@ -44,8 +45,10 @@ class Jobs(Shelf[Job]):
 
     kind = Job
 
-    def __init__(self, workspace: "Workspace") -> None:
-        super().__init__(workspace)
+    def __init__(self, catalogue: Catalogue, results: Results, perform: Perform) -> None:
+        super().__init__(catalogue)
+        self._results = results
+        self._perform = perform
         self._live: dict[str, Job] = {}
         self._stop: dict[str, JobState] = {}
         self._futures: dict[str, Future[None]] = {}
@@ -155,14 +158,14 @@ class Jobs(Shelf[Job]):
         # A job that still holds dropped files is forgotten only when a user says so.
         old = [j for j in self.all()[_REMEMBERED:] if not (j.active or j.folder or j.id == job.id)]
         expired = time.time() - _PARCEL_SECONDS
-        gone = [r.id for r in self._workspace.results.all() if r.is_parcel and r.created < expired]
+        gone = [r.id for r in self._results.all() if r.is_parcel and r.created < expired]
         self._catalogue.save(job, remove=gone + [key for j in old for key in self._with_parcels(j)])
         self._live[job.id] = job = super().get(job.id)
         self._futures[job.id] = self._threads.submit(self._run, job.id)
         return job
 
     def _with_parcels(self, job: Job) -> list[str]:
-        results = map(self._workspace.results.find, job.outputs)
+        results = map(self._results.find, job.outputs)
         return [job.id, *(result.id for result in results if result and result.is_parcel)]
 
     def _halt(self, job_id: str, state: JobState) -> None:
@@ -192,8 +195,7 @@ class Jobs(Shelf[Job]):
             self._catalogue.revision += 1
         try:
             with disk_errors():
-                work = import_module(f".{job.kind}", tasks.__name__).work
-                outputs = tuple(work(self._workspace, job, progress))
+                outputs = tuple(self._perform(job, progress))
             job = replace(self._live[job_id], state="done", share=1.0, outputs=outputs, folder="")
         except _Stopped:
             job = self._stopped(job_id)

@@ -12,8 +12,12 @@ from ..estimation.offline.plan import Plan, plan_fit
 from ..files import file_hash
 from ..signals.run import name_key
 from ..wording import count
+from .campaigns import Campaigns
+from .jobs import Jobs
+from .runs import Runs
 from .shelf import Shelf
 from .steps import by_place, prepared_probe
+from .storage.catalogue import Catalogue
 from .storage.disk import adopt, flush
 from .storage.names import LONGEST_LABEL, label, printable, unused
 from .storage.records import FitSettings, Job, ModelRecord, RunRecord
@@ -27,14 +31,20 @@ SUMS = "sums"
 class Models(Shelf[ModelRecord]):
     kind = ModelRecord
 
+    def __init__(self, catalogue: Catalogue, campaigns: Campaigns, runs: Runs, jobs: Jobs) -> None:
+        super().__init__(catalogue)
+        self._campaigns = campaigns
+        self._runs = runs
+        self._jobs = jobs
+
     def fit(self, campaign: str, settings: FitSettings, name: str = "") -> Job:
         """Settings that cannot work are refused at once; the rest is a job."""
         self.plan(campaign, settings)
-        conditions = {self._workspace.runs.get(run).condition for run in settings.runs}
+        conditions = {self._runs.get(run).condition for run in settings.runs}
         name = label(name, "model's name", blank=True)
         name = name or f"{settings.method.capitalize()}, {count(len(conditions), 'condition')}"
         parameters = {"settings": asdict(settings), "name": name, "model": None}
-        return self._workspace.jobs.submit("fit", campaign, f"Fit {name}", parameters)
+        return self._jobs.submit("fit", campaign, f"Fit {name}", parameters)
 
     def refit(self, model_id: str) -> Job:
         """Fit again with the same settings, on the runs as they are now."""
@@ -44,17 +54,17 @@ class Models(Shelf[ModelRecord]):
                 f'The offline runs of "{model.name}" are not all here; fit a new model instead.'
             )
         parameters = {"settings": asdict(model.settings), "name": model.name, "model": model.id}
-        return self._workspace.jobs.submit("fit", model.campaign, f"Fit {model.name}", parameters)
+        return self._jobs.submit("fit", model.campaign, f"Fit {model.name}", parameters)
 
     def plan(self, campaign_id: str, settings: FitSettings) -> Plan:
         """The checked plan of a fit, with the campaign's roles and steps. It reads no samples."""
-        campaign = self._workspace.campaigns.get(campaign_id)
-        runs = [self._workspace.runs.get(run) for run in settings.runs]
+        campaign = self._campaigns.get(campaign_id)
+        runs = [self._runs.get(run) for run in settings.runs]
         if not runs or any(run.campaign != campaign.id for run in runs):
             raise WheelforceError("A fit needs offline runs of this campaign; choose at least one.")
         inputs = settings.inputs
         if not inputs:
-            channels = self._workspace.campaigns.channels(campaign.id)
+            channels = self._campaigns.channels(campaign.id)
             usable = {name_key(channel.name) for channel in channels if channel.role == "input"}
             usable -= set(map(name_key, settings.targets))
             prepared = by_place(prepared_probe(runs[0], campaign.preparation))
@@ -95,7 +105,7 @@ class Models(Shelf[ModelRecord]):
     def offline_runs(self, model_id: str) -> list[RunRecord]:
         """The runs that it was fitted on and that are still here."""
         settings = self.get(model_id).settings
-        found = map(self._workspace.runs.find, settings.runs if settings else ())
+        found = map(self._runs.find, settings.runs if settings else ())
         return [run for run in found if run]
 
     def add_file(self, campaign: str, path: Path, name: str) -> tuple[ModelRecord, bool]:

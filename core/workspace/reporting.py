@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING
 
 from pydantic import TypeAdapter
 
@@ -11,11 +10,9 @@ from ..reports.document import KeyFigure, Tone
 from ..reports.logo import read_logo
 from ..reports.settings import LONGEST, ReportSettings
 from .evidence import campaign_cycles, campaign_limits, campaign_repeats
+from .parts import Parts
 from .storage.names import digest
 from .storage.records import Campaign, Job, Result, RunRecord
-
-if TYPE_CHECKING:
-    from .workspace import Workspace
 
 LOGO_FILE = "logo.png"
 
@@ -60,23 +57,23 @@ def report_choices(campaign: Campaign) -> Choices:
         return Choices(ReportSettings(title=f"Wheel loads – {campaign.name}"[: LONGEST["title"]]))
 
 
-def chosen_runs(workspace: "Workspace", campaign: str, choices: Choices) -> list[RunRecord]:
+def chosen_runs(workspace: Parts, campaign: str, choices: Choices) -> list[RunRecord]:
     runs = workspace.runs.all(campaign)
     only = [run for run in runs if run.id in choices.only]
     return [run for run in only or runs if run.id not in choices.without]
 
 
-def stored_logo(workspace: "Workspace", campaign: str) -> Result | None:
+def stored_logo(workspace: Parts, campaign: str) -> Result | None:
     return workspace.results.lookup("logo", campaign, None)
 
 
-def set_logo(workspace: "Workspace", campaign: str, content: bytes) -> None:
+def set_logo(workspace: Parts, campaign: str, content: bytes) -> None:
     image = read_logo(content, "The chosen file")
     with workspace.results.create("logo", campaign, None, name="Report logo") as draft:
         (draft.folder / LOGO_FILE).write_bytes(image)
 
 
-def start_report(workspace: "Workspace", model_id: str, choices: Choices) -> Job:
+def start_report(workspace: Parts, model_id: str, choices: Choices) -> Job:
     """Keep the choices for next time, and make all three formats."""
     model = workspace.models.get(model_id)
     runs = chosen_runs(workspace, model.campaign, choices)
@@ -94,7 +91,7 @@ def start_report(workspace: "Workspace", model_id: str, choices: Choices) -> Job
     return workspace.jobs.submit("report", model.campaign, f"Report on {model.name}", parameters)
 
 
-def stored_report(workspace: "Workspace", model_id: str) -> StoredReport | None:
+def stored_report(workspace: Parts, model_id: str) -> StoredReport | None:
     """None also where it is damaged, so that the page offers to make it again."""
     campaign = workspace.campaigns.get(workspace.models.get(model_id).campaign)
     result = workspace.results.lookup("report", campaign.id, {"model": model_id})
@@ -114,7 +111,7 @@ def stored_report(workspace: "Workspace", model_id: str) -> StoredReport | None:
 
 
 def estimate_settings(
-    workspace: "Workspace", model_id: str, run_ids: Sequence[str]
+    workspace: Parts, model_id: str, run_ids: Sequence[str]
 ) -> list[tuple[float, dict[str, float]]]:
     """Each run's window and static loads: those of its estimate, or else the defaults."""
     static = workspace.models.load(model_id).static
@@ -122,7 +119,7 @@ def estimate_settings(
     return [own.get(run, (1.0, dict(static))) for run in run_ids]
 
 
-def report_terms(workspace: "Workspace", model_id: str, run_ids: Sequence[str]) -> str:
+def report_terms(workspace: Parts, model_id: str, run_ids: Sequence[str]) -> str:
     campaign = workspace.campaigns.get(workspace.models.get(model_id).campaign)
     return digest(
         asdict(campaign_limits(campaign)),

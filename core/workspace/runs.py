@@ -12,7 +12,7 @@ from ..signals.run import Channel, Run
 from .shelf import Shelf
 from .steps import steps_before
 from .storage.names import label, new_id, unused
-from .storage.records import RunRecord
+from .storage.records import Campaign, ModelRecord, RunRecord
 from .storage.samples import open_samples
 
 ORIGINALS = "original"
@@ -57,10 +57,10 @@ class Runs(Shelf[RunRecord]):
 
     def source(self, run_id: str, model: str | None = None) -> RunSource:
         record = self.get(run_id)
-        campaign = self._workspace.campaigns.get(record.campaign)
+        campaign = self._catalogue.get(Campaign, record.campaign)
         preparation = campaign.preparation
         if model is not None:
-            preparation = steps_before(self._workspace.models.get(model), record, campaign)
+            preparation = steps_before(self._catalogue.get(ModelRecord, model), record, campaign)
         return RunSource(record, self._catalogue.folder(record), preparation)
 
     def load(self, run_id: str, model: str | None = None) -> Run:

@@ -1,22 +1,18 @@
 """What the parts of a workspace have in common: each looks after one kind of record."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Generic
+from typing import Any, Generic
 
 from .storage import stamps
-from .storage.catalogue import R
+from .storage.catalogue import Catalogue, R
 from .storage.names import label
-
-if TYPE_CHECKING:
-    from .workspace import Workspace
 
 
 class Shelf(Generic[R]):
     kind: type[R]
 
-    def __init__(self, workspace: "Workspace") -> None:
-        self._workspace = workspace
-        self._catalogue = workspace.catalogue
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._catalogue = catalogue
 
     def find(self, record_id: str | None) -> R | None:
         return self._catalogue.find(self.kind, record_id)

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING
 
 from ..errors import WheelforceError
 from ..files import whole_file
@@ -17,13 +16,12 @@ from ..formats import LIMITS, ReadOptions
 from ..formats.limits import size_text
 from ..formats.names import distinct
 from ..wording import count
-from .storage.catalogue import NotFound, require_editor
+from .campaigns import Campaigns
+from .jobs import Jobs
+from .storage.catalogue import Catalogue, NotFound, require_editor
 from .storage.disk import PRIVATE_FOLDER, DiskError, adopt, copy, disk_errors, flush, require_space
 from .storage.names import ID, digest, file_name, printable
 from .storage.records import Job, Question
-
-if TYPE_CHECKING:
-    from .workspace import Workspace
 
 _KEPT_SECONDS = 7 * 24 * 3600
 _DEEPEST = 6
@@ -42,9 +40,11 @@ class Upload:
 class Uploads:
     """An unfinished upload is two files in `uploads/`: its description, and its bytes so far."""
 
-    def __init__(self, workspace: "Workspace") -> None:
-        self._workspace = workspace
-        self._folder = workspace.root / "uploads"
+    def __init__(self, catalogue: Catalogue, campaigns: Campaigns, jobs: Jobs) -> None:
+        self._catalogue = catalogue
+        self._campaigns = campaigns
+        self._jobs = jobs
+        self._folder = catalogue.root / "uploads"
         self._folder.mkdir(PRIVATE_FOLDER, exist_ok=True)
         self._locks = [threading.Lock() for _ in range(64)]
         self._clear_up()
@@ -94,7 +94,7 @@ class Uploads:
         # A page asks again when the answer is late or lost, and then gets the same job.
         with self._held(key):
             if not all(description.exists() for description in descriptions):
-                for job in self._workspace.jobs.all():
+                for job in self._jobs.all():
                     if job.kind == "import" and job.parameters["key"] == key:
                         return job
             uploads = [self._state(content) for content in contents]
@@ -120,7 +120,7 @@ class Uploads:
 
     def questions(self, campaign: str) -> list[Question]:
         """The files that cannot be read until someone answers."""
-        return self._workspace.catalogue.all(Question, campaign)
+        return self._catalogue.all(Question, campaign)
 
     def answer(
         self, question_id: str, value: str, *, all_alike: bool = False, option: str = ""
@@ -129,7 +129,7 @@ class Uploads:
 
         option: what the value is for, if not what was asked: a time column in place of a rate.
         """
-        question = self._workspace.catalogue.get(Question, question_id)
+        question = self._catalogue.get(Question, question_id)
         answer: str | float = str(value).strip()
         option = option or question.option
         if option not in {field.name for field in fields(ReadOptions)}:
@@ -146,7 +146,7 @@ class Uploads:
         ids = [q.id for q in alike] if all_alike else [question.id]
         name = f"Import {question.name if len(ids) == 1 else count(len(ids), 'file')}"
         parameters = {"questions": ids, "option": option, "value": answer}
-        return self._workspace.jobs.submit("answer", question.campaign, name, parameters)
+        return self._jobs.submit("answer", question.campaign, name, parameters)
 
     def _drop(
         self,
@@ -157,7 +157,7 @@ class Uploads:
     ) -> Job:
         if not files:
             raise WheelforceError("There are no files in that; drop files, a folder or a zip.")
-        with self._workspace.catalogue.new_folder() as folder:
+        with self._catalogue.new_folder() as folder:
             names: dict[str, str] = {}
             taken: set[str] = set()
             for name, source in files:
@@ -169,10 +169,9 @@ class Uploads:
                 PurePosixPath(files[0][0]).name if len(files) == 1 else count(len(files), "file")
             )
             parameters = {"names": names, "new_campaign": not campaign, "key": key}
-            jobs = self._workspace.jobs
-            jobs.require_room()  # A refusal must leave no empty campaign behind.
-            campaign = campaign or self._workspace.campaigns.create("New campaign").id
-            return jobs.submit("import", campaign, f"Import {title}", parameters, folder.name)
+            self._jobs.require_room()  # A refusal must leave no empty campaign behind.
+            campaign = campaign or self._campaigns.create("New campaign").id
+            return self._jobs.submit("import", campaign, f"Import {title}", parameters, folder.name)
 
     def _content(self, upload_id: str) -> Path:
         if not ID.fullmatch(upload_id):

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+from importlib import import_module
 from pathlib import Path
 from typing import Self
 
@@ -9,19 +10,15 @@ from filelock import FileLock, Timeout
 
 from ..errors import WheelforceError
 from ..files import whole_file
-from .bin import Bin
-from .campaigns import Campaigns
-from .estimates import Estimates
-from .jobs import Jobs
-from .models import Models
-from .results import Results
-from .runs import Runs
+from ..progress import Progress
+from . import tasks
+from .parts import Parts
 from .storage.catalogue import FILE_NAME, Catalogue, check_version
 from .storage.disk import DiskError, disk_errors, require_space
-from .uploads import Uploads
+from .storage.records import Job
 
 
-class Workspace:
+class Workspace(Parts):
     """Everything that the dashboard stores. One process holds it; any thread may use it.
 
     scheduler: the address of a Dask scheduler for the jobs' work on each run.
@@ -29,7 +26,6 @@ class Workspace:
 
     def __init__(self, folder: str | os.PathLike[str], scheduler: str | None = None) -> None:
         self.root = Path(folder).expanduser().resolve()
-        self.scheduler = scheduler
         # The system drops this lock with the process, so a crash leaves nothing to clear up.
         self._lock = FileLock(self.root / "workspace.lock", thread_local=False)
         try:
@@ -37,7 +33,7 @@ class Workspace:
                 check_version(self.root)
                 self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self._lock.acquire(timeout=0)
-                self._open()
+                super().__init__(Catalogue(self.root), scheduler, self._perform)
         except Timeout:
             raise WheelforceError(
                 f"Another Wheelforce has the workspace {self.root} open; "
@@ -53,16 +49,9 @@ class Workspace:
                 ) from error
             raise
 
-    def _open(self) -> None:
-        self.catalogue = Catalogue(self.root)
-        self.campaigns = Campaigns(self)
-        self.uploads = Uploads(self)
-        self.runs = Runs(self)
-        self.models = Models(self)
-        self.estimates = Estimates(self)
-        self.results = Results(self)
-        self.bin = Bin(self)
-        self.jobs = Jobs(self)
+    def _perform(self, job: Job, progress: Progress) -> list[str]:
+        # Imported on first use, so that a start does not wait for every task's libraries.
+        return list(import_module(f".{job.kind}", tasks.__name__).work(self, job, progress))
 
     @property
     def revision(self) -> int:

@@ -56,6 +56,7 @@ class Catalogue:
     """
 
     def __init__(self, root: Path) -> None:
+        self.root = root
         self.lock = threading.RLock()
         self.revision = 0
         self._listed: dict[tuple[type, str | None], list[Any]] = {}

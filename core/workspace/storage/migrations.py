@@ -8,7 +8,13 @@ from ...errors import WheelforceError
 Rows = list[tuple[str, dict[str, Any]]]
 """Each record's noun and its fields as JSON, oldest first."""
 
-MIGRATIONS: list[Callable[[Rows], Rows]] = []
+
+def _to_format_2(rows: Rows) -> Rows:
+    """Format 2 holds model files of format 2, and its new fields have defaults."""
+    return rows
+
+
+MIGRATIONS: list[Callable[[Rows], Rows]] = [_to_format_2]
 """The first takes format 1 to 2, and so on. Adding one is what raises the version."""
 
 

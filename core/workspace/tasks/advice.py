@@ -2,18 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...errors import WheelforceError
 from ...estimation.offline.plan import Plan
 from ...evaluation import advice
 from ...progress import Progress
 from ...signals.run import Run
+from ..parts import Parts
 from ..steps import prepared_probe
 from ..storage.records import Job, ModelRecord, RunRecord
-
-if TYPE_CHECKING:
-    from ..workspace import Workspace
 
 _FROM_OFFLINE_RUNS: dict[str, Callable[[list[Run], Plan, Progress], Any]] = {
     "sensors": advice.advise_sensors,
@@ -22,7 +20,7 @@ _FROM_OFFLINE_RUNS: dict[str, Callable[[list[Run], Plan, Progress], Any]] = {
 }
 
 
-def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     asked = job.parameters
     key = {name: asked[name] for name in ("model", "target", "topic")}
     stored = workspace.models.get(asked["model"])
@@ -49,7 +47,7 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     return [draft.id]
 
 
-def _has_channels(workspace: "Workspace", run: RunRecord, model: ModelRecord, target: str) -> bool:
+def _has_channels(workspace: Parts, run: RunRecord, model: ModelRecord, target: str) -> bool:
     before = workspace.runs.source(run.id, model.id).preparation
     probe = prepared_probe(run, before, model.preparation)
     return all(probe.find(name) for name in (*model.inputs, target))

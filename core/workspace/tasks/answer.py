@@ -1,19 +1,15 @@
 """Import files that were waiting, now that their question has an answer."""
 
-from typing import TYPE_CHECKING
-
 from ...errors import WheelforceError
 from ...progress import Progress, part
 from ..intake import Arrival, outcome, take_in
+from ..parts import Parts
 from ..runs import ORIGINALS
 from ..storage.disk import DiskError, disk_errors
 from ..storage.records import Job, Question
 
-if TYPE_CHECKING:
-    from ..workspace import Workspace
 
-
-def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     """A file that the answer does not suit goes on waiting."""
     ids = job.parameters["questions"]
     outputs = []
@@ -32,7 +28,7 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
         share = part(progress, i / len(ids), (i + 1) / len(ids))
         try:
             with disk_errors():
-                record, new = take_in(workspace, arrival, share, answered=question.id)
+                record, new = take_in(workspace.catalogue, arrival, share, answered=question.id)
         except WheelforceError as error:
             if isinstance(error, DiskError) or len(ids) == 1:
                 raise

@@ -1,19 +1,15 @@
 """Pack a campaign into one file."""
 
-from typing import TYPE_CHECKING
-
 from ...progress import Progress
 from ..archive import ARCHIVE_SUFFIX, export_archive
+from ..parts import Parts
 from ..storage.names import file_name
 from ..storage.records import Job
 
-if TYPE_CHECKING:
-    from ..workspace import Workspace
 
-
-def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     name = workspace.campaigns.get(job.campaign).name
     with workspace.results.create("archive", job.campaign, {}, name=f"Archive of {name}") as draft:
         path = draft.folder / file_name(name + ARCHIVE_SUFFIX)
-        export_archive(workspace, job.campaign, path, progress)
+        export_archive(workspace.catalogue, job.campaign, path, progress)
     return [draft.id]

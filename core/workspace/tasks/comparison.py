@@ -2,7 +2,6 @@
 
 from dataclasses import asdict, replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ...evaluation.comparison.contenders import Contest, prepare_contest
 from ...evaluation.comparison.over_runs import compare_run, gather
@@ -12,14 +11,12 @@ from ...examples import quarter_car
 from ...fleet.executor import run_each
 from ...progress import Progress, part
 from ..evidence import StoredComparison
+from ..parts import Parts
 from ..runs import RunSource
 from ..storage.records import Job
 
-if TYPE_CHECKING:
-    from ..workspace import Workspace
 
-
-def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     model_id = job.parameters["model"]
     runs = [run.id for run in workspace.runs.all(job.campaign)]
     key = {"model": model_id}

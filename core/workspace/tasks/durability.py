@@ -3,21 +3,18 @@
 import statistics
 from collections import defaultdict
 from dataclasses import asdict
-from typing import TYPE_CHECKING
 
 from ...errors import WheelforceError
 from ...fleet.executor import run_each
 from ...progress import Progress, part
 from ..evidence import assess_estimate, current_estimates, estimate_key, stored_durability
+from ..parts import Parts
 from ..storage.disk import DiskError
 from ..storage.records import Job
 from .estimate import estimate_runs
 
-if TYPE_CHECKING:
-    from ..workspace import Workspace
 
-
-def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     model_id, slope = job.parameters["model"], job.parameters["slope"]
     if job.parameters["estimate"]:
         _estimate_the_rest(workspace, job, model_id, part(progress, 0.0, 0.7))
@@ -41,7 +38,7 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     return [draft.id]
 
 
-def _estimate_the_rest(workspace: "Workspace", job: Job, model_id: str, progress: Progress) -> None:
+def _estimate_the_rest(workspace: Parts, job: Job, model_id: str, progress: Progress) -> None:
     """A run that was estimated before keeps its window and static load."""
     done = {record.run for record in current_estimates(workspace, model_id)}
     earlier = {record.run: record for record in workspace.estimates.all(model=model_id)}

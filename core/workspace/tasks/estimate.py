@@ -5,7 +5,6 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,15 +14,13 @@ from ...evaluation.scores import score
 from ...fleet.executor import run_each
 from ...progress import Progress, part
 from ..estimates import PARTS
+from ..parts import Parts
 from ..runs import RunSource
 from ..steps import redefined
 from ..storage import stamps
 from ..storage.disk import DiskError, disk_errors, flush
 from ..storage.records import EstimateRecord, Job, ModelRecord, StoredScore
 from ..storage.samples import write_samples
-
-if TYPE_CHECKING:
-    from ..workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ class Order:
         return str(self.source)
 
 
-def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     asked = job.parameters
     return estimate_runs(
         workspace, job, asked["model"], asked["runs"], progress, asked["window"], asked["static"]
@@ -47,7 +44,7 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
 
 
 def estimate_runs(
-    workspace: "Workspace",
+    workspace: Parts,
     job: Job,
     model_id: str,
     run_ids: Sequence[str],
@@ -145,7 +142,7 @@ def estimate_one(
         )
 
 
-def _sound(workspace: "Workspace", record: EstimateRecord) -> bool:
+def _sound(workspace: Parts, record: EstimateRecord) -> bool:
     try:
         workspace.estimates.load(record.id)
         return not workspace.estimates.outdated(record.id)
@@ -153,7 +150,7 @@ def _sound(workspace: "Workspace", record: EstimateRecord) -> bool:
         return False
 
 
-def _note_other_steps(workspace: "Workspace", job: Job, model: ModelRecord) -> None:
+def _note_other_steps(workspace: Parts, job: Job, model: ModelRecord) -> None:
     campaign = workspace.campaigns.get(model.campaign)
     scales, own = campaign.scales, model.preparation.scales
     if reason := redefined(model, campaign):

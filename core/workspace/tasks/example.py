@@ -1,22 +1,18 @@
 """Fill a campaign with simulated runs, a model and its estimates."""
 
-from typing import TYPE_CHECKING
-
 from ...examples import quarter_car
 from ...examples.campaign import demo_runs
 from ...examples.example_run import write_campaign
 from ...examples.simulation import TARGETS
 from ...progress import Progress, part
 from ..intake import Arrival, take_in
+from ..parts import Parts
 from ..storage.records import FitSettings, Job
 from .estimate import estimate_runs
 from .fit import fit_model
 
-if TYPE_CHECKING:
-    from ..workspace import Workspace
 
-
-def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     """The runs come in as files, like a user's own."""
     demo = job.parameters["example"] == "demo"
     examples = (
@@ -29,7 +25,8 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
             run = example.run
             arrival = Arrival(job.campaign, [path], run.name, run.condition, example.category)
             ids.append(
-                here.get(run.name) or take_in(workspace, arrival, part(progress, 0.2, 0.2))[0].id
+                here.get(run.name)
+                or take_in(workspace.catalogue, arrival, part(progress, 0.2, 0.2))[0].id
             )
     roles = {key: example.role for key, example in zip(ids, examples, strict=True)}
     offline = tuple(key for key in ids if roles[key] == "offline")

@@ -1,7 +1,6 @@
 """Write estimates in one format, and pack them into a zip with a table of their verdicts."""
 
 import zipfile
-from typing import TYPE_CHECKING
 
 from ...errors import WheelforceError
 from ...evaluation.durability.figures import assess_run
@@ -9,14 +8,12 @@ from ...evaluation.scores import DEFAULT_SLOPE
 from ...evaluation.summary_table import SUMMARY_FILE, SummaryRow, score_caveats, write_summary
 from ...formats.names import distinct, safe_stem
 from ...progress import Progress, part
+from ..parts import Parts
 from ..storage.disk import DiskError, disk_errors
 from ..storage.records import Job
 
-if TYPE_CHECKING:
-    from ..workspace import Workspace
 
-
-def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     """Loads that are out of date are left out: among many files they would be overlooked."""
     estimates, asked = workspace.estimates, job.parameters
     ids = [key for key in asked["estimates"] if estimates.find(key)]

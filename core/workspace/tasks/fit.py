@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from pydantic import TypeAdapter
 
@@ -16,25 +15,23 @@ from ...fleet.executor import run_each
 from ...progress import Progress, part
 from ...signals.preparation import Preparation
 from ..models import MODEL_FILE, SUMS
+from ..parts import Parts
 from ..runs import RunSource
 from ..storage import stamps
 from ..storage.names import digest
 from ..storage.records import FitSettings, Job, ModelRecord
 
-if TYPE_CHECKING:
-    from ..workspace import Workspace
-
 _SUMMARIES_KEPT = 8
 
 
-def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     settings = TypeAdapter(FitSettings).validate_python(job.parameters["settings"])
     name, replaces = job.parameters["name"], job.parameters["model"]
     return [fit_model(workspace, job.campaign, settings, name, progress, replaces).id]
 
 
 def fit_model(
-    workspace: "Workspace",
+    workspace: Parts,
     campaign: str,
     settings: FitSettings,
     name: str,

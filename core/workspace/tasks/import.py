@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from ...errors import WheelforceError
 from ...estimation.model_file import SUFFIX as MODEL_SUFFIX
@@ -13,16 +13,14 @@ from ...progress import Progress, part
 from ..archive import ARCHIVE_SUFFIX, import_archive
 from ..intake import Arrival, outcome, take_in
 from ..jobs import explain
+from ..parts import Parts
 from ..storage.disk import DiskError, disk_errors
 from ..storage.records import Job, Question, Record
-
-if TYPE_CHECKING:
-    from ..workspace import Workspace
 
 Value = TypeVar("Value")
 
 
-def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     """A bad file becomes a note, and the others go on."""
     folder = workspace.catalogue.folder(job)
     names = {folder / place: name for place, name in job.parameters["names"].items()}
@@ -75,7 +73,7 @@ def _stem(path: Path, names: Mapping[Path, str]) -> str:
 
 
 def _add_run(
-    workspace: "Workspace",
+    workspace: Parts,
     job: Job,
     files: tuple[Path, ...],
     names: Mapping[Path, str],
@@ -89,7 +87,7 @@ def _add_run(
     folder = files[0].parent.name
     category = "" if folder in (drop.name, name) else folder
     record, new = take_in(
-        workspace, Arrival(job.campaign, files, name, category=category), progress
+        workspace.catalogue, Arrival(job.campaign, files, name, category=category), progress
     )
     done = new and not isinstance(record, Question)
     text = outcome(name + files[0].suffix * single, record, new)
@@ -97,9 +95,7 @@ def _add_run(
     return record
 
 
-def _add_model(
-    workspace: "Workspace", job: Job, path: Path, name: str, progress: Progress
-) -> Record:
+def _add_model(workspace: Parts, job: Job, path: Path, name: str, progress: Progress) -> Record:
     progress(0.0, f"Reading {path.name}")
     record, new = workspace.models.add_file(job.campaign, path, name)
     if new:
@@ -109,12 +105,12 @@ def _add_model(
     return record
 
 
-def _add_campaign(workspace: "Workspace", job: Job, path: Path, progress: Progress) -> Record:
+def _add_campaign(workspace: Parts, job: Job, path: Path, progress: Progress) -> Record:
     # A campaign that was made only to hold this drop becomes the archive's.
     alone = job.parameters["new_campaign"] and len(job.parameters["names"]) == 1
     untouched = not (workspace.runs.all(job.campaign) or workspace.models.all(job.campaign))
     into = job.campaign if alone and untouched else None
-    campaign = import_archive(workspace, path, into, progress)
+    campaign = import_archive(workspace.catalogue, path, into, progress)
     text = f'Imported the campaign "{campaign.name}"; choose it at the top of the page.'
     workspace.jobs.note(job.id, text, "done")
     return campaign

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from pydantic import TypeAdapter
 
@@ -20,16 +19,14 @@ from ...reports.settings import ReportSettings
 from ...reports.study import Brief, Entry, make_study
 from ...signals.run import Run
 from ..evidence import campaign_cycles, campaign_limits, campaign_repeats, current_estimates
+from ..parts import Parts
 from ..reporting import LOGO_FILE, Abstract, estimate_settings, report_terms
 from ..storage.records import Job, RunRecord
-
-if TYPE_CHECKING:
-    from ..workspace import Workspace
 
 _LONGEST_STEM = 60
 
 
-def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
+def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     asked = job.parameters
     model_id = asked["model"]
     ids = tuple(run for run in asked["runs"] if workspace.runs.find(run))
@@ -55,7 +52,7 @@ def work(workspace: "Workspace", job: Job, progress: Progress) -> list[str]:
     return [draft.id]
 
 
-def _brief(workspace: "Workspace", model_id: str, runs: Sequence[RunRecord]) -> Brief:
+def _brief(workspace: Parts, model_id: str, runs: Sequence[RunRecord]) -> Brief:
     record, model = workspace.models.get(model_id), workspace.models.load(model_id)
     campaign, ids = workspace.campaigns.get(record.campaign), [run.id for run in runs]
     # A stored estimate is the very one that the pages show.
@@ -96,13 +93,13 @@ def _brief(workspace: "Workspace", model_id: str, runs: Sequence[RunRecord]) -> 
     )
 
 
-def _hashes(workspace: "Workspace", run: RunRecord) -> dict[str, str]:
+def _hashes(workspace: Parts, run: RunRecord) -> dict[str, str]:
     if len(run.files) == 1:
         return {run.file_name: run.sha256}
     return {path.name: file_hash(path) for path in workspace.runs.originals(run.id)}
 
 
-def _steps(workspace: "Workspace", run: RunRecord, model_id: str) -> tuple[str, ...]:
+def _steps(workspace: Parts, run: RunRecord, model_id: str) -> tuple[str, ...]:
     trim = [f"Trimmed to {run.trim[0]:.8g}–{run.trim[1]:.8g} s"] if run.trim else []
     corrections = [f"Corrected: {correction.description}" for correction in run.corrections]
     before = workspace.runs.source(run.id, model_id).preparation.described

@@ -19,10 +19,11 @@ from core.workspace.storage.records import ADAPTERS
 from tests.core.workspace.keep_samples import LENGTH, LIMITS, SAMPLES, TOPICS
 from tests.core.workspace.making import done, ended, estimated, samples
 
-NEWEST = migrations.format_version()
+KEPT = sorted(int(folder.name.removeprefix("format-")) for folder in SAMPLES.glob("format-*"))
+NEWEST = KEPT[-1]
 CHANGED = "A stored format has changed; see 'Changing a format' in docs/architecture.md."
 
-every_version = pytest.mark.parametrize("version", range(1, NEWEST + 1))
+every_version = pytest.mark.parametrize("version", KEPT)
 
 
 def unpacked(folder, version=NEWEST):
@@ -103,6 +104,7 @@ def test_todays_fields_are_those_of_the_newest_sample(tmp_path):
         with zipfile.ZipFile(path) as archive:
             return json.loads(archive.read("wheelforce.json")) | {"written_by": ""}
 
+    assert [*range(1, migrations.format_version() + 1)] == KEPT, CHANGED
     rows = stored_rows(unpacked(tmp_path))
     assert {noun for noun, _ in rows} == set(ADAPTERS)
     for noun, fields in rows:
