@@ -44,6 +44,12 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity:g})"
 
 
+def ink_on(colour: str) -> str:
+    """Black or white, whichever reads better on that colour."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return "#0d1b2a" if 0.299 * red + 0.587 * green + 0.114 * blue > 135 else "#ffffff"
+
+
 def _shade(colour: str, share: float) -> str:
     """The colour mixed with that share of white, or of black where the share is negative."""
     goal = 255 if share > 0 else 0

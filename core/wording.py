@@ -77,3 +77,9 @@ def listing(names: Sequence[str], most: int = 5) -> str:
     """As in "a, b and c". Names past the first `most` are counted: "a, b and 7 more"."""
     shown = [*names[:most], f"{len(names) - most} more"] if len(names) > most + 1 else names
     return " and ".join([", ".join(shown[:-1]), shown[-1]] if len(shown) > 1 else shown)
+
+
+def shortened(text: str, most: int = 28) -> str:
+    """For a place with little room. Names tend to differ at their ends, so the middle goes."""
+    half = most // 2
+    return text if len(text) <= most else f"{text[: half - 1]}…{text[-half:]}"

@@ -12,6 +12,7 @@ LAYERS = [
     "components",
     "core.workspace",
     "core.reports",
+    "core.charts",
     "core.live",
     "core.fleet",
     "core.evaluation",

@@ -1,0 +1,1 @@
+"""One description of each chart, which the pages and every format of the report draw."""
