@@ -36,13 +36,44 @@ class Correction:
 
 
 @dataclass(frozen=True)
+class LoadVerdict:
+    """How far one load of one run can be trusted.
+
+    expected_error: the RMS error to expect, in % of the load's RMS about its mean, so 100 − FIT;
+        None where it cannot be told, as with a faulty sensor.
+    rms, mean: of the estimate. level_error: to expect of that mean. All in the load's unit.
+    matters: the load is large in this run, so it has a say in the run's status.
+    unseen: the model's sensors cannot see it in a run like this; see `Model.unseen_loads`.
+    reason: why it is not `ok`.
+    """
+
+    status: Status
+    expected_error: float | None
+    rms: float = 0.0
+    mean: float = 0.0
+    level_error: float = 0.0
+    matters: bool = True
+    unseen: bool = False
+    reason: str = ""
+
+
+@dataclass(frozen=True)
 class Verdict:
-    """How far an estimate can be trusted, judged without a transducer."""
+    """How far an estimate can be trusted, judged without a transducer.
+
+    status: that of the worst load that matters in the run and that the sensors can see.
+    loads: target → its own verdict; empty in an estimate that release 0.1.0 stored.
+    """
 
     status: Status
     findings: tuple[Finding, ...] = ()
     stretches: tuple[Stretch, ...] = ()
     correction: Correction | None = None
+    loads: Mapping[str, LoadVerdict] = field(default_factory=dict)
+
+    def of(self, target: str) -> LoadVerdict:
+        """That load's verdict, or the run's status where it has none of its own."""
+        return self.loads.get(target) or LoadVerdict(self.status, None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from ..errors import WheelforceError
 from ..numerics.filter_bank import Spectra
 from ..numerics.inputs import Inputs
 from ..progress import Progress, silent
-from ..signals.arrays import BLOCK, Floats, allocate
+from ..signals.arrays import Floats
 from ..signals.findings import Finding
 from ..signals.lining_up import line_up
 from ..signals.preparation import Preparation
@@ -21,15 +21,19 @@ from ..signals.run import Run, name_key
 from ..wording import listing, percent, rate_text
 from .adaptive import Adaptive
 from .estimate import Estimate
+from .finishing import finished
 from .offline.digest import Digest
 from .offline.plan import Plan
-from .offline.recording import Loads
+from .offline.recording import Estimator, Loads
 from .offline.summary import Source
 from .paper.diagnostics import AuxiliaryRank, Diagnostics, diagnose, half_fit
 from .paper.family import PaperFamily
-from .storage import write_record
+from .storage.model_layout import MODEL_FILE
 from .stream import Stream
 from .trust.monitor import Monitor
+from .trust.odd_runs import ODD_RUN
+from .trust.reference import Reference
+from .trust.sight import Readiness, Unseen, readiness, unseen_loads
 from .trust.verdict import judge
 
 _RESPONSE_SAMPLES = 1024
@@ -99,7 +103,7 @@ class Model:
         return self.targets[int(np.argmax(statics / variances[len(self.inputs) :]))]
 
     @property
-    def estimator(self) -> PaperFamily | Adaptive:
+    def estimator(self) -> Estimator:
         return self.adaptive or self.paper
 
     @cached_property
@@ -114,8 +118,39 @@ class Model:
         return np.array([half_fit(digest, self.plan) for digest in self.offline])
 
     @cached_property
-    def monitor(self) -> Monitor:
-        return Monitor.of(self.plan, self.offline)
+    def reference(self) -> Reference:
+        """What a verdict knows of the offline runs."""
+        return Reference(
+            self.plan,
+            self.conditions,
+            self._doubts,
+            Monitor.of(self.plan, self.offline),
+            self._load_rms,
+            self._held_out_fit,
+            self.unseen_loads,
+        )
+
+    @cached_property
+    def unseen_loads(self) -> dict[str, Unseen]:
+        """The targets that these sensors cannot see, each with the sensor that would help."""
+        return unseen_loads(self.plan, self.conditions, self._load_rms, self._held_out_fit)
+
+    @property
+    def readiness(self) -> Readiness:
+        """The best verdict that this model can give a run, and why if that is not `ok`."""
+        return readiness(self._doubts, self._held_out_fit)
+
+    @property
+    def _doubts(self) -> tuple[Finding, ...]:
+        return tuple(finding for finding in self.findings if finding.kind == ODD_RUN)
+
+    @property
+    def _load_rms(self) -> Floats:
+        return np.sqrt([digest.variances[len(self.inputs) :] for digest in self.offline])
+
+    @property
+    def _held_out_fit(self) -> Floats:
+        return self.adaptive.held_out_fit.T if self.adaptive else self.half_fits
 
     @property
     def ranking(self) -> tuple[AuxiliaryRank, ...]:
@@ -128,10 +163,9 @@ class Model:
         For `paper` those are the second halves. For `adaptive` each part in time is held out in
         turn, but the same parts have chosen its settings.
         """
-        table = self.adaptive.held_out_fit.T if self.adaptive else self.half_fits
         return {
             condition: dict(zip(self.targets, fits.tolist(), strict=True))
-            for condition, fits in zip(self.conditions, table, strict=True)
+            for condition, fits in zip(self.conditions, self._held_out_fit, strict=True)
         }
 
     @property
@@ -155,7 +189,7 @@ class Model:
         return replace(self, plan=replace(self.plan, method="paper"), adaptive=None)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        write_record(Path(path), "model", replace(self, known_diagnostics=self.diagnostics))
+        MODEL_FILE.write(Path(path), replace(self, known_diagnostics=self.diagnostics))
 
     def estimate(
         self,
@@ -200,7 +234,7 @@ class Model:
             units={name: self.units[name] for name in self.targets},
             static=loads_at_rest,
             fitted_on=fitted_on,
-            judge=lambda: judge(self, run, preparation, lined_up, inputs, values, high),
+            judge=lambda: judge(self.reference, run, preparation, lined_up, inputs, values, high),
         )
 
     def single_estimates(
@@ -234,8 +268,10 @@ class Model:
         offsets: as for `estimate`. Inputs without one are tared over the first `tare` seconds.
         """
         given = self._completed(offsets, dict.fromkeys(self.inputs, math.nan), "input")
-        at_rest = self.static_loads(static)
-        return Stream(self, np.array(list(given.values())), tare, window, at_rest)
+        zeros, at_rest = np.array(list(given.values())), self.static_loads(static)
+        return Stream(
+            self.reference, self.estimator, zeros, tare, self.window_samples(window), at_rest
+        )
 
     def frequency_response(self, target: str) -> tuple[Floats, Spectra]:
         """Frequencies in Hz, and the linear part's response: (conditions, inputs, frequencies)."""
@@ -268,31 +304,8 @@ class Model:
     def finished(
         self, loads: Loads, inputs: Inputs, static: Mapping[str, float]
     ) -> tuple[dict[str, Floats], ...]:
-        """Values, low and high by target, with the static load and without what a gap reaches.
-
-        It reuses the arrays of `loads`.
-        """
-        values, high = loads.values, loads.half_width
-        lead = self.order if self.adaptive else 0
-        for start, stop in inputs.gaps:
-            values[:, max(start - lead, 0) : stop + self.order] = np.nan
-        at_rest = np.array([[static[name]] for name in self.targets])
-        low = None if high is None else allocate(values.shape)
-
-        def finish(start: int, stop: int) -> None:
-            block = values[:, start:stop]
-            block += at_rest
-            if high is not None and low is not None:
-                np.subtract(block, high[:, start:stop], out=low[:, start:stop])
-                high[:, start:stop] += block
-
-        written = [rows for rows in (values, low, high) if rows is not None]
-        for _ in inputs.scan(finish, BLOCK, written=written):
-            pass
-        return tuple(
-            {} if rows is None else dict(zip(self.targets, rows, strict=True))
-            for rows in (values, low, high)
-        )
+        """Values, low and high by target, as they leave the product. It reuses `loads`."""
+        return finished(self.plan, loads, inputs, static)
 
     @staticmethod
     def _completed(

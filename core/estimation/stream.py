@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +11,9 @@ from ..errors import WheelforceError
 from ..numerics.inputs import Inputs
 from ..signals.arrays import Floats
 from ..signals.band import limit_band_into, settling_samples
-
-if TYPE_CHECKING:
-    from .model import Model
+from .finishing import finished
+from .offline.recording import Estimator
+from .trust.reference import Reference
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,29 +44,31 @@ class Stream:
 
     def __init__(
         self,
-        model: "Model",
+        reference: Reference,
+        estimator: Estimator,
         offsets: Floats,
         tare: float,
-        window: float,
+        window: int,
         static: Mapping[str, float],
     ) -> None:
-        """Use `Model.stream`. offsets: (inputs,), NaN for those to tare."""
+        """Use `Model.stream`. offsets: (inputs,), NaN for those to tare. window: in samples."""
         if not 0 < tare < math.inf:
             raise WheelforceError(f"The time to tare over must be above 0 s, not {tare:g}.")
-        self._model, self._static, self._offsets = model, static, offsets
-        self._window = model.window_samples(window)
-        before, after = model.estimator.reach(self._window)
-        settling = settling_samples(model.preparation.band, model.rate)
+        self._plan = plan = reference.plan
+        self._estimator, self._window = estimator, window
+        self._static, self._offsets = static, offsets
+        before, after = estimator.reach(self._window)
+        settling = settling_samples(plan.preparation.band, plan.rate)
         self._before = before + -(-settling // self._window) * self._window
         self._after = after + settling
-        self._tare = max(round(tare * model.rate), 1) if np.isnan(offsets).any() else 0
+        self._tare = max(round(tare * plan.rate), 1) if np.isnan(offsets).any() else 0
         self.delay = max(self._window + self._after, self._tare) - 1
         """In samples: after m samples have been pushed, m − delay have been answered."""
-        self._scales = np.array([[model.preparation.scale_of(name)] for name in model.inputs])
-        self._buffer: Floats = np.empty((len(model.inputs), 0))
-        self._bands = 1 if model.adaptive is None else 3
+        self._scales = np.array([[plan.preparation.scale_of(name)] for name in plan.inputs])
+        self._buffer: Floats = np.empty((len(plan.inputs), 0))
+        self._bands = 1 if plan.method == "paper" else 3
         self._ready: Floats = np.empty(
-            (self._bands * len(model.targets) + len(model.conditions), 0)
+            (self._bands * len(plan.targets) + len(reference.conditions), 0)
         )
         self._received = self._estimated = self._answered = 0
         self._finished = False
@@ -75,7 +76,7 @@ class Stream:
     @property
     def offsets(self) -> dict[str, float]:
         """Input → the reading that counts as zero; NaN until it is tared."""
-        return dict(zip(self._model.inputs, self._offsets.tolist(), strict=True))
+        return dict(zip(self._plan.inputs, self._offsets.tolist(), strict=True))
 
     def push(self, block: ArrayLike) -> Output:
         """block: (samples, inputs), in the order, units and rate of the model's inputs."""
@@ -107,8 +108,8 @@ class Stream:
         first = self._received - self._buffer.shape[1]
         inputs = self._inputs()
         wanted = self._estimated - first, stop - first
-        loads = self._model.estimator.estimate(inputs, self._window, within=wanted)
-        bands = self._model.finished(loads, inputs, self._static)
+        loads = self._estimator.estimate(inputs, self._window, within=wanted)
+        bands = finished(self._plan, loads, inputs, self._static)
         posterior = np.repeat(loads.posterior.T, self._window, axis=1)[:, : inputs.samples]
         rows = np.vstack([*(row for band in bands for row in band.values()), posterior])
         self._ready = np.hstack([self._ready, rows[:, slice(*wanted)]])
@@ -116,18 +117,18 @@ class Stream:
         self._buffer = self._buffer[:, max(stop - self._before - first, 0) :]
 
     def _inputs(self) -> Inputs:
-        band = self._model.preparation.band
+        band = self._plan.preparation.band
         if not any(band):
             return Inputs.of(self._buffer, self._offsets)
         limited = np.empty_like(self._buffer)
         for result, values in zip(limited, self._buffer, strict=True):
-            limit_band_into(result, values, self._model.rate, band)
+            limit_band_into(result, values, self._plan.rate, band)
         # Past a low edge no offset is left, but for the mean that the filter puts back.
         return Inputs.of(limited, Inputs.of(self._buffer).offsets if band[0] else self._offsets)
 
     def _tared(self) -> Floats:
         first = self._buffer[:, : self._tare]
-        for name, offset, values in zip(self._model.inputs, self._offsets, first, strict=True):
+        for name, offset, values in zip(self._plan.inputs, self._offsets, first, strict=True):
             if np.isnan(offset) and not np.isfinite(values).any():
                 raise WheelforceError(
                     f'"{name}" has no valid sample to be tared by; '
@@ -139,7 +140,7 @@ class Stream:
         start, due = self._answered, max(stop - self._answered, 0)
         rows, self._ready = self._ready[:, :due], self._ready[:, due:]
         self._answered += due
-        targets = self._model.targets
+        targets = self._plan.targets
         values, low, high = (
             dict(zip(targets, rows[band * len(targets) :], strict=False))
             if band < self._bands

@@ -1,6 +1,7 @@
 """The limits that an estimated load must keep, and the pass or fail that follows."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -97,3 +98,9 @@ def grade(score: Score | None, limits: Limits) -> Grade | None:
             f"peak error {error_text(peak, signed=True)} is beyond ±{limits.peak_error:g} %"
         )
     return Grade(failures, not failures and within(ratio, limits.good))
+
+
+def failing_loads(scores: Mapping[str, Score], limits: Limits) -> list[str]:
+    """The targets on which the transducer disagrees with the estimate."""
+    grades = {target: grade(score, limits) for target, score in scores.items()}
+    return [target for target, graded in grades.items() if graded and not graded.passed]

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from ..errors import WheelforceError
 from ..estimation.offline.plan import Plan, plan_fit
-from ..estimation.offline.summary import RunSummary, load_summary, summarise_run
+from ..estimation.offline.summary import RunSummary, summarise_run
+from ..estimation.storage.offline_layout import load_summary, save_summary
 from ..progress import Progress, part, silent
 from ..signals.band import check_band
 from ..signals.checks.quality import check_run
@@ -115,7 +116,7 @@ def _summarise_file(source: Source, *, plan: Plan, folder: Path, progress: Progr
     checked = _Checked(findings, _proposed_inputs(prepared, plan))
     with contextlib.suppress(WheelforceError, OSError):
         stored.parent.mkdir(parents=True, exist_ok=True)
-        summary.save(stored)
+        save_summary(summary, stored)
         note.keep(checked, [stored])
     return _summed(summary, checked, plan, skipped=False)
 

@@ -1,7 +1,10 @@
 """What a method is fitted on, and what it gives back."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
+from ...numerics.inputs import Inputs
+from ...progress import Progress, silent
 from ...signals.arrays import Floats
 
 
@@ -45,3 +48,25 @@ class Loads:
     values: Floats
     half_width: Floats | None
     posterior: Floats
+
+
+class Estimator(Protocol):
+    """What a fitted method can do."""
+
+    def estimate(
+        self,
+        inputs: Inputs,
+        window: int,
+        progress: Progress = silent,
+        within: tuple[int, int] | None = None,
+    ) -> Loads:
+        """within: the only samples that are wanted, from a window border on."""
+
+    def single(self, inputs: Inputs, condition: int) -> Floats:
+        """(targets, samples), from that condition's models alone."""
+
+    def reach(self, window: int) -> tuple[int, int]:
+        """The samples before and after a window, in whole windows, that its results depend on."""
+
+    def linear_taps(self) -> Floats:
+        """(conditions, targets, inputs, taps), in the model's units."""

@@ -1,6 +1,5 @@
 """The work on one offline run. Its result is small, and is all that a fit needs of the run."""
 
-import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,11 +12,9 @@ from ...signals.arrays import Floats
 from ...signals.findings import Finding
 from ...signals.lining_up import line_up
 from ...signals.run import Run
-from ..storage import read_record, write_record
 from .digest import Digest, digest_of, evenly
 from .plan import Plan
 
-_KIND = "run summary"
 _PROBE_SAMPLES = 32
 _EXCERPT_PIECES = 8
 _PIECE_SECONDS = 10
@@ -88,13 +85,6 @@ class RunSummary:
             means=self.means[kept],
             pieces=tuple(piece[kept] for piece in self.pieces if plan.method == "adaptive"),
         )
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        write_record(Path(path), _KIND, self)
-
-
-def load_summary(path: str | os.PathLike[str]) -> RunSummary:
-    return read_record(Path(path), _KIND, RunSummary)
 
 
 def summarise_run(run: Run, plan: Plan) -> RunSummary:

@@ -10,7 +10,8 @@ from ... import __version__
 from ...errors import WheelforceError
 from ...estimation.fitting import fit_summaries
 from ...estimation.offline.plan import Plan
-from ...estimation.offline.summary import RunSummary, load_summary, summarise_run
+from ...estimation.offline.summary import RunSummary, summarise_run
+from ...estimation.storage.offline_layout import load_summary, save_summary
 from ...fleet.executor import run_each
 from ...progress import Progress, part
 from ...signals.preparation import Preparation
@@ -79,7 +80,7 @@ def summary_of(source: RunSource, plan: Plan, progress: Progress) -> RunSummary:
     summary = summarise_run(source.load(), plan)
     with suppress(WheelforceError, OSError):  # A fit does not fail for want of a short cut.
         folder.mkdir(exist_ok=True)
-        summary.save(folder / f"{samples}-{digest(asdict(plan))}")
+        save_summary(summary, folder / f"{samples}-{digest(asdict(plan))}")
         for old in sorted(folder.iterdir(), key=lambda p: -p.stat().st_mtime)[_SUMMARIES_KEPT:]:
             old.unlink()
     return summary

@@ -1,6 +1,7 @@
 import io
 import json
 import zipfile
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core import Preparation, WheelforceError, fit, load_model
+from core.estimation.paper.family import PaperFamily
+from core.estimation.storage.schema import INTEGER, TEXT, added, record, renamed
 from tests.core.estimation.plant import as_run, lap, offline
 
 
@@ -58,9 +61,9 @@ def test_a_damaged_file_is_refused_or_unharmed(saved, place, cut):
 
 def test_a_newer_version_is_refused(saved, tmp_path):
     def newer(text):
-        return json.dumps(json.loads(text) | {"format_version": 2, "content": None})
+        return json.dumps(json.loads(text) | {"format_version": 3, "content": None})
 
-    with pytest.raises(WheelforceError, match=r"format version 2.*update Wheelforce"):
+    with pytest.raises(WheelforceError, match=r"format version 3.*update Wheelforce"):
         load_model(edited(saved[1], tmp_path, "wheelforce.json", newer))
 
 
@@ -86,3 +89,37 @@ def test_a_missing_file_or_folder_is_named(saved, tmp_path):
         load_model(tmp_path / "none.wfm")
     with pytest.raises(WheelforceError, match=r"none\.wfm cannot be written"):
         saved[0].save(tmp_path / "absent" / "none.wfm")
+
+
+@pytest.mark.parametrize("value", [None, "7", [7], 7.5, True])
+def test_a_value_of_the_wrong_kind_is_damage(saved, tmp_path, value):
+    def changed(text):
+        header = json.loads(text)
+        header["content"]["plan"]["excerpt"] = value
+        return json.dumps(header)
+
+    with pytest.raises(WheelforceError, match="damaged"):
+        load_model(edited(saved[1], tmp_path, "wheelforce.json", changed))
+
+
+def test_a_fault_of_the_program_is_not_called_damage(saved, monkeypatch):
+    def broken(*_, **__):
+        raise TypeError("a library changed")
+
+    monkeypatch.setattr(PaperFamily, "__init__", broken)
+    with pytest.raises(WheelforceError, match=r"is whole.*a library changed") as raised:
+        load_model(saved[1])
+    assert "damaged" not in str(raised.value)
+
+
+def test_a_layout_outlives_renamed_and_added_fields_and_loses_none():
+    @dataclass
+    class Wheel:
+        label: "Unknown"  # noqa: F821
+        studs: int
+
+    layout = record(Wheel, name=renamed(TEXT, "label"), studs=added(INTEGER, lambda: 5))
+    assert layout.read({"name": "FL"}, []) == Wheel("FL", 5)
+    assert layout.write(Wheel("FL", 4), []) == {"name": "FL", "studs": 4}
+    with pytest.raises(TypeError, match="lacks"):
+        record(Wheel, label=TEXT).write(Wheel("FL", 4), [])

@@ -12,7 +12,7 @@ import pytest
 
 from core import load_model
 from core.errors import WheelforceError
-from core.estimation import storage
+from core.estimation.storage.model_layout import MODEL_FILE
 from core.workspace import Workspace, evidence, reporting
 from core.workspace.storage import migrations
 from core.workspace.storage.records import ADAPTERS
@@ -102,7 +102,10 @@ def test_todays_fields_are_those_of_the_newest_sample(tmp_path):
 
     def content(path):
         with zipfile.ZipFile(path) as archive:
-            return json.loads(archive.read("wheelforce.json")) | {"written_by": ""}
+            header = json.loads(archive.read("wheelforce.json"))
+        for step in MODEL_FILE.migrations[header["format_version"] - 1 :]:
+            step(header["content"])
+        return header["content"]
 
     assert [*range(1, migrations.format_version() + 1)] == KEPT, CHANGED
     rows = stored_rows(unpacked(tmp_path))
@@ -145,11 +148,11 @@ def test_a_workspace_is_migrated_once_and_whole_or_not_at_all(tmp_path, monkeypa
 
 
 def test_an_archive_and_its_models_are_migrated_as_they_are_read(tmp_path, monkeypatch):
-    def set_static(header):
-        header["content"]["static"]["Fz"] = 7.0
+    def set_static(content):
+        content["static"]["Fz"] = 7.0
 
     add_migration(monkeypatch, marked)
-    monkeypatch.setattr(storage, "MIGRATIONS", [*storage.MIGRATIONS, set_static])
+    monkeypatch.setitem(vars(MODEL_FILE), "migrations", [*MODEL_FILE.migrations, set_static])
     with Workspace(tmp_path) as workspace:
         archive = SAMPLES / f"format-{NEWEST}" / "campaign.wfc"
         done(workspace, workspace.uploads.add_files("", [archive]))

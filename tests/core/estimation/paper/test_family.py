@@ -9,7 +9,8 @@ from scipy import signal
 from core import Preparation, Run, WheelforceError, fit, read_run
 from core.estimation.fitting import fit_summaries
 from core.estimation.offline.plan import plan_fit
-from core.estimation.offline.summary import load_summary, summarise_run
+from core.estimation.offline.summary import summarise_run
+from core.estimation.storage.offline_layout import load_summary, save_summary
 from core.evaluation.comparators import offline_examples, regressors_at
 from core.evaluation.scores import score
 from tests.core.estimation import plain, plant
@@ -127,7 +128,7 @@ def test_stored_summaries_serve_fewer_inputs_and_a_lower_order(tmp_path):
     runs = offline()
     wide = plan_fit(runs[0], ["load"], method="paper", order=9)
     for run in runs:
-        summarise_run(run, wide).save(tmp_path / run.name)
+        save_summary(summarise_run(run, wide), tmp_path / run.name)
     stored = [load_summary(tmp_path / run.name) for run in runs]
     narrow = plan_fit(runs[0], ["load"], ["c", "a"], "a", "paper", order=3)
     refitted, direct = (

@@ -1,0 +1,57 @@
+"""The layout of a model file, and the steps from its earlier versions."""
+
+from typing import Any
+
+from ..adaptive.estimator import Adaptive
+from ..paper.diagnostics import AuxiliaryRank, Diagnostics
+from ..paper.family import PaperFamily
+from .container import Format
+from .offline_layout import DIGEST, FINDING, PLAN, SOURCE
+from .released_layout import PER_LOAD
+from .schema import ARRAY, NUMBER, TEXT, by_name, one_of, optional, record, renamed, several
+
+_PAPER = record(
+    PaperFamily,
+    primary=ARRAY,
+    average=ARRAY,
+    auxiliary_taps=ARRAY,
+    sigma=ARRAY,
+    pooled_sigma=NUMBER,
+    priors=ARRAY,
+)
+
+_RANK = record(
+    AuxiliaryRank,
+    channel=TEXT,
+    snr_db=NUMBER,
+    worst_condition=TEXT,
+    accuracy=NUMBER,
+    margin=NUMBER,
+    confusion=ARRAY,
+)
+
+_DIAGNOSTICS = record(Diagnostics, ranking=several(_RANK), held_out_fit=ARRAY)
+
+# It reads as the arguments of `Model`, which writes itself through this layout.
+_MODEL = record(
+    dict,
+    plan=PLAN,
+    conditions=several(TEXT),
+    static=by_name(NUMBER),
+    sources=several(SOURCE),
+    findings=several(FINDING),
+    offline=several(DIGEST),
+    paper_auxiliary=TEXT,
+    paper=_PAPER,
+    adaptive=optional(one_of({"per load": (Adaptive, PER_LOAD)})),
+    diagnostics=renamed(optional(_DIAGNOSTICS), "known_diagnostics"),
+)
+
+
+def _to_version_2(content: dict[str, Any]) -> None:
+    content["diagnostics"] = content.pop("known_diagnostics", None)
+    if isinstance(content.get("adaptive"), dict):
+        content["adaptive"]["kind"] = "per load"
+
+
+MODEL_FILE = Format("model", _MODEL, [_to_version_2])
