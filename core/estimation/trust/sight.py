@@ -53,7 +53,7 @@ def unseen_loads(
     return {
         target: Unseen(
             target,
-            tuple(conditions[index] for index in np.flatnonzero(where)),
+            tuple(conditions[index] for index in np.flatnonzero(where).tolist()),
             float(fits[where].min()),
             "a sensor in this load's path, such as a strain gauge on a suspension link",
         )

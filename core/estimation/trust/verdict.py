@@ -80,11 +80,18 @@ def judge(
         if (strange & ~beyond).any():
             findings.append(_strange_finding(reference, frames, strangeness * ~beyond, seconds))
     told, loads = gravest_first(findings), _loads(reference, frames, values, high)
+    if any(finding.kind == "quiet" for finding in told):
+        loads = {t: LoadVerdict("ok", None, load.rms, load.mean) for t, load in loads.items()}
+    rough = [
+        Finding("band", f'"{target}" is rough. {load.reason}', channel=target)
+        for target, load in loads.items()
+        if load.status != "ok" and load.matters and not load.unseen
+    ]
     if told:
         loads = {t: lowered(load, status_of(told), told[0].message) for t, load in loads.items()}
     return Verdict(
         run_status(loads),
-        told,
+        gravest_first((*told, *rough)),
         tuple(sorted(stretches, key=lambda stretch: stretch.start)),
         correction_for(faults, reference.plan, run, applied),
         loads,

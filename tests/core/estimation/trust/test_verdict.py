@@ -133,13 +133,16 @@ def with_a_load_of_noise(x, seed):
 
 
 @pytest.mark.parametrize(
-    ("targets", "status"), [(["side"], "unreliable"), (["side", "load"], "check")]
+    ("targets", "status"), [(["side"], "unreliable"), (["side", "load"], "ok")]
 )
 def test_a_load_that_the_inputs_do_not_show_is_named_and_spoils_no_other(targets, status):
     model = fit([with_a_load_of_noise(samples(0), 50)], targets, order=6)
     estimate = model.estimate(with_a_load_of_noise(samples(0, seed=8), 51))
     assert estimate.status == status
-    assert 'The band of "side" is wide' in estimate.findings[0].message
+    side = estimate.verdict.loads["side"]
+    assert (side.status, side.unseen) == ("unreliable", True)
+    assert list(model.unseen_loads) == ["side"]
+    assert model.readiness.status == ("ok" if "load" in targets else "check")
     assert model.main_target == targets[-1]
 
 
