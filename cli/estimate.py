@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from cli.options import (
+    AllFindings,
     AsJson,
     ModelFile,
     Reading,
@@ -44,6 +45,7 @@ def estimate(
     ] = "csv",
     window: Window = 1.0,
     as_json: AsJson = False,
+    all_findings: AllFindings = False,
     static: Static = None,
     beside: Annotated[
         bool, typer.Option("--beside", help="Write the run's own channels after the loads.")
@@ -100,20 +102,23 @@ def estimate(
     if done or len(outcomes) > 1:
         estimating.sum_up(outcomes, folder, slope)
     if done:
-        (_print_json if as_json else _print_table)(outcomes)
-        _tell(done, len(outcomes), output)
+        if as_json:
+            _print_json(outcomes, all_findings)
+        else:
+            _print_table(outcomes)
+        _tell(done, len(outcomes), output, all_findings)
         if older := [path.name for path in estimating.leftovers(outcomes, folder, format)]:
             warn(f"That folder also holds loads from earlier commands: {listing(older, most=3)}.")
     list_failures(outcomes)
 
 
-def _print_json(outcomes: Sequence["Estimated"]) -> None:
+def _print_json(outcomes: Sequence["Estimated"], every: bool) -> None:
     result: dict[str, object] = {
         "runs": [
             {
                 "name": run.figures.name,
                 "status": run.figures.status,
-                "findings": run.findings,
+                "findings": run.all_findings if every else run.findings,
                 "scores": {
                     target: {"fit": load.score.fit, "damage_ratio": load.score.damage_ratio}
                     for target, load in run.figures.loads.items()
@@ -143,10 +148,13 @@ def _print_table(outcomes: Sequence["Estimated"]) -> None:
     print_table(("Run", "Status", "Target", "FIT", "Damage ratio", "Damage"), rows)
 
 
-def _tell(done: Sequence["EstimatedRun"], total: int, output: Path) -> None:
+def _tell(done: Sequence["EstimatedRun"], total: int, output: Path, every: bool) -> None:
+    having: dict[str, list[str]] = {}
     for run in done:
-        for finding in run.findings:
-            warn(f"{run.figures.name}: {finding}")
+        for finding in run.all_findings if every else run.findings:
+            having.setdefault(finding, []).append(run.figures.name)
+    for finding, names in having.items():
+        warn(f"{listing(names, len(names) if every else 3)}: {finding}")
     if correctable := sum(run.correctable for run in done):
         warn(f"A sensor correction explains {count(correctable, 'run')}: see --apply-correction.")
     statuses = Counter[str](run.figures.status for run in done) + Counter(failed=total - len(done))

@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from cli.options import Conditions, Reading, RunPaths, Scheduler, Sensors, Static, flag, numbers
+from cli.options import (
+    AllFindings,
+    Conditions,
+    Reading,
+    RunPaths,
+    Scheduler,
+    Sensors,
+    Static,
+    flag,
+    numbers,
+)
 from cli.output import list_failures, print_table, progress_bar, say, warn
 from core.errors import WheelforceError
 from core.progress import part
@@ -65,6 +75,7 @@ def fit(
         float | None, flag("--low-pass", "HZ", "Limit the model to frequencies below this.")
     ] = None,
     static: Static = None,
+    all_findings: AllFindings = False,
     scheduler: Scheduler = None,
 ) -> None:
     """Fit a model on runs that have the wheel force transducer's channels.
@@ -78,6 +89,7 @@ def fit(
     from core.estimation.offline.plan import plan_fit
     from core.fleet.fitting import plan_files, summarise_files
     from core.fleet.sources import absolute, open_sources, protect_inputs
+    from core.signals.findings import told
     from core.signals.preparation import Preparation
 
     at_rest = numbers(static, "--static")
@@ -116,8 +128,12 @@ def fit(
         folder.mkdir(parents=True, exist_ok=True)
         model.save(output)
     _describe(model)
-    checks = [f"{run.summary.label}: {finding}" for run in summed for finding in run.findings]
-    for finding in (*checks, *map(str, model.findings)):
+    checks = [
+        replace(finding, message=f"{run.summary.label}: {finding}")
+        for run in summed
+        for finding in run.findings
+    ]
+    for finding in told((*checks, *model.findings), all_findings):
         warn(finding)
     if spare := list(dict.fromkeys(f'"{name}"' for run in summed for name in run.spare)):
         warn(f"Not every run has {listing(spare)}, so the model does without; see --input.")

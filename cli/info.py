@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cli.options import AsJson, Reading
+from cli.options import AllFindings, AsJson, Reading
 from cli.output import print_json, print_table, progress_bar, say, warn
 from core.wording import count, duration_text, number, rate_text
 
@@ -16,16 +16,18 @@ def info(
     ],
     reading: Reading,
     as_json: AsJson = False,
+    all_findings: AllFindings = False,
 ) -> None:
     """List a file's channels, and check them for faults."""
     from core.formats import read_run
     from core.signals.checks.quality import check_run
+    from core.signals.findings import told
     from core.signals.statistics import summarise_recorded
 
     with progress_bar() as progress:
         run = read_run(file, reading.options(), progress=progress)
         progress(1.0, "Checking")
-        findings = [str(finding) for finding in dict.fromkeys((*run.findings, *check_run(run)))]
+        findings = told((*run.findings, *check_run(run)), all_findings)
         summaries = [(channel, summarise_recorded(channel)) for channel in run.channels]
     if as_json:
         channels = [

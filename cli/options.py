@@ -25,6 +25,9 @@ RunPaths = Annotated[
     list[Path], typer.Argument(metavar="RUN", help="Files, or folders or zips of files.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+AllFindings = Annotated[
+    bool, typer.Option("--all-findings", help="List every finding, not one line for each kind.")
+]
 Window = Annotated[
     float,
     typer.Option(

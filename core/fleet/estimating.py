@@ -13,7 +13,7 @@ from ..evaluation.summary_table import SUMMARY_FILE, SummaryRow, score_caveats, 
 from ..export import POSTERIOR_ENDING, estimate_paths, write_estimate
 from ..formats.names import distinct
 from ..progress import Progress, part, silent
-from ..signals.findings import Finding
+from ..signals.findings import Finding, told
 from ..signals.preparation import Preparation
 from .executor import Outcome, run_each
 from .receipts import earlier_outputs, receipt
@@ -45,12 +45,14 @@ class EstimateSettings:
 class EstimatedRun:
     """All that a worker returns of a run: figures, and no samples.
 
+    findings: one line for each kind; `all_findings` has each on its own.
     correctable: a sensor correction was proposed and not applied.
     skipped: an earlier command has done the work.
     """
 
     figures: RunDurability
     findings: tuple[str, ...]
+    all_findings: tuple[str, ...]
     correctable: bool
     skipped: bool = False
 
@@ -140,8 +142,8 @@ def _estimate_file(
         notify=written.append,
     )
     unused = unused_steps(settings.preparation or Preparation(), run)
-    told = map(str, (*estimate.findings, *written))
-    findings = (*corrected, *unused, *told, *score_caveats(figures))
-    result = EstimatedRun(figures, findings, estimate.verdict.correction is not None)
+    found, caveats = (*estimate.findings, *written), score_caveats(figures)
+    brief, full = ((*corrected, *unused, *told(found, every), *caveats) for every in (False, True))
+    result = EstimatedRun(figures, brief, full, estimate.verdict.correction is not None)
     note.keep(result, outputs)
     return result

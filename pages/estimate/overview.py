@@ -9,6 +9,7 @@ from components.actions import action_button
 from components.findings import grave_kinds
 from components.panels import STATUS_TONES, card
 from components.tables import Cell, Column, grid
+from core.signals.findings import told
 from core.wording import count, fit_text, listing, ratio_text
 from pages.context import View
 from pages.estimate.choice import Choice
@@ -66,7 +67,7 @@ def _row(view: View, choice: Choice, run: str) -> Mapping[str, Cell | str]:
     fit, ratio = (score.fit, score.damage_ratio) if score else (None, None)
     outdated = view.workspace.estimates.outdated(estimate.id)
     kinds = [_KINDS.get(kind, kind) for kind in grave_kinds(estimate.verdict.findings)]
-    reasons = [f.message for f in estimate.verdict.findings if f.severity != "note"]
+    reasons = told(f for f in estimate.verdict.findings if f.severity != "note")
     remark = Cell(
         ", ".join(["fitted on"] * estimate.fitted_on + kinds),
         tip="\n".join(reasons[:_MOST_REASONS]),

@@ -6,10 +6,11 @@ from dash.development.base_component import Component
 
 from components.actions import action_button, buttons, dialog, dialog_button, form, link_button
 from components.fields import text_field
-from components.findings import grave_kinds, gravest_first, gravest_tone
+from components.findings import grave_kinds, gravest_tone
 from components.panels import card, hint
 from components.tables import Cell, Column, for_ticked, grid
 from core.errors import WheelforceError
+from core.signals.findings import told
 from core.wording import duration_text, listing, rate_text
 from core.workspace.storage.records import RunRecord
 from pages.context import Action, Form, Outcome, View
@@ -70,11 +71,11 @@ def _next_step(view: View, runs: Sequence[RunRecord]) -> Component | None:
 
 def _row(view: View, run: RunRecord, palette: Mapping[str, str]) -> dict[str, Cell | str | float]:
     details = view.link(run=run.id) + "#run-details"
-    findings = gravest_first(run.findings)
-    grave = [finding for finding in findings if finding.severity != "note"]
-    kinds = grave_kinds(findings) or list(dict.fromkeys(finding.kind for finding in findings))
+    findings = run.findings
+    grave = grave_kinds(findings)
+    kinds = grave or list(dict.fromkeys(finding.kind for finding in findings))
     tone = gravest_tone(findings) if grave or not findings else "neutral"
-    tip = "\n".join(finding.message for finding in findings[:8])
+    tip = "\n".join(told(findings))
     return {
         "id": run.id,
         "name": Cell(run.name, link=details),

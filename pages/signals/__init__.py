@@ -8,12 +8,12 @@ from dash.development.base_component import Component
 from components.actions import action_button, buttons
 from components.controls import multi_select, toolbar
 from components.figures import Figure
-from components.findings import all_clear, findings_list, gravest_first, gravest_tone
+from components.findings import all_clear, findings_list, grave_kinds, gravest_tone
 from components.panels import KeyNumber, card, verdict
 from components.timelines import Strip, curve, stacked, strip_title, timeline_graph, whole_run
 from core.errors import WheelforceError
 from core.palette import NEUTRAL
-from core.signals.findings import Finding
+from core.signals.findings import Finding, grouped
 from core.signals.run import Channel, Run
 from core.signals.units import quantity
 from core.signals.zoom import envelope
@@ -85,7 +85,7 @@ def _proposed(view: View, run: Run) -> list[Channel]:
     if len(run.channels) <= _ALL_UP_TO:
         return list(run.channels)
     roles = {c.name: c.role for c in view.workspace.campaigns.channels(view.campaign.id)}
-    flagged = [f.channel for f in gravest_first(run.findings) if f.severity != "note"]
+    flagged = [g.findings[0].channel for g in grouped(run.findings) if g.severity != "note"]
     model = chosen_model(view)
     load = chosen_target(view, model) if model else view.text("target")
     targets = [name for name in (load, *run.names) if roles.get(name) == "target"]
@@ -97,7 +97,7 @@ def _proposed(view: View, run: Run) -> list[Channel]:
 
 def _verdict(view: View, record: RunRecord, run: Run) -> Component:
     tone = gravest_tone(run.findings)
-    grave = [finding for finding in run.findings if finding.severity != "note"]
+    grave = grave_kinds(run.findings)
     return verdict(
         tone,
         f"{count(len(grave), 'finding')} in this run" if grave else "This run looks sound",

@@ -1,7 +1,7 @@
 """The checks that a run gets on import. They report; they never change a sample."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from ..statistics import as_recorded
 from ..units import is_blank, propose_role, quantity, vibrates
 from .dropouts import dropout_findings, find_dropouts
 from .leaps import LEAP_MARGIN, Leaps, find_leaps, rings
+from .noise import noise_findings
 
 _FEWEST_SAMPLES = 32
 _FEWEST_LEVELS = 12
@@ -27,6 +28,10 @@ _SLOWEST_FOR_IMPACTS = 250.0
 """Hz. Below it, a real impact can be as brief as a spike."""
 
 _MECHANICAL = ("acceleration", "length", "force", "moment")
+
+_CHECKED = frozenset(
+    ("dead", "gap", "invalid", "dropout", "stuck", "clipping", "spike", "jump", "drift", "noisy")
+)
 
 _DRIFT_PARTS = 16
 _SHORTEST_DRIFT = 8.0
@@ -85,7 +90,17 @@ def check_run(run: Run, progress: Progress = silent) -> tuple[Finding, ...]:
     # Where many channels move together, the vehicle or the rig did.
     if len(drifts) < max(3, len(channels) / 3):
         findings += drifts
+    findings += noise_findings(channels)
     return tuple(finding for finding in findings if finding not in run.findings)
+
+
+def rechecked(run: Run, progress: Progress = silent) -> Run:
+    """The run with what reading had to report, and the checks made anew on its present samples.
+
+    A part of a recording, or a repaired run, is judged by itself in this way.
+    """
+    kept = tuple(finding for finding in run.findings if finding.kind not in _CHECKED)
+    return replace(run, findings=(*kept, *check_run(replace(run, findings=kept), progress)))
 
 
 def _amount(value: float, channel: Channel) -> str:

@@ -8,6 +8,7 @@ from ...evaluation.scores import DEFAULT_SLOPE
 from ...evaluation.summary_table import SUMMARY_FILE, SummaryRow, score_caveats, write_summary
 from ...formats.names import distinct, safe_stem
 from ...progress import Progress, part
+from ...signals.findings import told
 from ..parts import Parts
 from ..storage.disk import DiskError, disk_errors
 from ..storage.records import Job
@@ -52,14 +53,14 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
                 workspace.jobs.note(job.id, f"{name}: {error}", "error")
                 rows.append(SummaryRow(file_stem, origin, None, [str(error)]))
                 continue
-            for finding in findings:
+            for finding in told(findings):
                 workspace.jobs.note(job.id, f"{name}: {finding}")
             for path in paths:
                 packed.write(path, path.name)
                 path.unlink()
             figures = assess_run(estimates.load(key))
-            told = [*map(str, (*record.verdict.findings, *findings)), *score_caveats(figures)]
-            rows.append(SummaryRow(file_stem, origin, figures, told))
+            lines = [*told((*record.verdict.findings, *findings)), *score_caveats(figures)]
+            rows.append(SummaryRow(file_stem, origin, figures, lines))
         if not packed.namelist():
             raise WheelforceError("No estimate could be exported; estimate the runs again.")
         write_summary(rows, scratch / SUMMARY_FILE, DEFAULT_SLOPE)
