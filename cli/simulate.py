@@ -16,8 +16,11 @@ def simulate(
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
     ],
     campaign: Annotated[
-        Literal["demo", "full", "quarter-car"],
-        typer.Option(help="14 short runs, 58 conditions and two laps, or the paper's example."),
+        Literal["demo", "full", "whole", "quarter-car"],
+        typer.Option(
+            help="One corner in 14 runs or in 58 conditions, all four corners with payload and "
+            "sisters, or the paper's example."
+        ),
     ] = "demo",
     seed: Annotated[
         int, typer.Option(min=0, metavar="N", help="Chooses the roads and the noise.")
@@ -29,9 +32,10 @@ def simulate(
 ) -> None:
     """Write a simulated campaign to try the other commands on.
 
-    The runs go to DIR/offline, DIR/online and DIR/laps, as RPC III.
+    The runs go to DIR/offline, DIR/online and DIR/laps, as RPC III. The whole vehicle
+    adds folders for its other states, such as DIR/laden.
     """
-    from core.examples.campaign import demo_runs, full_campaign
+    from core.examples.campaign import demo_runs, full_campaign, whole_vehicle
     from core.examples.example_run import write_campaign
     from core.examples.quarter_car import quarter_car_runs
     from core.examples.vehicle import Vehicle
@@ -43,7 +47,7 @@ def simulate(
         if campaign == "quarter-car":
             runs = quarter_car_runs(seed)
         else:
-            drive = demo_runs if campaign == "demo" else full_campaign
+            drive = {"demo": demo_runs, "full": full_campaign, "whole": whole_vehicle}[campaign]
             runs = drive(seed, car, part(progress, 0.0, 0.9))
         paths = write_campaign(output, runs, part(progress, 0.9, 1.0))
     say(f"Wrote {count(len(paths), 'simulated run')} to {output}.")

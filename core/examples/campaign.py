@@ -1,4 +1,4 @@
-"""The simulated vehicle's campaigns: a small one for the demo, and one of the paper's size."""
+"""The simulated vehicle's campaigns: two of one corner, and one of all four."""
 
 import zlib
 from collections.abc import Sequence
@@ -6,14 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..errors import WheelforceError
 from ..progress import Progress, part, silent
 from ..signals.arrays import spans
 from ..signals.run import Run
-from .conditions import CONDITIONS
+from .conditions import CONDITIONS, STEADY
 from .driving import drive
 from .example_run import ExampleRun, Leg, Role
-from .simulation import INPUTS, RATE, TARGETS, UNITS, record, simulate
-from .vehicle import Vehicle
+from .instruments import ONE_CORNER, RATE, WHOLE_VEHICLE, Instruments, record
+from .simulation import simulate
+from .vehicle import STATES, Vehicle
 
 _OFFLINE = ("belgian_40", "gravel_50", "bump_20", "slalom_65", "brake_medium_gravel")
 """As in the paper: two from the first category, and one from each of the others."""
@@ -32,18 +34,29 @@ _LAPS = {
         *("pothole_25", "gravel_40", "slalom_65", "asphalt_90"),
     ),
 }
-_AT_ONCE = 20
+_WHOLE_ONLINE = (
+    *_DEMO_ONLINE,
+    *("asphalt_70", "belgian_60", "cobbles_35", "gravel_70", "bump_35", "pothole_15"),
+    *("slalom_35", "brake_light_washboard", *STEADY),
+)
+_OTHER_STATES = (
+    *("belgian_30", "cobbles_50", "gravel_70", "washboard_35"),
+    *("bump_35", "pothole_35", "bends_50", "brake_heavy_asphalt"),
+)
+_DRIVABLE = CONDITIONS | STEADY
+_AT_ONCE = 26
 """Runs simulated side by side. More would be faster, and take more memory."""
 
 
 @dataclass(frozen=True)
-class _Outing:
-    """seconds: in each condition of the route."""
+class Outing:
+    """One run to drive. seconds: in each condition of the route. state: see `ExampleRun`."""
 
     name: str
     role: Role
     route: tuple[str, ...]
     seconds: float
+    state: str = ""
 
 
 def demo_runs(
@@ -51,11 +64,11 @@ def demo_runs(
 ) -> list[ExampleRun]:
     """Five offline runs of 30 s, eight online runs of 20 s, and a lap through the offline five."""
     outings = [
-        *(_Outing(name, "offline", (name,), 30.0) for name in _OFFLINE),
-        *(_Outing(name, "online", (name,), 20.0) for name in _DEMO_ONLINE),
-        _Outing("lap", "laps", _DEMO_LAP, 8.0),
+        *(Outing(name, "offline", (name,), 30.0) for name in _OFFLINE),
+        *(Outing(name, "online", (name,), 20.0) for name in _DEMO_ONLINE),
+        Outing("lap", "laps", _DEMO_LAP, 8.0),
     ]
-    return _drive_all(outings, seed, vehicle or Vehicle(), progress)
+    return drive_all(outings, seed, vehicle, progress, ONE_CORNER)
 
 
 def full_campaign(
@@ -63,30 +76,71 @@ def full_campaign(
 ) -> list[ExampleRun]:
     """Five offline and 53 online conditions of 40 s, and two laps through eight conditions."""
     outings = [
-        *(_Outing(name, "offline", (name,), 40.0) for name in _OFFLINE),
-        *(_Outing(name, "online", (name,), 40.0) for name in CONDITIONS if name not in _OFFLINE),
-        *(_Outing(name, "laps", route, 10.0) for name, route in _LAPS.items()),
+        *(Outing(name, "offline", (name,), 40.0) for name in _OFFLINE),
+        *(Outing(name, "online", (name,), 40.0) for name in CONDITIONS if name not in _OFFLINE),
+        *(Outing(name, "laps", route, 10.0) for name, route in _LAPS.items()),
     ]
-    return _drive_all(outings, seed, vehicle or Vehicle(), progress)
+    return drive_all(outings, seed, vehicle, progress, ONE_CORNER)
 
 
-def _drive_all(
-    outings: Sequence[_Outing], seed: int, car: Vehicle, progress: Progress
+def whole_vehicle(
+    seed: int = 0,
+    vehicle: Vehicle | None = None,
+    progress: Progress = silent,
+    states: Sequence[str] = tuple(STATES),
 ) -> list[ExampleRun]:
-    examples = []
-    for start, stop in spans(len(outings), _AT_ONCE):
-        batch = outings[start:stop]
-        randoms = [np.random.default_rng([seed, zlib.crc32(each.name.encode())]) for each in batch]
-        drives = [
-            drive([CONDITIONS[name] for name in each.route], each.seconds, car.wheelbase, random)
-            for each, random in zip(batch, randoms, strict=True)
-        ]
-        signals = simulate(car, drives, part(progress, start / len(outings), stop / len(outings)))
-        for outing, clean, random in zip(batch, signals, randoms, strict=True):
-            name, route, seconds = outing.name, outing.route, outing.seconds
-            values = record(car, clean, random).T
-            run = Run.from_array(values, INPUTS + TARGETS, RATE, UNITS, name=name, condition=name)
-            category = "lap" if len(route) > 1 else CONDITIONS[name].category
-            legs = tuple(Leg(c, i * seconds, (i + 1) * seconds) for i, c in enumerate(route))
-            examples.append(ExampleRun(run, outing.role, category, legs))
+    """All four corners: five offline runs of 28 s, 20 online runs of 12 s, and a lap.
+
+    states: in each of these, eight of the online conditions, and one offline run of 16 s.
+    """
+    outings = [
+        *(Outing(name, "offline", (name,), 28.0) for name in _OFFLINE),
+        *(Outing(name, "online", (name,), 12.0) for name in _WHOLE_ONLINE),
+        Outing("lap", "laps", _DEMO_LAP, 8.0),
+    ]
+    for state in states:
+        outings.append(Outing(_OFFLINE[0], "offline", _OFFLINE[:1], 16.0, state))
+        outings += [Outing(name, "online", (name,), 12.0, state) for name in _OTHER_STATES]
+    return drive_all(outings, seed, vehicle, progress)
+
+
+def drive_all(
+    outings: Sequence[Outing],
+    seed: int = 0,
+    vehicle: Vehicle | None = None,
+    progress: Progress = silent,
+    instruments: Instruments = WHOLE_VEHICLE,
+) -> list[ExampleRun]:
+    """The outings' runs, state by state. Each has a road of its own, from its name and state."""
+    examples: list[ExampleRun] = []
+    for state in dict.fromkeys(outing.state for outing in outings):
+        if state and state not in STATES:
+            raise WheelforceError(f'There is no state "{state}"; use {", ".join(STATES)}.')
+        car = STATES[state](vehicle or Vehicle()) if state else vehicle or Vehicle()
+        chosen = [outing for outing in outings if outing.state == state]
+        for start, stop in spans(len(chosen), _AT_ONCE):
+            done = len(examples) / len(outings)
+            share = part(progress, done, done + (stop - start) / len(outings))
+            examples += _drive_together(chosen[start:stop], seed, car, share, instruments)
+    return examples
+
+
+def _drive_together(
+    outings: Sequence[Outing], seed: int, car: Vehicle, progress: Progress, instruments: Instruments
+) -> list[ExampleRun]:
+    keys = [zlib.crc32((each.name + each.state).encode()) for each in outings]
+    randoms = [np.random.default_rng([seed, key]) for key in keys]
+    drives = [
+        drive([_DRIVABLE[name] for name in each.route], each.seconds, car.wheelbase, random)
+        for each, random in zip(outings, randoms, strict=True)
+    ]
+    signals = simulate(car, drives, progress, instruments)
+    names, units, examples = instruments.names, instruments.units, []
+    for outing, clean, random in zip(outings, signals, randoms, strict=True):
+        name, route, seconds = outing.name, outing.route, outing.seconds
+        values = record(car, clean, random, instruments).T
+        run = Run.from_array(values, names, RATE, units, name=name, condition=name)
+        category = "lap" if len(route) > 1 else _DRIVABLE[route[0]].category
+        legs = tuple(Leg(c, i * seconds, (i + 1) * seconds) for i, c in enumerate(route))
+        examples.append(ExampleRun(run, outing.role, category, legs, outing.state))
     return examples

@@ -8,7 +8,8 @@ class Condition:
     """speed: km/h. braking, cornering: the peak acceleration, in g.
 
     surface, obstacle: keys of the tables in `roads`.
-    weave: the period of the steering, in seconds.
+    weave: the period of the steering, in seconds; without one the turn is steady.
+    grade: the road's rise over its length. standing: the seconds at rest before pulling away.
     """
 
     name: str
@@ -19,6 +20,8 @@ class Condition:
     braking: float = 0.0
     cornering: float = 0.0
     weave: float = 0.0
+    grade: float = 0.0
+    standing: float = 0.0
 
 
 _ROADS = {
@@ -64,3 +67,14 @@ CONDITIONS = {
         ),
     )
 }
+
+STEADY = {
+    condition.name: condition
+    for condition in (
+        Condition("circle_left_40", "steering", 40, cornering=0.4),
+        Condition("circle_right_60", "steering", 60, "country", cornering=-0.3),
+        Condition("climb_40", "road", 40, "country", grade=0.15),
+        Condition("pull_away_gravel", "braking", 40, "gravel", standing=3.0),
+    )
+}
+"""Further conditions, whose loads have a level other than the static one, or a standstill."""

@@ -25,9 +25,9 @@ _PICK_UP = 0.2 * GRAVITY
 class Drive:
     """One value per step, in SI units; x is forward, y left, z up.
 
-    acceleration: (2, steps), of the whole vehicle in x and y.
+    acceleration: (2, steps), of the whole vehicle in x and y, with gravity on a grade.
     height, slope: (4, steps), under the front left, front right, rear left and rear right wheel.
-    camber: the road's slope to the left under the front left wheel.
+    camber: (4, steps), the road's slope to the left under each wheel.
     """
 
     speed: Floats
@@ -52,22 +52,31 @@ def drive(
     corrections = _smooth(random.standard_normal(len(cruise)), 0.3)
     sideways = _smooth(np.concatenate([_cornering(*leg, random) for leg in legs]), 0.1)
     sideways += 0.008 * GRAVITY * corrections / corrections.std()
+    if route[0].standing:
+        moving = np.arange(len(speed)) / STEP_RATE - RUN_UP - route[0].standing
+        reached = np.minimum(_smooth(_PICK_UP * moving.clip(0), 0.1).clip(0) / speed, 1.0)
+        share = _smooth(reached, 0.1).clip(0)
+        speed, sideways = share * speed, share * sideways
 
     distance = np.cumsum(speed) / STEP_RATE
     points = np.diff(np.ceil(distance[np.cumsum(steps) - 1] / SPACING), prepend=0).astype(int)
     pieces = list(zip(route, points, strict=True))
     road = np.hstack([road_piece(condition, n, random) for condition, n in pieces])
     along = np.arange(road.shape[1]) * SPACING
-    slopes = np.gradient(road, SPACING, axis=1)
-    height, slope = (
-        np.array([np.interp(distance - back, along, side) for back in (0, wheelbase) for side in p])
-        for p in (road, slopes)
-    )
     # Across the tread the surface is uneven too, unrelated to how it is along the road.
-    across = np.hstack([road_piece(replace(c, obstacle=""), n, random)[0] for c, n in pieces])
-    camber = 0.4 * np.gradient(across, SPACING)
-    acceleration = np.array([np.gradient(speed) * STEP_RATE, sideways])
-    return Drive(speed, distance, acceleration, height, slope, np.interp(distance, along, camber))
+    across = np.hstack([road_piece(replace(c, obstacle=""), n, random) for c, n in pieces])
+    profiles = (
+        road,
+        np.gradient(road, SPACING, axis=1),
+        0.4 * np.gradient(across, SPACING, axis=1),
+    )
+    height, slope, camber = (
+        np.array([np.interp(distance - back, along, side) for back in (0, wheelbase) for side in p])
+        for p in profiles
+    )
+    grade = _smooth(np.repeat([condition.grade for condition in route], steps), 0.3)
+    acceleration = np.array([np.gradient(speed) * STEP_RATE + GRAVITY * grade, sideways])
+    return Drive(speed, distance, acceleration, height, slope, camber)
 
 
 def _speed_lost(condition: Condition, steps: int, random: np.random.Generator) -> Floats:
@@ -85,8 +94,8 @@ def _speed_lost(condition: Condition, steps: int, random: np.random.Generator) -
 
 def _cornering(condition: Condition, steps: int, random: np.random.Generator) -> Floats:
     """Left and right in turn; the longer a bend, the longer its acceleration is held."""
-    if not condition.cornering:
-        return np.zeros(steps)
+    if not condition.weave:
+        return np.full(steps, condition.cornering * GRAVITY)
     turns = np.arange(steps) / STEP_RATE / condition.weave * 2
     peaks = random.uniform(0.75, 1.0, int(turns[-1]) + 1)[turns.astype(int)]
     sharpness = condition.weave / 4

@@ -1,4 +1,4 @@
-"""Steps the vehicle through several drives at once, and reads its sensors.
+"""Steps the vehicle through several drives at once.
 
 The linear chassis is one matrix product a step. Dampers, friction, stops and tyres are forces
 worked out from the state. Every array has the drives on its last axis.
@@ -8,19 +8,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..progress import Progress, silent
 from ..signals.arrays import Floats, spans
-from .chassis import COORDINATES, Chassis, assemble
-from .driving import RUN_UP, STEP_RATE, Drive
+from .chassis import COORDINATES, LEFT, Chassis, assemble
+from .driving import STEP_RATE, Drive
+from .instruments import ONE_CORNER, Instruments
 from .vehicle import GRAVITY, Vehicle
 
-INPUTS = ("Acc_A_X", "Acc_A_Y", "Acc_A_Z", "Acc_B_X", "Acc_B_Y", "Acc_B_Z", "Susp_Defl")
-TARGETS = ("WFT_Fx", "WFT_Fy", "WFT_Fz", "WFT_Mx", "WFT_My", "WFT_Mz")
-UNITS = ("g",) * 6 + ("mm",) + ("kN",) * 3 + ("Nm",) * 3
-RATE = STEP_RATE / 2
+INPUTS, TARGETS = ONE_CORNER.inputs, ONE_CORNER.targets
 
-_PER_SI_UNIT = np.array([1 / GRAVITY] * 6 + [1e3] + [1e-3] * 3 + [1.0] * 3)
 _STICKING = 0.02
 """The speed, in m/s, at which friction is fully built up."""
 _ROLLING_RESISTANCE = 0.012
@@ -28,15 +26,18 @@ _RIM_OFFSET = 0.03
 """Metres from the middle of the tread in to the transducer."""
 _SPIN_UP = 0.25
 """The share of the tyre's fore-aft shear that reaches the hub as a moment."""
+_RATED_LOAD = 0.018
+"""The deflection of a tyre, in m, at the load for which its trail is stated."""
+_IMBALANCE_ANGLES = np.array([[0.0], [2.1], [4.4], [0.9]])
 
 
 @dataclass(frozen=True)
 class _Excitation:
     """A stretch of the drives, as (steps, ..., drives).
 
-    push: 4, the tyres' force on wheels that stood still. applied: 12, forces known in advance.
-    demand, incline: 2, the front left tyre's x and y force per unit of load, from the driver and
-    from the road.
+    push: 4, the tyres' force on wheels that stood still. applied: 18, forces known in advance.
+    demand, incline: 2 × 4, each tyre's x and y force per unit of load, from the driver and from
+    the road.
     """
 
     push: Floats
@@ -47,33 +48,30 @@ class _Excitation:
     speed: Floats
 
 
-def simulate(car: Vehicle, drives: Sequence[Drive], progress: Progress = silent) -> list[Floats]:
-    """For each drive, (13, steps) without noise: `INPUTS` and `TARGETS`, in SI units."""
+def simulate(
+    car: Vehicle,
+    drives: Sequence[Drive],
+    progress: Progress = silent,
+    instruments: Instruments = ONE_CORNER,
+) -> list[Floats]:
+    """For each drive, (channels, steps) without noise: the instruments' channels, in SI units."""
     chassis = assemble(car)
+    signals = [np.empty((len(instruments.names), len(d.speed)), np.float32) for d in drives]
     steps = max(len(drive.speed) for drive in drives)
-    state = np.zeros((2 * COORDINATES, len(drives)))
-    shear = np.zeros((2, len(drives)))
-    signals = np.empty((len(drives), len(UNITS), steps), np.float32)
+    going = np.arange(len(drives))
+    state, shear = np.zeros((2 * COORDINATES, len(drives))), np.zeros((2, 4, len(drives)))
     for start, stop in spans(steps, STEP_RATE):
         progress(start / steps, "Simulating")
-        excitation = _excite(car, chassis, drives, np.arange(start, stop))
+        still = [len(drives[index].speed) > start for index in going]
+        going, state, shear = (np.compress(still, each, axis=-1) for each in (going, state, shear))
+        excitation = _excite(car, chassis, [drives[i] for i in going], np.arange(start, stop))
         states, contact = _advance(car, chassis, excitation, state, shear)
         state = states[-1]
-        signals[:, :, start:stop] = _sense(car, chassis, excitation, states, contact).T
-    return [each[:, : len(drive.speed)] for each, drive in zip(signals, drives, strict=True)]
-
-
-def record(car: Vehicle, signals: Floats, random: np.random.Generator) -> Floats:
-    """(13, samples) as a logger stores them: filtered to `RATE`, noisy, offset, in `UNITS`."""
-    # A windowed sinc that passes 200 Hz; the end is held, and the start is in the run-up.
-    taps = np.sinc(np.arange(-24, 25) * 0.43) * np.kaiser(49, 6.0)
-    held = np.pad(signals, ((0, 0), (24, 24)), "edge")
-    filtered = np.array([np.convolve(channel, taps / taps.sum(), "valid") for channel in held])
-    sampled = filtered[:, round(RUN_UP * STEP_RATE) :: 2]
-    body, force = car.accelerometer_noise * GRAVITY, car.transducer_noise
-    noise = np.repeat([body, 5 * body, car.deflection_noise, force, force / 3], [3, 3, 1, 3, 3])
-    errors = random.standard_normal(sampled.shape) + random.standard_normal((len(noise), 1))
-    return np.asarray((sampled + noise[:, None] * errors) * _PER_SI_UNIT[:, None], np.float32)
+        sensed = _sense(car, chassis, excitation, states, contact, instruments.corners)
+        for index, channels in zip(going, sensed.T, strict=True):
+            stretch = signals[index][:, start:stop]
+            stretch[:] = channels[: len(stretch), : stretch.shape[1]]
+    return signals
 
 
 def _excite(
@@ -86,27 +84,21 @@ def _excite(
 
     speed, slope, acceleration = gather("speed"), gather("slope"), gather("acceleration")
     static = np.array(car.static_loads)[:, None]
-    forward, sideways = acceleration[:, 0], acceleration[:, 1]
+    forward, sideways = acceleration[:, :1], acceleration[:, 1:]
+    front = np.array([1, 1, 0, 0])[:, None]
     # The front wheels drive alone and do most of the braking; side force follows the load.
-    axle_share = np.where(forward > 0, 1.0, car.front_braking)
-    weight = static.sum()
-    transfer = -forward * car.body_mass * car.mass_height / car.wheelbase / 2
-    pull = forward / GRAVITY * weight * axle_share / 2
-    demand = np.stack([pull / (static[0] + transfer), sideways / GRAVITY], axis=1)
-    incline = -np.stack([slope[:, 0] + _ROLLING_RESISTANCE, gather("camber")[:, 0]], axis=1)
+    front_share = np.where(forward > 0, 1.0, car.front_braking)
+    pull = forward / GRAVITY * static.sum() * np.where(front, front_share, 1 - front_share) / 2
+    raised = car.body_mass * car.mass_height + 4 * car.wheel_mass * car.radius
+    load = static - (2 * front - 1) * forward * raised / car.wheelbase / 2
+    along = pull / np.maximum(load, 0.1 * static)
+    demand = np.stack([along, np.broadcast_to(sideways / GRAVITY, along.shape)], axis=1)
+    incline = -np.stack([slope + _ROLLING_RESISTANCE, gather("camber")], axis=1)
 
-    angle = gather("distance")[:, 0] / car.radius
-    whirl = car.imbalance * (speed[:, 0] / car.radius) ** 2
-    # The coordinates move with the vehicle, so the force that accelerates it is taken off again.
-    forces = (
-        (chassis.surge, -pull - 0.5 * (static[1:] * slope[:, 1:]).sum(axis=1)),
-        (chassis.sway, -static[0] * demand[:, 1]),
-        (chassis.inertia[0], forward),
-        (chassis.inertia[1], sideways),
-        (chassis.hub[0], whirl * np.cos(angle)),
-        (chassis.hub[2], whirl * np.sin(angle)),
-    )
-    applied = np.array([row for row, _ in forces]).T @ np.stack([f for _, f in forces], axis=1)
+    angle = gather("distance") / car.radius + _IMBALANCE_ANGLES
+    whirl = car.imbalance * (speed / car.radius) ** 2
+    rows = np.vstack([chassis.inertia, chassis.hub[0], chassis.hub[2]])
+    applied = rows.T @ np.hstack([acceleration, whirl * np.cos(angle), whirl * np.sin(angle)])
     push = car.tyre * gather("height") + car.tyre_damping * speed * slope
     return _Excitation(push, applied, demand, incline, acceleration, speed)
 
@@ -114,83 +106,108 @@ def _excite(
 def _advance(
     car: Vehicle, chassis: Chassis, excitation: _Excitation, state: Floats, shear: Floats
 ) -> tuple[Floats, Floats]:
-    """Semi-implicit Euler steps from `state`; `shear`, the tyre's own state, changes in place.
+    """Semi-implicit Euler steps from `state`; `shear`, the tyres' own state, changes in place.
 
-    Returns the states (steps + 1, 24, drives), and the front left tyre's forces (steps, 5, drives):
-    x, y and z from the road, then the shear within x and y.
+    Returns the states (steps + 1, 36, drives), and the tyres' forces (steps, 4, 4, drives):
+    x, y and z from the road and the shear within x, for each corner.
     """
-    step = 1 / STEP_RATE
+    step, drives = 1 / STEP_RATE, state.shape[1]
     same, nothing = np.eye(COORDINATES), np.zeros((4, COORDINATES))
     kick = np.vstack([step * same, same]) * (step / chassis.mass)
     transition = np.block([[same, step * same], [0 * same, same]])
     transition -= kick @ np.hstack([chassis.stiffness, chassis.damping])
-    # Forces of the four struts, the four tyres, and the front left tyre in x and y.
-    spread = kick @ np.vstack([-chassis.travel, chassis.wheels, chassis.hub[:2]]).T
-    carcass = step * np.array([[car.tyre_fore_aft], [car.tyre_side]]) * chassis.hub[:2]
+    along, across, up = chassis.hub
+    # Forces of the four struts, then of the four tyres in z, x and y.
+    spread = kick @ np.vstack([-chassis.travel, up, along, across]).T
+
+    def full(values: ArrayLike) -> Floats:
+        """(4, drives): NumPy is quickest on small arrays of one shape."""
+        return np.asarray(values, float).reshape(-1, 1) * np.ones((4, drives))
+
+    static, sag = np.array(car.static_loads)[:, None], np.repeat(car.sag, 2)
     observe = np.block(
         [
             [chassis.travel, nothing],
             [nothing, chassis.travel],
-            [car.tyre * chassis.wheels, car.tyre_damping * chassis.wheels],
-            [nothing[:2], carcass],
+            [car.tyre * up, car.tyre_damping * up],
+            [nothing, step * car.tyre_fore_aft * along / static],
+            [nothing, step * car.tyre_side * across / static],
         ]
     )
-    static = np.array(car.static_loads)[:, None]
-    lifted, at_rest = -static, static[0, 0]
-    knee = (car.damper_slow - car.damper_fast) * car.damper_knee
+    at_rest, lifted, sound = full(static), full(-static), 1 - full(car.wear)
+    fast = car.damper_fast * sound
+    knee = (car.damper_slow - car.damper_fast) * car.damper_knee * sound**2
+    lowest, highest = full(-car.rebound_travel - sag), full(car.bump_travel - sag)
     applied = kick @ excitation.applied
     grip = excitation.demand + excitation.incline
     kept = 1 - step * excitation.speed / car.relaxation
 
     states = np.empty((len(applied) + 1, *state.shape))
     states[0] = state
-    forces = np.empty((len(applied), 10, state.shape[1]))
-    shears = np.empty((len(applied), *shear.shape))
+    forces = np.empty((len(applied), 4, 4, drives))
+    shears = np.empty((len(applied), 4, drives))
     for index, force in enumerate(forces):
-        seen = observe @ state
-        travel, rate = seen[:4], seen[4:8]
-        damper = car.damper_fast * rate + knee * np.tanh(rate / car.damper_knee)
-        stop = travel - np.minimum(np.maximum(travel, -car.rebound_travel), car.bump_travel)
-        force[:4] = (
+        seen = (observe @ state).reshape(5, 4, drives)
+        travel, rate = seen[0], seen[1]
+        damper = fast * rate + knee * np.tanh(rate / car.damper_knee)
+        stop = travel - np.minimum(np.maximum(travel, lowest), highest)
+        force[0] = (
             damper
             - car.rebound_excess * np.abs(damper)
             + car.friction * np.tanh(rate / _STICKING)
             + car.stop_rate * stop * np.abs(stop)
         )
-        np.maximum(excitation.push[index] - seen[8:12], lifted, out=force[4:8])
+        np.maximum(excitation.push[index] - seen[2], lifted, out=force[1])
         shear *= kept[index]
-        shear -= seen[12:]
-        shears[index] = shear
-        force[8:] = (at_rest + force[4]) * (grip[index] + shear / at_rest)
-        state = states[index + 1] = transition @ state + spread @ force + applied[index]
-    load = at_rest + forces[:, 4:5]
-    return states, np.concatenate([forces[:, 8:], load, shears * load / at_rest], axis=1)
+        shear -= seen[3:]
+        shears[index] = shear[0]
+        force[2:] = (at_rest + force[1]) * (grip[index] + shear)
+        state = transition @ state + spread @ force.reshape(16, drives) + applied[index]
+        states[index + 1] = state
+    load = at_rest + forces[:, 1]
+    return states, np.stack([forces[:, 2], forces[:, 3], load, shears * load], axis=1)
 
 
 def _sense(
-    car: Vehicle, chassis: Chassis, excitation: _Excitation, states: Floats, contact: Floats
+    car: Vehicle,
+    chassis: Chassis,
+    excitation: _Excitation,
+    states: Floats,
+    contact: Floats,
+    corners: int,
 ) -> Floats:
-    """(steps, 13, drives)."""
+    """(steps, channels, drives): the 13 channels of each of the first corners, then the speed."""
+
+    def through(rows: Floats, coordinates: Floats) -> Floats:
+        """(steps, 3, corners, drives)."""
+        moved = rows[:, :corners].reshape(-1, COORDINATES) @ coordinates
+        return moved.reshape(len(moved), 3, corners, -1)
+
     position = states[:-1, :COORDINATES]
     accelerations = np.diff(states[:, COORDINATES:], axis=0) * STEP_RATE
-    carried = np.pad(excitation.acceleration, ((0, 0), (0, 1), (0, 0)))
-    body = chassis.top_mount @ accelerations + chassis.body_tilt @ position + carried
-    hub = chassis.hub @ accelerations + carried
-    travel = chassis.travel[:1] @ position
+    carried = np.pad(excitation.acceleration, ((0, 0), (0, 1), (0, 0)))[:, :, None]
+    # A payload that presses the rear down more than the front raises the nose.
+    nose_up = np.array([GRAVITY * (car.sag[1] - car.sag[0]) / car.wheelbase, 0, 0])[:, None, None]
+    body = through(chassis.top_mount, accelerations) + through(chassis.body_tilt, position)
+    hub = through(chassis.hub, accelerations) + carried
+    knuckle = hub + through(chassis.hub_tilt, position) + nose_up
+    travel = chassis.travel[:corners] @ position + np.repeat(car.sag, 2)[:corners, None]
     # The linkage makes the sensor's travel slightly progressive.
     deflection = car.motion_ratio * travel * (1 + 0.8 * travel)
 
     rim = car.rim_share * car.wheel_mass
+    contact = contact[:, :, :corners]
     forces = contact[:, :3] - rim * hub
     forces[:, 2] -= rim * GRAVITY
-    along, across, load, shear, _ = contact.transpose(1, 0, 2)
+    along, across, load, shear = contact.swapaxes(0, 1)
     height = car.radius - load / car.tyre
-    offset = _RIM_OFFSET + across / car.tyre_side
-    trail = car.trail * np.sqrt(load / car.static_loads[0])
+    offset = _RIM_OFFSET * LEFT[:corners] + across / car.tyre_side
+    trail = car.trail * np.sqrt(load / (_RATED_LOAD * car.tyre))
     moments = (
         across * height + load * offset,
-        -(load * excitation.demand[:, 0] + _SPIN_UP * shear) * height,
+        -(load * excitation.demand[:, 0, :corners] + _SPIN_UP * shear) * height,
         -across * trail - along * offset,
     )
-    knuckle = hub + chassis.hub_tilt @ position
-    return np.concatenate([body, knuckle, deflection, forces, np.stack(moments, axis=1)], axis=1)
+    groups = (body + carried + nose_up, knuckle, deflection[:, None], forces, np.stack(moments, 1))
+    by_corner = np.concatenate(groups, axis=1).swapaxes(1, 2)
+    return np.hstack([by_corner.reshape(len(position), 13 * corners, -1), excitation.speed])

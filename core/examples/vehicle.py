@@ -1,6 +1,8 @@
 """The simulated vehicle's parameters, in SI units."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -69,12 +71,43 @@ class Vehicle:
     transducer_noise: float = 6.0
     """RMS in N; in N·m it is a third of that."""
 
+    sag: tuple[float, float] = (0.0, 0.0)
+    """The front and rear travel at rest, from where the sensors were zeroed."""
+    wear: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 0.0)
+    """The share of its force that each damper has lost; at low speeds it loses that twice."""
+
     @classmethod
     def varied(cls, seed: int) -> "Vehicle":
         """Another car: each parameter is up to 30 % larger or smaller, by the same factor."""
         random = np.random.default_rng(seed)
-        return cls(
-            **{f.name: getattr(cls, f.name) * 1.3 ** random.uniform(-1, 1) for f in fields(cls)}
+        numbers = {f.name: f.default for f in fields(cls) if isinstance(f.default, float)}
+        scaled: dict[str, Any] = {n: v * 1.3 ** random.uniform(-1, 1) for n, v in numbers.items()}
+        return cls(**scaled)
+
+    def laden(self, share: float = 0.25, behind: float = 0.2) -> "Vehicle":
+        """With a payload of that share of the body's mass, `behind` m behind its centre."""
+        shift = behind * share / (1 + share)
+        # The payload is spread about its own centre half as widely as the body is.
+        spread = (1 + share / 4) / (1 + share)
+        heavier = replace(
+            self,
+            body_mass=self.body_mass * (1 + share),
+            front_axle=self.front_axle + shift,
+            rear_axle=self.rear_axle - shift,
+            pitch_radius=(spread * self.pitch_radius**2 + shift * (behind - shift)) ** 0.5,
+            roll_radius=spread**0.5 * self.roll_radius,
+        )
+        added = np.subtract(heavier.static_loads, self.static_loads)[::2]
+        front, rear = (self.sag + added / self.spring).tolist()
+        return replace(heavier, sag=(front, rear))
+
+    def sister(self, dampers: float = 1.35, springs: float = 1.15) -> "Vehicle":
+        """Of the same mass and ride height, with damper and spring rates times these factors."""
+        return replace(
+            self,
+            damper_slow=dampers * self.damper_slow,
+            damper_fast=dampers * self.damper_fast,
+            spring=springs * self.spring,
         )
 
     @property
@@ -89,3 +122,12 @@ class Vehicle:
             for lever in (self.rear_axle, self.front_axle)
         )
         return front, front, rear, rear
+
+
+STATES: Mapping[str, Callable[[Vehicle], Vehicle]] = {
+    "laden": Vehicle.laden,
+    "sister": Vehicle.sister,
+    "softer": lambda car: car.sister(dampers=0.7, springs=0.9),
+    "worn": lambda car: replace(car, wear=(0.45, 0.3, 0.2, 0.25)),
+}
+"""The other states of a vehicle that a simulated campaign holds."""

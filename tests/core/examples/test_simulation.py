@@ -8,11 +8,12 @@ from scipy.signal import welch
 
 from core.examples.conditions import CONDITIONS, Condition
 from core.examples.driving import STEP_RATE, Drive, drive
+from core.examples.instruments import record
 from core.examples.roads import SPACING, road_piece
-from core.examples.simulation import INPUTS, TARGETS, record, simulate
+from core.examples.simulation import INPUTS, TARGETS, simulate
 from core.examples.vehicle import GRAVITY, Vehicle
 
-# Only the instrumented corner has these kinematics, which would twist the body a little.
+# Without the kinematics that pass part of a load through the links, past the springs.
 CAR = replace(Vehicle(), imbalance=0.0, recession=0.0, scrub=0.0)
 STEPS = 5 * STEP_RATE
 TIME = np.arange(STEPS) / STEP_RATE
@@ -26,7 +27,7 @@ def level_drive(forward=0.0, sideways=0.0, height=0.0 * TIME):
         acceleration=np.array([forward * ramp, sideways * ramp]),
         height=np.tile(height, (4, 1)),
         slope=np.zeros((4, STEPS)),
-        camber=np.zeros(STEPS),
+        camber=np.zeros((4, STEPS)),
     )
 
 
@@ -56,7 +57,8 @@ def test_at_rest_the_hub_carries_its_share_of_the_weight(responses):
 
 
 def test_braking_moves_load_to_the_front_by_the_lever_rule(responses):
-    transfer = CAR.body_mass * 3.0 * CAR.mass_height / CAR.wheelbase / 2
+    raised = CAR.body_mass * CAR.mass_height + 4 * CAR.wheel_mass * CAR.radius
+    transfer = 3.0 * raised / CAR.wheelbase / 2
     assert settled(responses, "braking", "WFT_Fz") == pytest.approx(transfer, rel=0.02)
     rim = CAR.rim_share * CAR.wheel_mass
     force = -3.0 * (CAR.body_mass + 4 * CAR.wheel_mass) * CAR.front_braking / 2
