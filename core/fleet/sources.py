@@ -85,17 +85,18 @@ def absolute(path: Path) -> Path:
     return Path(os.path.normpath(path.absolute()))
 
 
+def matches(source: Source, pattern: str) -> bool:
+    """By the run's name, its file's or its folder's."""
+    names = (source.name, source.stem, source.origin.name, source.origin.parent.name)
+    return any(n == pattern or fnmatchcase(n.casefold(), pattern.casefold()) for n in names)
+
+
 def labelled(sources: Sequence[Source], labels: Mapping[str, str], by_folder: bool) -> list[Source]:
     """The sources with their conditions. The first pattern that matches a run decides.
 
     labels: a pattern for a run's name, its file's name or its folder's → the condition.
     by_folder: a run that matches no pattern takes its folder's name, instead of its stem.
     """
-
-    def matches(source: Source, pattern: str) -> bool:
-        names = (source.name, source.stem, source.origin.name, source.origin.parent.name)
-        return any(n == pattern or fnmatchcase(n.casefold(), pattern.casefold()) for n in names)
-
     for pattern in labels:
         if not any(matches(source, pattern) for source in sources):
             raise WheelforceError(

@@ -1,0 +1,1 @@
+"""Design loads: peaks, envelopes and the damage of a test schedule, measured or not."""

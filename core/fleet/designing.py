@@ -1,0 +1,69 @@
+"""From run files to the figures that design loads are made of."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from ..errors import WheelforceError
+from ..estimation.model import Model
+from ..evaluation.design.run_loads import RunLoads, summarise_loads
+from ..evaluation.durability.schedule import check_repeats
+from ..evaluation.scores import DEFAULT_SLOPE
+from ..progress import Progress, part, silent
+from ..signals.findings import Finding
+from ..signals.preparation import Preparation
+from ..wording import listing
+from .executor import Outcome, run_each
+from .sources import Source, matches
+
+
+@dataclass(frozen=True)
+class DesignSettings:
+    """speed: the channel that gives the distance; blank finds one."""
+
+    window: float = 1.0
+    static: Mapping[str, float] = field(default_factory=dict)
+    preparation: Preparation | None = None
+    slope: float = DEFAULT_SLOPE
+    speed: str = ""
+
+
+@dataclass(frozen=True)
+class SummarisedRun:
+    loads: RunLoads
+    findings: tuple[Finding, ...]
+
+
+Summarised = Outcome[Source, SummarisedRun]
+
+
+def summarise_files(
+    model: Model, sources: Sequence[Source], settings: DesignSettings, progress: Progress = silent
+) -> list[Summarised]:
+    work = partial(_summarise_file, model=model, settings=settings)
+    return list(run_each(work, sources, progress=progress))
+
+
+def planned_repeats(sources: Sequence[Source], repeats: Mapping[str, float]) -> dict[str, float]:
+    """A source's name → its repeats, by default 1. The first pattern that matches a run decides."""
+    for pattern, times in repeats.items():
+        if not any(matches(source, pattern) for source in sources):
+            names = listing([source.name for source in sources])
+            raise WheelforceError(f'There is no run "{pattern}" to repeat; the runs are {names}.')
+        check_repeats(times, pattern)
+    return {s.name: next((n for p, n in repeats.items() if matches(s, p)), 1.0) for s in sources}
+
+
+def _summarise_file(
+    source: Source, *, model: Model, settings: DesignSettings, progress: Progress
+) -> SummarisedRun:
+    run = source.read(part(progress, 0.0, 0.2))
+    estimate = model.estimate(
+        run,
+        settings.window,
+        static=settings.static,
+        preparation=settings.preparation,
+        progress=part(progress, 0.2, 0.6),
+    )
+    loads = summarise_loads(estimate, settings.slope, run, speed=settings.speed)
+    return SummarisedRun(loads, estimate.findings)

@@ -1,0 +1,120 @@
+"""A table as data: pages and commands show it, and it is saved as CSV or in a workbook."""
+
+import csv
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from .formats import text_cell
+from .wording import MISSING, fixed, with_unit
+
+Value = str | float | None
+Kind = Literal["text", "unit", "number", "load", "ratio", "share", "damage", "time"]
+"""load: a number in the unit that its row has in the `unit` column. share: from 0 to 1."""
+
+_DIGITS, _MOST_DECIMALS = 3, 6
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    unit: str = ""
+    kind: Kind = "text"
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind not in ("text", "unit")
+
+    @property
+    def heading(self) -> str:
+        return with_unit(self.title, self.unit)
+
+
+@dataclass(frozen=True)
+class Table:
+    """rows: a value for each column, in full precision; None where there is none.
+
+    note: what a reader must know to use the figures.
+    """
+
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[Value, ...], ...]
+    note: str = ""
+
+    def without_empty_columns(self) -> "Table":
+        kept = [
+            place
+            for place in range(len(self.columns))
+            if not self.rows or any(row[place] not in (None, "") for row in self.rows)
+        ]
+        rows = tuple(tuple(row[place] for place in kept) for row in self.rows)
+        return Table(self.title, tuple(self.columns[place] for place in kept), rows, self.note)
+
+    def decimals(self) -> list[list[int]]:
+        """For each cell. A column has one number format, or one for each unit in it."""
+        at = next((i for i, column in enumerate(self.columns) if column.kind == "unit"), None)
+
+        def group(row: Sequence[Value], place: int) -> tuple[int, Value]:
+            mixed = self.columns[place].kind == "load" and at is not None
+            return place, row[at] if mixed and at is not None else ""
+
+        groups: dict[tuple[int, Value], list[Value]] = {}
+        for row in self.rows:
+            for place, value in enumerate(row):
+                groups.setdefault(group(row, place), []).append(value)
+        digits = {key: _decimals(self.columns[key[0]].kind, of) for key, of in groups.items()}
+        return [[digits[group(row, place)] for place in range(len(row))] for row in self.rows]
+
+    def texts(self) -> list[list[str]]:
+        """The cells, rounded for reading."""
+        return [
+            [_text(*cell) for cell in zip(row, self.columns, decimals, strict=True)]
+            for row, decimals in zip(self.rows, self.decimals(), strict=True)
+        ]
+
+    def csv(self) -> bytes:
+        """In full precision, shares in %, and so that a spreadsheet takes no text for a formula."""
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(
+            text_cell(with_unit(c.title, "%") if c.kind == "share" else c.heading)
+            for c in self.columns
+        )
+        for row in self.rows:
+            writer.writerow(_plain(*cell) for cell in zip(row, self.columns, strict=True))
+        return text.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def decimals_for(values: Sequence[Value]) -> int:
+    """As many as give the largest of the values three digits, and none to whole numbers."""
+    numbers = [abs(v) for v in values if not isinstance(v, str | None) and math.isfinite(v)]
+    if all(number == round(number) for number in numbers):
+        return 0
+    return min(max(_DIGITS - 1 - math.floor(math.log10(max(numbers))), 0), _MOST_DECIMALS)
+
+
+def _decimals(kind: Kind, values: Sequence[Value]) -> int:
+    if kind in ("number", "load"):
+        return decimals_for(values)
+    return 1 if kind == "share" else 2
+
+
+def _text(value: Value, column: Column, decimals: int) -> str:
+    if isinstance(value, str):
+        return value
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if column.kind == "share":
+        return f"{fixed(100 * value, decimals)} %"
+    return f"{value:.{decimals}e}" if column.kind == "damage" else fixed(value, decimals)
+
+
+def _plain(value: Value, column: Column) -> Value:
+    if isinstance(value, str):
+        return text_cell(value)
+    if value is None or not math.isfinite(value):
+        return None
+    return float(100 * value if column.kind == "share" else value)
