@@ -15,7 +15,18 @@ from cli.output import say, warn
 from core import __version__
 from core.errors import WheelforceError
 
-COMMANDS = ("serve", "info", "fit", "estimate", "compare", "report", "advise", "stream", "simulate")
+COMMANDS = (
+    "serve",
+    "info",
+    "cut",
+    "fit",
+    "estimate",
+    "compare",
+    "report",
+    "advise",
+    "stream",
+    "simulate",
+)
 """Each is the function of that name in the module of that name."""
 
 

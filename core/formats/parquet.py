@@ -75,7 +75,8 @@ def write(run: Run, path: Path, progress: Progress) -> list[Finding]:
         for start, stop in spans(length, max(BLOCK_BYTES // (8 * len(schema)), 4096)):
             progress(start / length, "Writing Parquet")
             blocks = (copied(channel.values, start, stop) for channel in run.channels)
-            file.write_table(pa.table([np.arange(start, stop) / run.rate, *blocks], schema=schema))
+            times = run.origin + np.arange(start, stop) / run.rate
+            file.write_table(pa.table([times, *blocks], schema=schema))
     return []
 
 

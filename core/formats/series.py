@@ -82,7 +82,7 @@ def assemble(path: Path, series: Sequence[Series], findings: Sequence[Finding] =
             value = np.array(one.values) if len(one.values) else np.full(1, np.nan)
             channels[one] = Channel(one.name, one.unit, 1 / duration, value)
     ordered = tuple(channels[one] for one in series if one in channels)
-    return Run(path.stem, ordered, findings=tuple(remarks))
+    return Run(path.stem, ordered, findings=tuple(remarks), started=origin or None)
 
 
 def overlapping(series: Sequence[Series], clock_times: Sequence[float]) -> list[Series]:

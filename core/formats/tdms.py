@@ -6,6 +6,7 @@ import math
 import re
 import struct
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -36,6 +37,7 @@ _LEAD_IN = 28
 _SAMPLES, _INTERLEAVED, _BIG_ENDIAN, _DAQMX = 1 << 3, 1 << 5, 1 << 6, 1 << 7
 _NEVER_CLOSED = 2**64 - 1
 _SETTING = re.compile(r"wf_increment|unit_string|NI_Scale\[.*")
+_YEAR_2000 = 946_684_800
 _SECOND = np.timedelta64(1, "s")
 
 
@@ -62,7 +64,9 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
     findings += left_out(path, others, "only numbers over time are")
     findings += _changed_settings(path, opening, channels) if opening is not None else []
     series = told_apart(_by_time_of_day(series, channels), "/")
-    return with_clocks(path, series, options, findings)
+    run = with_clocks(path, series, options, findings)
+    times = [time for time in map(_time_of_day, channels) if time is not None]
+    return replace(run, started=_YEAR_2000 + min(times)) if times else run
 
 
 def _walk_segments(path: Path, file: BinaryIO) -> tuple[bool, int, list[Finding]]:

@@ -14,6 +14,8 @@ from .arrays import Floats, allocate, spans
 from .findings import Finding
 
 _COPIED_ROWS = 4096
+_ROUNDING = 1e-4
+"""Of a sample: what arithmetic on times may be off by."""
 
 
 def name_key(name: str) -> str:
@@ -47,6 +49,9 @@ class Run:
     path: the file that it was read from; blank for a run made in memory.
     sha256: of that file, where it is known already.
     findings: what reading and lining up had to report.
+    origin: the time in its recording at which it starts; above 0 for a part that was cut out.
+    started: the time that its file states for its first sample, in seconds since 1970 or, where
+        there is no date, since midnight.
     """
 
     name: str
@@ -56,6 +61,8 @@ class Run:
     path: str = ""
     findings: tuple[Finding, ...] = ()
     sha256: str = ""
+    origin: float = 0.0
+    started: float | None = None
 
     @classmethod
     def from_array(
@@ -148,12 +155,18 @@ class Run:
         return channel
 
     def trim(self, start: float, stop: float) -> "Run":
-        """The part from `start` up to `stop` seconds, with time counted anew. Nothing is copied."""
-        channels, end = [], min(stop, self.duration + 1)
-        for channel in self.channels if 0 <= start < end else ():
-            first, last = (max(round((t - channel.start) * channel.rate), 0) for t in (start, end))
-            delay = max(channel.start - start, 0.0)
-            channels.append(replace(channel, values=channel.values[first:last], start=delay))
+        """The part from `start` up to `stop` seconds, with time counted anew. Nothing is copied.
+
+        It starts and ends on samples of the fastest channel, and the others keep their timing.
+        """
+        channels, begin, end = [], start, min(stop, self.duration + 1)
+        if 0 <= start < end:
+            clock = max(self.channels, key=lambda channel: channel.rate)
+            begin, end = (
+                max(clock.start + round((t - clock.start) * clock.rate) / clock.rate, 0.0)
+                for t in (start, end)
+            )
+            channels = [_between(channel, begin, end) for channel in self.channels]
         if not any(len(channel.values) for channel in channels):
             raise WheelforceError(
                 f"{self.label} has no samples from {start:g} to {stop:g} s; "
@@ -166,4 +179,25 @@ class Run:
             for f in self.findings
             if f.start is None or f.stop is None or (f.start < stop and f.stop >= start)
         )
-        return replace(self, channels=tuple(channels), findings=findings)
+        return replace(
+            self,
+            channels=tuple(channels),
+            findings=findings,
+            origin=self.origin + begin,
+            started=None if self.started is None else self.started + begin,
+        )
+
+
+def _between(channel: Channel, begin: float, end: float) -> Channel:
+    """The samples that lie wholly from `begin` to `end`, timed from `begin`."""
+    low, high = ((t - channel.start) * channel.rate for t in (begin, end))
+    first = max(math.ceil(low - _ROUNDING), 0)
+    last = max(math.floor(high + _ROUNDING), 0)
+    if last <= first and 0 <= low < len(channel.values) and begin < end:
+        # One sample outlasts the part, as that of a constant does.
+        held = channel.values[int(low) : int(low) + 1]
+        lasts = min(end, channel.start + channel.duration) - begin
+        return replace(channel, rate=1 / lasts, values=held, start=0.0)
+    values = channel.values[first:last]
+    delay = (first - low) / channel.rate if len(values) and first - low > _ROUNDING else 0.0
+    return replace(channel, values=values, start=delay)

@@ -37,12 +37,13 @@ def write(run: Run, path: Path, progress: Progress) -> list[Finding]:
     variables = [distinct(_identifier(channel.name), taken) for channel in run.channels]
     fields = [(field, object) for field in ("name", "unit", "variable", "rate_hz", "start_s")]
     rows = [
-        (c.name, c.unit, variable, float(c.rate), float(c.start))
+        (c.name, c.unit, variable, float(c.rate), float(run.origin + c.start))
         for c, variable in zip(run.channels, variables, strict=True)
     ]
     with path.open("wb") as file:
         savemat(file, {"rate": float(first.rate), "channels": np.array(rows, fields)})
-        stamps = (first.start + np.arange(*span) / first.rate for span in spans(len(first.values)))
+        begin = run.origin + first.start
+        stamps = (begin + np.arange(*span) / first.rate for span in spans(len(first.values)))
         _write_vector(file, "time", len(first.values), stamps)
         for done, (channel, variable) in enumerate(zip(run.channels, variables, strict=True)):
             progress(done / len(variables), "Writing MATLAB")

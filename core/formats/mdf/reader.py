@@ -6,7 +6,7 @@ import logging
 import re
 import traceback
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -71,12 +71,15 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
         with _open(source) as mdf:
             groups = list(_find_groups(path, mdf, findings))
             series = _read_groups(path, mdf, groups, progress)
+            opened = getattr(mdf.header, "abs_time", 0) / 1e9  # MDF 2 has none.
     findings += _mend_time_unit(path, series, options)
     if all(one.time is not None for one in series):
         # A second clock, such as the time of day, is worth having, but after the signals.
         series.sort(key=lambda one: time_heading(one.name, one.unit) is not None)
-        return assemble(path, series, findings)
-    return with_clocks(path, series, options, findings)
+        run = assemble(path, series, findings)
+    else:
+        run = with_clocks(path, series, options, findings)
+    return replace(run, started=opened + (run.started or 0.0)) if opened else run
 
 
 def _open(source: Path | BinaryIO) -> Any:

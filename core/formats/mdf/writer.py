@@ -25,7 +25,7 @@ def write(run: Run, path: Path, progress: Progress) -> list[Finding]:
         for index, ((rate, first, length), channels) in enumerate(groups.items()):
             for start, stop in spans(length, max(BLOCK_BYTES // 16 // (len(channels) + 1), 1)):
                 progress((index + start / length) / len(groups), "Writing MDF 4")
-                time = first + np.arange(start, stop) / rate
+                time = run.origin + first + np.arange(start, stop) / rate
                 blocks = [copied(channel.values, start, stop) for channel in channels]
                 if start:
                     mdf.extend(index, [(block, None) for block in (time, *blocks)])

@@ -48,7 +48,8 @@ def read_stacked(label: str, read_table: Reader) -> Run:
         message = f"The short table from line {short[0]:,} on is left out"
         more = f", like {len(short) - 1:,} more" if short[1:] else ""
         findings.append(Finding("skipped", f"{message}{more}.", "warning" if more else "note"))
-    return replace(first.run, channels=tuple(channels), findings=tuple(findings))
+    started = first.origin or None
+    return replace(first.run, channels=tuple(channels), findings=tuple(findings), started=started)
 
 
 def _adds_to(channels: Sequence[Channel], run: Run) -> bool:

@@ -39,7 +39,7 @@ def write(run: Run, path: Path, progress: Progress) -> list[Finding]:
         for start, stop in spans(length, max(BLOCK_BYTES // 16 // len(run.channels), 1)):
             progress(start / length, "Writing CSV")
             columns = [_significant(copied(c.values, start, stop)) for c in run.channels]
-            file.writelines(_rows([np.arange(start, stop) / run.rate, *columns]))
+            file.writelines(_rows([run.origin + np.arange(start, stop) / run.rate, *columns]))
     return []
 
 

@@ -1,0 +1,1 @@
+"""Cutting a long recording into runs: each way of finding stretches ends in one list."""
