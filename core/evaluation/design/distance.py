@@ -4,6 +4,7 @@ import numpy as np
 
 from ...errors import WheelforceError
 from ...signals.arrays import release, spans
+from ...signals.cutting.standstills import speed_channels
 from ...signals.run import Channel, Run
 from ...signals.units import factor, quantity
 
@@ -17,8 +18,7 @@ _LEAST_VALID = 0.8
 def distance_of(run: Run, duration: float, speed: str = "") -> tuple[float | None, str]:
     """Kilometres in `duration` seconds, and the channel that says so; None without a speed.
 
-    speed: the channel to use. By default the first whose unit is a speed and that keeps its sign,
-    with km/h and mph before other units.
+    speed: the channel to use. By default the likeliest whose unit is a speed and that keeps its sign.
     """
     if speed:
         channel = run[speed]
@@ -29,11 +29,11 @@ def distance_of(run: Run, duration: float, speed: str = "") -> tuple[float | Non
             )
         candidates = [channel]
     else:
-        candidates = [c for c in run.channels if quantity(c.unit) == "velocity"]
+        candidates = [run[name] for name in speed_channels(run)]
     # A unit as small as mm/s is a damper's.
     sizes = {c.name: factor(c.unit, "m/s") or 0.0 for c in candidates}
     plausible = [c for c in candidates if speed or sizes[c.name] > 0.25]
-    for channel in sorted(plausible, key=lambda c: sizes[c.name] > 0.5):
+    for channel in plausible:
         net, mean, valid = _means(channel, sizes[channel.name])
         if valid >= _LEAST_VALID and (speed or abs(net) >= _ONE_WAY * mean > 0):
             return mean * duration / 1000, channel.name

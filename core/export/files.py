@@ -4,20 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from .estimation.estimate import Estimate
-from .formats.names import distinct, safe_stem
-from .formats.timebase.one_rate import at_one_rate
-from .formats.writing import write_run, writer_for
-from .progress import Progress, silent
-from .signals.checks.dropouts import find_dropouts
-from .signals.findings import Finding
-from .signals.gaps import mended
-from .signals.lining_up import clock_channel
-from .signals.places import joined
-from .signals.resampling import lies_on_grid
-from .signals.run import Channel, Run
-
-__all__ = ["POSTERIOR_ENDING", "estimate_as_run", "estimate_paths", "safe_stem", "write_estimate"]
+from ..estimation.estimate import Estimate
+from ..formats.names import distinct, safe_stem
+from ..formats.timebase.one_rate import at_one_rate
+from ..formats.writing import write_run, writer_for
+from ..progress import Progress, silent
+from ..signals.checks.dropouts import find_dropouts
+from ..signals.findings import Finding
+from ..signals.gaps import mended
+from ..signals.lining_up import clock_channel
+from ..signals.places import joined
+from ..signals.resampling import lies_on_grid
+from ..signals.run import Channel, Run
 
 POSTERIOR_ENDING = ".posterior.csv"
 
@@ -67,20 +65,23 @@ def write_estimate(
     format: str,
     beside: Run | None = None,
     *,
+    profiled: Run | None = None,
     progress: Progress = silent,
     notify: Callable[[Finding], object] = lambda finding: None,
 ) -> list[Path]:
     """Write the loads, and the posterior with a row per window and a column per condition.
 
+    profiled: the loads as an export profile has them, to be written in place of the default ones.
     notify: is told what the format could not hold as it was.
     """
     loads_path, posterior_path = estimate_paths(folder, stem, format)
-    loads = estimate_as_run(estimate, beside)
+    loads = profiled or estimate_as_run(estimate, beside)
+    first = loads.channels[0]
     findings: list[Finding] = []
     if writer_for(format).one_rate:
         if beside is not None:
             loads = _without_markers(loads, len(beside.channels), format == "rsp", findings.append)
-        loads, resampled = at_one_rate(loads, estimate.rate, estimate.samples)
+        loads, resampled = at_one_rate(loads, first.rate, len(first.values))
         findings += resampled
     posterior = Run.from_array(
         estimate.posterior, estimate.conditions, estimate.rate / estimate.window
