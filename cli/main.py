@@ -22,6 +22,7 @@ COMMANDS = (
     "fit",
     "estimate",
     "compare",
+    "loads",
     "report",
     "advise",
     "stream",

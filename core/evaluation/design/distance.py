@@ -18,7 +18,7 @@ _LEAST_VALID = 0.8
 def distance_of(run: Run, duration: float, speed: str = "") -> tuple[float | None, str]:
     """Kilometres in `duration` seconds, and the channel that says so; None without a speed.
 
-    speed: the channel to use. By default the likeliest whose unit is a speed and that keeps its sign.
+    speed: the channel to use. By default the likeliest that has a unit and keeps its sign.
     """
     if speed:
         channel = run[speed]

@@ -17,7 +17,7 @@ from .grouping import group_files
 _NESTED_ARCHIVES = 2
 _CLUTTER = re.compile(
     r"^(\.|~\$|__MACOSX$|\$RECYCLE\.BIN$|System Volume Information$|lost\+found$"
-    r"|wheelforce-summary\.csv$)"
+    r"|wheelforce-(summary|channels)\.csv$)"
     r"|\.(posterior\.csv|md|rst|json|xml|html?|svg|ini|cfg|toml"
     r"|ya?ml|py|ipynb|m|sh|bat|pdf|rtf|docx?|pptx?|db|dbc|a2l|tst|event|tdms_index|wfm|bak|tmp)$",
     re.IGNORECASE,
