@@ -49,7 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         warn(str(error))
         status = 1
     except Exception as error:
-        from core.fleet.executor import explain
+        from core.fleet.attempts import explain
 
         warn(str(explain(error, "The command")))
         status = 1

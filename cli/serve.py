@@ -88,9 +88,9 @@ def serve(
 
     settings = sharing.settings(host or "0.0.0.0")
 
-    from app import create_app
     from core import __version__
     from core.workspace import Workspace
+    from server.application import create_app
     from server.running import Server, logging_to
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -6,6 +6,8 @@ Names load on first use, so that the command line starts without NumPy.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from .version import __version__ as __version__
+
 if TYPE_CHECKING:
     from .errors import WheelforceError
     from .estimation.estimate import Estimate
@@ -16,7 +18,6 @@ if TYPE_CHECKING:
     from .signals.preparation import Preparation
     from .signals.run import Run
 
-__version__ = "0.1.0"
 __all__ = [
     "Estimate",
     "Model",

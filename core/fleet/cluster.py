@@ -11,10 +11,10 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any
 
-from .. import __version__
 from ..errors import WheelforceError
 from ..progress import Progress
-from .executor import Attempt, explain
+from ..version import __version__
+from .attempts import Attempt, explain
 from .transport import ENTRY, unpack
 
 CONNECT_SECONDS = 10.0

@@ -1,7 +1,5 @@
 """Hands a pure function and many items to an executor, a bounded number at a time."""
 
-import errno
-import logging
 import os
 import threading
 from collections import deque
@@ -14,6 +12,7 @@ from typing import Any, Generic, Protocol, TypeVar, cast
 
 from ..errors import WheelforceError
 from ..progress import Progress, silent
+from .attempts import Attempt, attempt
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -21,9 +20,6 @@ Value = TypeVar("Value")
 _AHEAD = 4
 """Items in flight per thread: enough to keep all busy behind one long file."""
 _POLL_SECONDS = 0.1
-
-Attempt = tuple[Any, WheelforceError | None]
-"""The value of one item, or why there is none."""
 
 
 @dataclass(frozen=True)
@@ -92,34 +88,6 @@ def run_each(
                 yield Outcome(item, *workers.collect(item, flying.popleft()))
         finally:
             stopped.set()
-
-
-def attempt(work: Callable[..., object], item: object, progress: Progress) -> Attempt:
-    try:
-        return work(item, progress=progress), None
-    except CancelledError:
-        raise
-    except Exception as error:
-        # A traceback would keep the failed run's samples alive for as long as the error is listed.
-        failure = explain(error, str(item)).with_traceback(None)
-        failure.__cause__ = failure.__context__ = None
-        return None, failure
-
-
-def explain(error: Exception, subject: str) -> WheelforceError:
-    """Any error as a sentence about `subject`."""
-    if isinstance(error, WheelforceError):
-        return error
-    if isinstance(error, MemoryError):
-        return WheelforceError(f"{subject} ran out of memory; close other programs and try again.")
-    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
-        return WheelforceError(f"{subject} found the disk full; free some space and try again.")
-    if isinstance(error, OSError) and (path := error.filename2 or error.filename):
-        return WheelforceError(
-            f"{path} cannot be used ({error.strerror}); check the path and its permissions."
-        )
-    logging.getLogger("wheelforce").info("%s failed", subject, exc_info=error)
-    return WheelforceError(f"{subject} failed unexpectedly ({type(error).__name__}: {error}).")
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from .. import __version__
 from ..progress import silent
-from .executor import attempt
+from ..version import __version__
+from .attempts import attempt
 
 ENTRY = "wheelforce.core.fleet.transport:perform"
 """What a worker calls, under the name that it can import."""

@@ -16,9 +16,9 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from ... import __version__
 from ...errors import WheelforceError
 from ...files import whole_file
+from ...version import __version__
 from .schema import Arrays, Kind, Mismatch
 
 _HEADER = "wheelforce.json"

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import PureWindowsPath
 
-from ... import __version__
+from ...version import __version__
 from ...wording import MISSING, listing, number
 from ..document import Cell, Topic, facts, table
 from ..study import Review, Study

@@ -6,7 +6,6 @@ from functools import partial
 
 from pydantic import TypeAdapter
 
-from ... import __version__
 from ...errors import WheelforceError
 from ...estimation.fitting import fit_summaries
 from ...estimation.offline.plan import Plan
@@ -15,6 +14,7 @@ from ...estimation.storage.offline_layout import load_summary, save_summary
 from ...fleet.executor import run_each
 from ...progress import Progress, part
 from ...signals.preparation import Preparation
+from ...version import __version__
 from ..models import MODEL_FILE, SUMS
 from ..parts import Parts
 from ..runs import RunSource
