@@ -29,8 +29,7 @@ _SHADES = (0.0, -0.3, 0.4, -0.15, 0.2, -0.45)
 def condition_colours(conditions: Iterable[str]) -> dict[str, str]:
     """A colour for each condition, by its first place in `conditions`; sixty differ.
 
-    Early places are the easiest to tell apart, so name a model's conditions first. They then
-    have the same colours wherever that model is shown, whatever follows them.
+    A campaign names its conditions in the order they came, so that no fit changes a colour.
     """
     return {
         name: _shade(_HUES[place % len(_HUES)], _SHADES[place // len(_HUES) % len(_SHADES)])

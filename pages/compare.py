@@ -8,10 +8,8 @@ from dash.development.base_component import Component
 
 from components.actions import action_button
 from components.comparison import estimators
-from components.comparison.heat_map import Row, heat_map
 from components.comparison.scenario import study
 from components.controls import toolbar
-from components.figures import graph
 from components.panels import (
     KeyNumber,
     Tone,
@@ -23,9 +21,10 @@ from components.panels import (
     stack,
     verdict,
 )
+from components.plots import plot
 from components.tables import table
+from core.charts.comparison import Row, fit_map, per_condition_fits
 from core.evaluation.comparison.winners import NO_CATEGORY, SPREAD_TITLES, Kind, Standing, standing
-from core.palette import condition_colours
 from core.wording import count, fit_text
 from core.workspace.evidence import StoredComparison, start_comparison, stored_comparison
 from core.workspace.storage.records import ModelRecord
@@ -33,6 +32,7 @@ from pages.context import Context, Form, Outcome, View
 from pages.selection import (
     chosen_model,
     chosen_target,
+    colours,
     model_picker,
     no_model,
     running,
@@ -104,7 +104,8 @@ def _verdict(result: Standing, model: ModelRecord, omissions: Sequence[str]) -> 
 def _tables(
     view: View, model: ModelRecord, stored: StoredComparison, result: Standing
 ) -> list[Component]:
-    target, palette = result.target, condition_colours(stored.comparison.conditions)
+    target, offline = result.target, stored.comparison.conditions
+    palette = {name: colour for name, colour in colours(view, offline).items() if name in offline}
     links = [
         view.link("estimate", model=model.id, run=run_id, target=target)
         for run_id, run in zip(stored.run_ids, stored.comparison.runs, strict=True)
@@ -147,7 +148,7 @@ def _categories(result: Standing) -> Component:
     ]
     return card(
         "By category",
-        heat_map("categories", result.estimators, rows),
+        plot("categories", fit_map(f"FIT of {result.target} by category", result.estimators, rows)),
         hint="Mean FIT of the unseen runs. Categories are set on the Runs page.",
     )
 
@@ -166,7 +167,7 @@ def _runs(result: Standing, links: Sequence[str]) -> Component:
         rows += [Row(heading), *group] if len(groups) > 1 else group
     return card(
         "Every run" if len(runs) <= _MOST_ROWS else f"The {_MOST_ROWS} worst of {len(runs):,} runs",
-        heat_map("runs", result.estimators, rows),
+        plot("runs", fit_map(f"FIT of {result.target} in every run", result.estimators, rows)),
         hint="Single models are on the left; a dot marks the one that Bayes chose. "
         "Click a row to open its run.",
     )
@@ -179,7 +180,7 @@ def _per_condition(result: Standing, palette: Mapping[str, str]) -> Component | 
     return card(
         "Per-condition FIT",
         table(["Conditions", *SPREAD_TITLES], [[str(spread.count), *spread.texts]], range(1, 6)),
-        graph("per-condition", estimators.per_condition_figure(result, palette), 340),
+        plot("per-condition", per_condition_fits(result, palette)),
         hint="An FIR model of a run's first half, scored on its "
         "second. The offline conditions are in colour.",
     )

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import parse_qs, urlencode, urlsplit
 
+from core.charts.chart import Chart
 from core.errors import WheelforceError
 from core.workspace import Workspace
 from core.workspace.storage.records import Campaign, Job
@@ -105,7 +106,7 @@ class Context:
     """What the server lends the pages, and what they register with the shell.
 
     can_edit, user: asked within a request; the user is "" without sign-in.
-    actions: every write, by name. timelines: page → its time figure, drawn again on a zoom.
+    actions: every write, by name. timelines: page → its time chart, drawn again on a zoom.
     """
 
     workspace: Workspace
@@ -114,7 +115,7 @@ class Context:
     user: Callable[[], str]
     root: str = "/"
     actions: dict[str, Action] = field(default_factory=dict)
-    timelines: dict[str, Callable[["View"], dict[str, Any]]] = field(default_factory=dict)
+    timelines: dict[str, Callable[["View"], Chart]] = field(default_factory=dict)
 
     def view(self, address: str) -> "View":
         parts = urlsplit(address)

@@ -71,11 +71,9 @@ def target_picker(view: View, model: ModelRecord) -> Component:
     return select("target", "Load", model.targets, chosen_target(view, model), 160)
 
 
-def colours(view: View) -> dict[str, str]:
-    """Condition → its colour on every page."""
-    model = chosen_model(view)
-    own = model.conditions if model else ()
-    return condition_colours([*own, *view.workspace.campaigns.conditions(view.campaign.id)])
+def colours(view: View, conditions: Sequence[str] = ()) -> dict[str, str]:
+    """Condition → its colour on every page. conditions: a model's, which may have no run here."""
+    return condition_colours([*view.workspace.campaigns.conditions(view.campaign.id), *conditions])
 
 
 def no_runs(view: View) -> Component:

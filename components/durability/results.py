@@ -1,4 +1,4 @@
-"""Pass and fail over many runs, as a plot and as tables."""
+"""Pass and fail over many runs, as tables."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -6,12 +6,9 @@ from dataclasses import replace
 from dash.development.base_component import Component
 
 from components.actions import link
-from components.durability.limits import dotted_line, limit_bands, ratio_axis
-from components.figures import Figure, plain
 from components.tables import Cell, Column, grid, table
 from core.evaluation.durability.figures import Tally
 from core.evaluation.limits import Limits, error_text, grade
-from core.palette import BAD, GOOD, NEUTRAL
 from core.wording import MISSING, fit_text, number, percent, ratio_text, with_unit
 from core.workspace.evidence import AssessedRun
 
@@ -19,49 +16,11 @@ RunLink = Callable[[str, str], str]
 """The address of a run's id and a target."""
 
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_MARKERS = {
-    "Pass": {"color": GOOD, "symbol": "circle"},
-    "Fail": {"color": BAD, "symbol": "x"},
-    "Fitted on": {"color": NEUTRAL, "symbol": "circle-open"},
-}
 
 
 def damage_unit(unit: str, slope: float) -> str:
     power = f"{slope:g}".translate(_RAISED) if slope % 1 == 0 else f"^{slope:g}"
     return f"{unit if unit.isalpha() else f'({unit})'}{power}" if unit else ""
-
-
-def ratio_figure(runs: Sequence[AssessedRun], target: str, limits: Limits, to: RunLink) -> Figure:
-    """Damage ratio against FIT: errors can cancel in the ratio, so it never stands alone."""
-    points = [
-        ("Fitted on" if run.figures.fitted_on else verdict.word, run, score.fit, score.damage_ratio)
-        for run in runs
-        if (score := run.figures.loads[target].score) and (verdict := grade(score, limits))
-    ]
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": name,
-            "x": [fit for _, _, fit, _ in own],
-            "y": [ratio for *_, ratio in own],
-            "marker": {**marker, "size": 8, "opacity": 0.85},
-            "hovertext": [plain(run.figures.name) for _, run, *_ in own],
-            "hovertemplate": "%{hovertext}<br>FIT %{x:.1f}, ratio %{y:.2f}<extra></extra>",
-            "customdata": [to(run.run, target) for _, run, *_ in own],
-        }
-        for name, marker in _MARKERS.items()
-        if (own := [point for point in points if point[0] == name])
-    ]
-    least = 100 - limits.rms_error
-    lowest = min([least, *(fit or 0.0 for _, _, fit, _ in points)])
-    layout = {
-        "showlegend": True,
-        "xaxis": {"title": {"text": "FIT [%]"}, "range": [lowest - 0.08 * (100 - lowest), 100]},
-        "yaxis": ratio_axis([ratio or 0.0 for *_, ratio in points], limits),
-        "shapes": [*limit_bands(limits), dotted_line(least)],
-    }
-    return {"data": traces, "layout": layout}
 
 
 def load_table(tallies: Sequence[Tally], to: Callable[[str], str]) -> Component:

@@ -42,7 +42,7 @@ class Panel:
 
     shape: "equal" gives both axes one scale, as a map needs. In "polar", x is the angle in
     degrees, anticlockwise from the right, and y the radius; it takes lines, points, outlines
-    and rules.
+    and rules. own_legend: on a screen, its legend stands right above it.
     """
 
     x: Axis
@@ -50,6 +50,7 @@ class Panel:
     layers: Sequence[Layer]
     title: str = ""
     shape: Literal["plain", "equal", "polar"] = "plain"
+    own_legend: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,10 +79,6 @@ class Chart:
     def layers(self) -> Iterator[Layer]:
         return (layer for panel in self.panels for layer in panel.layers)
 
-    def legend(self) -> list[str]:
-        names = map(legend_name, sorted(self.layers(), key=legend_rank))
-        return [name for name in dict.fromkeys(names) if name]
-
     def within(self, columns: int) -> "Chart":
         """The same panels in no more columns than that, for a narrow page."""
         if len(self.widths) <= columns or self.stacked:
@@ -90,6 +87,11 @@ class Chart:
 
     def shows_x_axis(self, index: int) -> bool:
         return not self.stacked or index + len(self.widths) >= len(self.panels)
+
+
+def legend_names(panels: Sequence[Panel]) -> list[str]:
+    layers = sorted((layer for panel in panels for layer in panel.layers), key=legend_rank)
+    return [name for name in dict.fromkeys(map(legend_name, layers)) if name]
 
 
 def single(title: str, panel: Panel, height: float = 1.0) -> Chart:

@@ -9,11 +9,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ..palette import NEUTRAL
+from ..palette import ACCENT, NEUTRAL
 from ..signals.arrays import Floats
 
 Numbers = Floats | Sequence[float]
 Span = tuple[float, float]
+Weight = Literal["thin", "normal", "heavy"]
+Marker = Literal["dot", "ring", "cross", "diamond"]
 
 BLUES = ("#d0e7fb", "#4d9fe6", "#1864ab", "#0a2342")
 HEAT = ("#8fc3ea", "#3b83c4", "#7057c9", "#e0446b")
@@ -46,7 +48,7 @@ class Line:
     y: Numbers
     colour: str
     name: str = ""
-    weight: Literal["thin", "normal", "heavy"] = "normal"
+    weight: Weight = "normal"
     dashed: bool = False
     thinned: bool = False
     about: str = ""
@@ -62,7 +64,7 @@ class Points:
     name: str = ""
     labels: Sequence[str] = ()
     links: Sequence[str] = ()
-    marker: Literal["dot", "ring", "cross", "diamond"] = "dot"
+    marker: Marker = "dot"
     size: float = 8
     opacity: float = 1.0
     values: Numbers | None = None
@@ -128,6 +130,7 @@ class Cells:
     texts: Sequence[Sequence[str]] = ()
     labels: Sequence[Sequence[str]] = ()
     links: Sequence[Sequence[str]] = ()
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -166,6 +169,14 @@ class Note:
 
 Data = Line | Points | Area | Outline | Bars | Cells
 Layer = Data | Zones | Rule | Note
+
+
+def measured_and_estimated(
+    measured: tuple[Numbers, Numbers] | None, estimated: tuple[Numbers, Numbers]
+) -> list[Line]:
+    """Each is (x, y). A good estimate lies on the measured curve, which must still show."""
+    top = Line(*estimated, ACCENT, "Estimated")
+    return [Line(*measured, NEUTRAL, "Measured", "heavy"), top] if measured else [top]
 
 
 def legend_name(layer: Layer) -> str:

@@ -33,11 +33,6 @@ class Schedule:
         return list(zip(bounds[:-1], bounds[1:], self.chosen[firsts].tolist(), strict=True))
 
 
-def load_curve(values: Floats, rate: float, start: float, stop: float, less: float = 0.0) -> Curve:
-    time, picked = envelope(Channel("", "", rate, values), start, stop)
-    return time, picked - less
-
-
 def error_curve(
     estimate: Estimate, target: str, start: float, stop: float, less: float = 0.0
 ) -> Curve:
@@ -52,15 +47,10 @@ def error_curve(
     return envelope(Channel("", "", estimate.rate, error, first / estimate.rate))
 
 
-def band_outline(
-    estimate: Estimate,
-    target: str,
-    start: float,
-    stop: float,
-    less: float = 0.0,
-    slices: int = 600,
-) -> Curve:
-    """Closed outlines around the band, parted by NaN where the estimate has a gap."""
+def band_edges(
+    estimate: Estimate, target: str, start: float, stop: float, slices: int = 600
+) -> tuple[Floats, Floats, Floats]:
+    """Seconds, and the band's lowest and highest there; NaN where the estimate has a gap."""
     first, last = _samples(estimate, start, stop)
     size = max(math.ceil((last - first) / slices), 1)
     firsts = np.arange(0, last - first, size)
@@ -69,11 +59,7 @@ def band_outline(
     release(low)
     release(high)
     time = (first + firsts + (size - 1) / 2) / estimate.rate
-    valid = np.flatnonzero(np.isfinite(lowest))
-    parts = np.split(valid, np.flatnonzero(np.diff(valid) > 1) + 1)
-    x = np.concatenate([np.r_[time[part], time[part[::-1]], np.nan] for part in parts])
-    y = np.concatenate([np.r_[highest[part], lowest[part[::-1]], np.nan] for part in parts])
-    return x, y - less
+    return time, lowest, highest
 
 
 def schedule(estimate: Estimate, start: float, stop: float, slices: int = 350) -> Schedule:

@@ -5,17 +5,18 @@ from collections.abc import Sequence
 from dash.development.base_component import Component
 
 from components.actions import buttons, link_button
-from components.durability import curves
-from components.durability.curves import time_text
 from components.durability.results import damage_unit
-from components.figures import graph
 from components.panels import STATUS_TONES, KeyNumber, Tone, card, columns, hint, note, verdict
+from components.plots import HALF, plot
 from components.tables import table
+from core.charts import cycles
+from core.charts.chart import Panel
+from core.charts.damage import damage_spectrum
+from core.charts.spectra import load_spectra
+from core.charts.timeline import event_chart
 from core.estimation.estimate import Estimate
 from core.evaluation.durability.assessment import Assessment, assess
 from core.evaluation.limits import Limits, error_text, grade
-from core.signals.run import Channel
-from core.signals.zoom import envelope
 from core.wording import fit_text, number, percent, ratio_text, with_unit
 from core.workspace.evidence import AssessedRun, estimate_key
 from core.workspace.storage.records import ModelRecord
@@ -53,32 +54,37 @@ def sections(
     )
     bands = card(
         "Relative damage spectrum" if result.measured else "Damage spectrum",
-        graph("bands", curves.band_figure(result, limits), 380)
-        if by_band
+        plot("bands", damage_spectrum(result, limits), 400, HALF)
+        if result.bands
         else buttons(link_button("Count the bands", view.link(run=run.run, bands=run.run))),
         hint="Each band is filtered and counted alone. "
         + ("The bars show which bands matter." if by_band else "That takes seconds for each hour."),
     )
+    spectra = load_spectra(f"PSD of {cycles.subject(result)}", [("", result)])
     return [
         _verdict(view, run, result, limits),
         _events(view, model, run, estimate, result),
         columns(
-            card("Range pairs", graph("range-pairs", curves.range_pair_figure(result))),
-            card("Level crossings", graph("crossings", curves.level_crossing_figure(result))),
+            _counted("range-pairs", "Range pairs", result, cycles.range_pairs(result)),
+            _counted("crossings", "Level crossings", result, cycles.level_crossings(result)),
         ),
         card(
             "Rainflow matrices" if result.measured else "Rainflow matrix",
-            graph("matrices", curves.matrix_figure(result), 340),
+            plot("matrices", cycles.rainflow_matrices(result)),
         ),
         columns(
             card(
                 "PSD and coherence" if result.measured else "PSD",
-                graph("psd", curves.spectra_figure(result), 380),
+                plot("psd", spectra, 400, HALF),
                 hint="By Welch's method, with Hann windows.",
             ),
             bands if result.bands or not by_band else None,
         ),
     ]
+
+
+def _counted(name: str, title: str, result: Assessment, panel: Panel) -> Component:
+    return card(title, plot(name, cycles.alone(title, result, panel), width=HALF))
 
 
 def _verdict(view: View, run: AssessedRun, result: Assessment, limits: Limits) -> Component:
@@ -140,15 +146,9 @@ def _events(
         at = result.events[0].time if result.events else 0.0
     reach = max(_EVENT_SECONDS, _EVENT_SAMPLES / estimate.rate)
     start, stop = round(max(at - reach, 0), 4), round(min(at + reach, run.figures.duration), 4)
-    loads = [estimate.measured, estimate.values] if result.measured else [estimate.values]
-    histories = [
-        envelope(
-            Channel(result.target, result.unit, estimate.rate, load[result.target]), start, stop
-        )
-        for load in loads
-    ]
+    rise = cycles.with_events(cycles.accumulation(result), result, at, to_event)
     worst = [
-        link_button(f"{time_text(event.time)} · {percent(event.share)}", to_event(event.time))
+        link_button(f"{event.time:.2f} s · {percent(event.share)}", to_event(event.time))
         for event in result.events
         if event.share >= 0.005 or event == result.events[0]
     ]
@@ -158,14 +158,14 @@ def _events(
     return columns(
         card(
             "Damage over time",
-            graph("accumulated", curves.accumulation_figure(result, at, to_event), 280, links=True),
+            plot("accumulated", cycles.alone("Damage over time", result, rise), 280, HALF),
             hint("The estimate's worst events, with their share of its damage:"),
             buttons(*worst),
             hint="Click a rise to see the event that did it.",
         ),
         card(
-            f"The event at {time_text(at)}",
-            graph("event", curves.event_figure(result, at, histories), 310),
+            f"The event at {at:.2f} s",
+            plot("event", event_chart(estimate, result.target, (start, stop), at), 310, HALF),
             buttons(link_button("Open on the Estimate page", onward)),
             hint="Drag to zoom; double-click to go back.",
         ),

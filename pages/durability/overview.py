@@ -6,8 +6,10 @@ from dash.development.base_component import Component
 
 from components.actions import buttons, link_button
 from components.durability import results
-from components.figures import graph
 from components.panels import KeyNumber, Tone, card, columns, verdict
+from components.plots import HALF, plot
+from core.charts.chart import single
+from core.charts.damage import ratio_against_fit
 from core.evaluation.durability.figures import Tally, tally
 from core.evaluation.limits import Limits, span_text
 from core.wording import fit_text, ratio_text
@@ -24,11 +26,13 @@ def sections(
     figures = [run.figures for run in runs]
     tallies = {name: tally(figures, name, limits) for name in targets}
     measured = [name for name in targets if any(run.figures.loads[name].score for run in runs)]
-    plot = loads = every_load = None
+    scatter = loads = every_load = None
     if target in measured:
-        plot = card(
+        links = [to_run(run.run, target) for run in runs]
+        panel = ratio_against_fit(figures, target, limits, links)
+        scatter = card(
             "Damage ratio against FIT",
-            graph("ratios", results.ratio_figure(runs, target, limits, to_run), 330, links=True),
+            plot("ratios", single(f"Damage ratio against FIT of {target}", panel), 350, HALF),
             hint="Green bands and dotted line are the limits. A point opens its run.",
         )
     if measured and len(targets) > 1:
@@ -45,7 +49,7 @@ def sections(
         )
     return [
         _verdict(view, tallies[target]),
-        columns(plot, loads) if plot or loads else None,
+        columns(scatter, loads) if scatter or loads else None,
         card(
             f"{target}, run by run",
             results.run_grid(runs, target, limits, to_run),

@@ -8,10 +8,11 @@ from dash.development.base_component import Component
 from components.actions import form
 from components.controls import toolbar
 from components.durability.results import damage_unit
-from components.durability.shares import schedule_grid, share_figure
+from components.durability.shares import schedule_grid
 from components.fields import number_field
-from components.figures import graph
 from components.panels import KeyNumber, card, note, verdict
+from components.plots import plot
+from core.charts.damage import run_shares
 from core.evaluation.durability.schedule import Schedule, total_schedule
 from core.evaluation.limits import Limits
 from core.wording import count, duration_text, listing, number, percent, ratio_text
@@ -31,7 +32,7 @@ def sections(
     equivalent = number_field("cycles", "Cycles of the equivalent load", cycles, w=220)
     return [
         _verdict(schedule, runs, target, limits),
-        _shares(schedule, links) if schedule.damage else None,
+        _shares(schedule, target, links) if schedule.damage else None,
         card(
             "Repeats",
             schedule_grid(schedule, runs, target, limits.slope, links, view.editor),
@@ -46,11 +47,10 @@ def sections(
     ]
 
 
-def _shares(schedule: Schedule, links: Sequence[str]) -> Component:
-    height = 70 + 26 * min(len(links), 9)
+def _shares(schedule: Schedule, target: str, links: Sequence[str]) -> Component:
     return card(
         "Where the damage comes from",
-        graph("shares", share_figure(schedule, links), height, links=True),
+        plot("shares", run_shares(schedule, target, links)),
         hint="A bar opens its run.",
     )
 

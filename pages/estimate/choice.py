@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from core.palette import condition_colours
 from core.workspace.storage.records import EstimateRecord, ModelRecord
 from pages.context import View
-from pages.selection import chosen_target, labels
+from pages.selection import chosen_target, colours, labels
 
 
 @dataclass(frozen=True)
@@ -45,5 +44,5 @@ def choice_of(view: View, model: ModelRecord) -> Choice:
         runs,
         list(present),
         estimates,
-        condition_colours(model.conditions),
+        colours(view, model.conditions),
     )

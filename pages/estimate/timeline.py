@@ -6,36 +6,25 @@ from dash.development.base_component import Component
 
 from components.actions import labelled
 from components.controls import multi_select, switch, toolbar
-from components.estimate_figure import Levels, estimate_figure
-from components.figures import Figure
 from components.panels import card
-from components.spectra import legend
-from components.timelines import timeline_graph, whole_run
+from components.plots import timeline_plot, whole_run
+from core.charts.chart import Chart
+from core.charts.timeline import Levels, load_timeline
 from core.errors import WheelforceError
 from core.estimation.estimate import Estimate
-from core.evaluation.timeline import chosen_shares, load_curve
-from core.palette import condition_colours
 from core.signals.arrays import Floats
-from core.wording import number, percent
+from core.wording import number
 from core.workspace.storage.records import EstimateRecord
 from pages.context import View
 from pages.estimate.choice import Choice, choice_of
 from pages.estimate.loads import load_summary
-from pages.selection import chosen_model, time_span
+from pages.selection import chosen_model, colours, time_span
 
 _MOST_SINGLES = 6
-_NAMED_UP_TO = 10
 
 
 def timeline_card(view: View, choice: Choice, record: EstimateRecord) -> Component:
     estimate = view.workspace.estimates.load(record.id)
-    colours = condition_colours(estimate.conditions)
-    shares = chosen_shares(estimate)
-    key = {
-        f"{name}: {percent(share)}": colours[name]
-        for name, share in shares.items()
-        if share or len(shares) <= _NAMED_UP_TO
-    }
     chosen = _single_conditions(view, record)
     singles = multi_select(
         "singles",
@@ -50,40 +39,32 @@ def timeline_card(view: View, choice: Choice, record: EstimateRecord) -> Compone
     )
     return card(
         "Loads over time",
-        timeline_graph(_figure(view, record, estimate, choice.target)),
-        legend(key),
+        timeline_plot(_chart(view, record, estimate, choice.target)),
         hint=_caption(view, record, estimate, choice.target),
         aside=toolbar(
-            switch("dynamic", "Dynamic part", _dynamic(view, estimate, choice.target)),
+            switch("dynamic", "Dynamic part", view.flag("dynamic")),
             singles,
             whole_run(),
         ),
     )
 
 
-def zoomed(view: View) -> Figure:
+def zoomed(view: View) -> Chart:
     model = chosen_model(view)
     choice = choice_of(view, model) if model else None
     if choice is None or choice.estimate is None:
         raise WheelforceError("That estimate is no longer here.")
     estimate = view.workspace.estimates.load(choice.estimate.id)
-    return _figure(view, choice.estimate, estimate, choice.target)
+    return _chart(view, choice.estimate, estimate, choice.target)
 
 
-def _figure(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> Figure:
-    span = time_span(view, record.duration)
-    dynamic = _dynamic(view, estimate, target)
-    levels = _means(view, record, estimate, target) if dynamic else Levels()
+def _chart(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> Chart:
+    levels = {target: _means(view, record, estimate, target)} if view.flag("dynamic") else None
     singles = {
-        name: load_curve(_single(view, record, name, target), record.rate, *span, levels.estimated)
-        for name in _single_conditions(view, record)
+        name: _single(view, record, name, target) for name in _single_conditions(view, record)
     }
-    return estimate_figure(estimate, target, span, levels, singles)
-
-
-def _dynamic(view: View, estimate: Estimate, target: str) -> bool:
-    """Beside a measured load it is the default, for the band and the scores are about that part."""
-    return view.flag("dynamic") if view.text("dynamic") else target in estimate.measured
+    span, palette = time_span(view, record.duration), colours(view, estimate.conditions)
+    return load_timeline(estimate, [target], span, palette, levels=levels, singles=singles)
 
 
 def _caption(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> str:

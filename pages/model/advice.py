@@ -8,11 +8,12 @@ from dash.development.base_component import Component
 from pydantic import TypeAdapter
 
 from components.actions import action_button, buttons, form, link_button
-from components.advice_figures import fit_curve, sensor_bars
 from components.controls import toolbar
 from components.fields import number_field
 from components.panels import card, columns, hint, note
+from components.plots import HALF, plot
 from components.tables import table
+from core.charts.fitting import fit_curve, sensor_worth
 from core.errors import WheelforceError
 from core.evaluation.advice import ConditionAdvice, ConfusionAdvice, OrderAdvice, SensorAdvice
 from core.wording import count, fit_text, listing, percent
@@ -37,8 +38,10 @@ def _conditions(view: View, target: str, data: Any) -> list[Component]:
             "good",
             link_button("Use these", fresh_form(view, runs=runs)),
         ),
-        fit_curve(
-            "advice-conditions", "Conditions fitted on", steps, fits, len(advice.proposed), added
+        plot(
+            "advice-conditions",
+            fit_curve("Conditions fitted on", steps, fits, len(advice.proposed), added),
+            width=HALF,
         ),
         hint(
             f"Scored on {count(len(advice.scored), 'other condition')}: never fitted on, "
@@ -53,7 +56,7 @@ def _sensors(view: View, target: str, data: Any) -> list[Component]:
     dearest, *_, cheapest = lost
     return [
         note(f"{dearest} matters most, and {cheapest} least.", "good"),
-        sensor_bars("advice-sensors", lost),
+        plot("advice-sensors", sensor_worth(target, lost), width=HALF),
         hint(
             f"With every input the FIT is {fit_text(advice.fits[target])}. Sensors can stand in "
             "for each other, so leave out one at a time."
@@ -68,7 +71,11 @@ def _order(view: View, target: str, data: Any) -> list[Component]:
     use = link_button("Use it", fresh_form(view, order=advice.proposed))
     return [
         note(f"An order above {advice.proposed} gains next to nothing.", "good", use),
-        fit_curve("advice-order", "Order", advice.orders, fits, advice.proposed, labels),
+        plot(
+            "advice-order",
+            fit_curve("Order", advice.orders, fits, advice.proposed, labels),
+            width=HALF,
+        ),
         hint("Fitted on the first halves of the offline runs, and scored on the second."),
     ]
 

@@ -8,7 +8,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.actions import action_button, buttons, link_button
-from components.confusion import confusion_map
 from components.controls import multi_select, segments, select, toolbar
 from components.findings import findings_list, gravest_tone
 from components.panels import (
@@ -24,15 +23,16 @@ from components.panels import (
     stack,
     verdict,
 )
-from components.spectra import frequency_plots, legend, response_plots
+from components.plots import HALF, plot
 from components.tables import Cell, Column, grid, table
+from core.charts.fitting import confusion
+from core.charts.spectra import frequency_responses
 from core.estimation.model import Model
 from core.estimation.paper.diagnostics import SUFFICIENT_SNR_DB, AuxiliaryRank
-from core.palette import condition_colours
 from core.wording import count, duration_text, fit_text, fixed, listing, number, percent, with_unit
 from core.workspace.storage.records import ModelRecord
 from pages.context import View
-from pages.selection import POOR_FIT, chosen_target
+from pages.selection import POOR_FIT, chosen_target, colours
 
 _SCALES = {"log": "Log", "linear": "Linear"}
 _POOR_SEPARATION = 0.7
@@ -49,7 +49,7 @@ def cards(view: View, record: ModelRecord) -> list[Component]:
     target = chosen_target(view, record)
     used = next((r for r in model.ranking if r.channel == model.paper_auxiliary), None)
     several = len(model.conditions) > 1
-    fits = _held_out_card(model)
+    fits = _held_out_card(view, model)
     separation = _separation_card(model, used) if several and used else None
     ranking = _ranking_card(view, record, model)
     arranged = columns if len(model.conditions) <= _SIDE_BY_SIDE_UP_TO else stack
@@ -96,8 +96,8 @@ def _verdict(
     )
 
 
-def _held_out_card(model: Model) -> Component:
-    colours = condition_colours(model.conditions)
+def _held_out_card(view: View, model: Model) -> Component:
+    palette = colours(view, model.conditions)
     heads = [
         Column("condition", "Condition"),
         Column("prior", "Prior", numeric=True),
@@ -106,7 +106,7 @@ def _held_out_card(model: Model) -> Component:
     rows: list[dict[str, Cell | str]] = [
         {
             "id": name,
-            "condition": Cell(name, colour=colours[name]),
+            "condition": Cell(name, colour=palette[name]),
             "prior": Cell(model.priors[name], percent(model.priors[name])),
             **{f"t{i}": Cell(fit, fit_text(fit)) for i, fit in enumerate(fits.values())},
         }
@@ -122,7 +122,7 @@ def _held_out_card(model: Model) -> Component:
 def _separation_card(model: Model, used: AuxiliaryRank) -> Component:
     return card(
         "How well the conditions separate",
-        confusion_map("confusion", model.conditions, used.confusion),
+        plot("confusion", confusion(model.conditions, used.confusion), width=HALF),
         hint=f"Held-out windows, judged by {used.channel} alone.",
     )
 
@@ -169,12 +169,13 @@ def _response_card(view: View, model: Model, target: str) -> Component:
     source = view.choice("source", model.inputs)
     scale = view.choice("frequency", _SCALES)
     frequency, responses = model.frequency_response(target)
-    colours = condition_colours(model.conditions)
+    palette = colours(view, model.conditions)
     shown = view.choices("conditions", model.conditions, ()) or model.conditions[:_USUAL_CURVES]
     of_source = responses[:, model.inputs.index(source)]
     own = {name: of_source[model.conditions.index(name)] for name in shown}
     unit = f"{model.units[target] or '1'} per {model.units[source] or '1'}"
-    plots = response_plots(f"{target} from {source}", unit, frequency, own, colours)
+    pair = f"{target} from {source}"
+    chart = frequency_responses(pair, unit, frequency, own, palette, scale == "log")
     return card(
         "Frequency responses",
         toolbar(
@@ -182,8 +183,7 @@ def _response_card(view: View, model: Model, target: str) -> Component:
             select("source", "From the input", model.inputs, source),
             segments("frequency", _SCALES, scale, "Frequency axis"),
         ),
-        legend({name: colours[name] for name in shown}),
-        frequency_plots("response", plots, log_frequency=scale == "log"),
+        plot("response", chart),
         hint="The linear part of each condition's model. Where the curves differ, scheduling pays.",
     )
 

@@ -13,8 +13,8 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 from plotly.io import json as plotly_json
 
+from components import plots
 from components.actions import link_button
-from components.figures import Figure, styled
 from components.panels import empty_state, problem
 from core.errors import WheelforceError
 from pages.context import Context, Form, View, viewer_safe
@@ -69,10 +69,10 @@ def install(app: Dash, context: Context) -> None:
 
     @app.callback(Output("timeline", "figure"), Input("zoom", "data"), prevent_initial_call=True)
     @viewer_safe
-    def zoom(request: dict[str, Any]) -> Figure:
+    def zoom(request: dict[str, Any]) -> dict[str, Any]:
         view = context.view(request["address"])
         try:
-            return styled(context.timelines[view.page](view))
+            return plots.drawn(context.timelines[view.page](view))
         except WheelforceError:
             raise PreventUpdate from None  # The next drawing of the page says what has gone.
 

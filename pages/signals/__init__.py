@@ -1,22 +1,18 @@
 """The Signals page: a run's time histories, and spectra across conditions."""
 
-from dataclasses import replace
-
 from dash import Dash
 from dash.development.base_component import Component
 
 from components.actions import action_button, buttons
 from components.controls import multi_select, toolbar
-from components.figures import Figure
 from components.findings import all_clear, findings_list, grave_kinds, gravest_tone
 from components.panels import KeyNumber, card, verdict
-from components.timelines import Strip, curve, stacked, strip_title, timeline_graph, whole_run
+from components.plots import timeline_plot, whole_run
+from core.charts.chart import Chart
+from core.charts.histories import time_histories
 from core.errors import WheelforceError
-from core.palette import NEUTRAL
-from core.signals.findings import Finding, grouped
+from core.signals.findings import grouped
 from core.signals.run import Channel, Run
-from core.signals.units import quantity
-from core.signals.zoom import envelope
 from core.wording import count, duration_text, rate_text
 from core.workspace.storage.records import RunRecord
 from pages.context import Context, Form, Outcome, View
@@ -62,7 +58,7 @@ def layout(view: View) -> list[Component]:
         _verdict(view, record, run),
         card(
             "Time histories",
-            timeline_graph(_figure(view, run, channels)),
+            timeline_plot(_chart(view, run, channels)),
             hint="Drag to zoom, down to single samples. Every peak shows at every zoom.",
             aside=buttons(trim, whole_run()),
         ),
@@ -111,32 +107,12 @@ def _verdict(view: View, record: RunRecord, run: Run) -> Component:
     )
 
 
-def _zoomed(view: View) -> Figure:
-    return _figure(view, *_selection(view)[1:])
+def _zoomed(view: View) -> Chart:
+    return _chart(view, *_selection(view)[1:])
 
 
-def _figure(view: View, run: Run, channels: list[Channel]) -> Figure:
-    span = time_span(view, run.duration)
-    strips = [
-        Strip(
-            strip_title((quantity(c.unit) or "value").capitalize(), c.unit),
-            max(360 // len(channels), 104),
-            [curve(envelope(c, *span), c.name, NEUTRAL, c.unit, showlegend=False)],
-            findings=_marked(run, c),
-            heading=c.name,
-        )
-        for c in channels
-    ]
-    return stacked(strips, span)
-
-
-def _marked(run: Run, channel: Channel) -> list[Finding]:
-    """A channel without one valid sample is marked from end to end, to explain its empty plot."""
-    return [
-        replace(f, start=0.0, stop=run.duration) if f.kind == "dead" and f.start is None else f
-        for f in run.findings
-        if f.channel in (None, channel.name)
-    ]
+def _chart(view: View, run: Run, channels: list[Channel]) -> Chart:
+    return time_histories(run, channels, time_span(view, run.duration))
 
 
 def _trim_to_view(view: View, form: Form) -> Outcome:

@@ -8,12 +8,16 @@ from dash.development.base_component import Component
 
 from components.controls import multi_select, segments, select, toolbar
 from components.panels import card, hint
-from components.spectra import FrequencyCurve, FrequencyPlot, frequency_plots, legend
+from components.plots import plot
+from core.charts.chart import Panel
+from core.charts.spectra import Curve, coherence_panel, over_frequency, psd_panel
+from core.signals.arrays import Floats
 from core.signals.lining_up import line_up
 from core.signals.preparation import Preparation
 from core.signals.run import Channel, Run
 from core.signals.spectra import Coherence, Spectrum, coherence, noise_floor, psd
 from core.signals.units import factor
+from core.wording import listing
 from core.workspace.storage.records import RunRecord
 from pages.context import View
 from pages.selection import chosen_model, colours
@@ -36,29 +40,39 @@ class _Overlay:
     colours: Mapping[str, str]
     resolution: float
 
-    def psd_plot(self, channel: Channel, logarithmic: bool) -> FrequencyPlot:
+    def leaves_out(self, channel: Channel) -> bool:
+        return not all(self._psd(run_id, channel) for run_id in self.runs)
+
+    def psd_plot(self, channel: Channel, log_density: bool, log_frequency: bool) -> Panel:
         found = {run_id: self._psd(run_id, channel) for run_id in self.runs}
         spectra = {run_id: spectrum for run_id, spectrum in found.items() if spectrum}
         floors = [floor for floor in map(noise_floor, spectra.values()) if floor > 0]
         curves = [
-            FrequencyCurve(*self._look(run_id), spectrum.frequency, spectrum.density)
+            self._curve(run_id, spectrum.frequency, spectrum.density)
             for run_id, spectrum in spectra.items()
         ]
         unit = next((spectrum.unit for spectrum in spectra.values()), "")
         floor = min(floors, default=None)
-        return FrequencyPlot(channel.name, "PSD", unit, curves, logarithmic, floor)
+        return psd_panel(
+            channel.name,
+            unit,
+            curves,
+            log_density=log_density,
+            log_frequency=log_frequency,
+            floor=floor,
+        )
 
-    def coherence_plot(self, first: str, second: str) -> FrequencyPlot:
+    def coherence_plot(self, first: str, second: str, log_frequency: bool) -> Panel:
         curves = [
-            FrequencyCurve(*self._look(run_id), *self._coherence(run_id, run[first], run[second]))
+            self._curve(run_id, *self._coherence(run_id, run[first], run[second]))
             for run_id, run in self.runs.items()
             if run.find(first) and run.find(second)
         ]
-        return FrequencyPlot(f"{first} with {second}", "Coherence", "", curves, ticks=(0, 0.5, 1))
+        return coherence_panel(f"{first} with {second}", curves, log_frequency)
 
-    def _look(self, run_id: str) -> tuple[str, str]:
+    def _curve(self, run_id: str, frequency: Floats, values: Floats) -> Curve:
         run = self.runs[run_id]
-        return run.name, self.colours[run.condition]
+        return Curve(run.condition, self.colours[run.condition], frequency, values, run.name)
 
     def _psd(self, run_id: str, like: Channel) -> Spectrum | None:
         """In the unit of `like`. None where the run lacks the channel or its unit clashes."""
@@ -91,10 +105,8 @@ def spectra_cards(
     resolution = view.choice("resolution", resolutions, usual)
     overlay = _Overlay(view, runs, stamps, all_colours, float(resolution))
     density, frequency = view.choice("density", _SCALES), view.choice("frequency", _SCALES)
-    plots = [overlay.psd_plot(channel, density == "log") for channel in channels]
-    drawn = {curve.colour for plot in plots for curve in plot.curves}
-    key = legend({name: all_colours[name] for name in conditions if all_colours[name] in drawn})
-    left_out = any(len(plot.curves) < len(runs) for plot in plots)
+    panels = [overlay.psd_plot(c, density == "log", frequency == "log") for c in channels]
+    left_out = any(map(overlay.leaves_out, channels))
     spectra = card(
         "Power spectral density",
         toolbar(
@@ -103,8 +115,7 @@ def spectra_cards(
             segments("density", _SCALES, density, "PSD axis"),
             segments("frequency", _SCALES, frequency, "Frequency axis"),
         ),
-        key,
-        frequency_plots("psd", plots, log_frequency=frequency == "log"),
+        plot("psd", over_frequency(f"PSD of {listing([c.name for c in channels], 3)}", panels)),
         hint("A run is left out where it lacks the channel, or has it in a clashing unit.")
         if left_out
         else None,
@@ -125,12 +136,12 @@ def _coherence_card(
     first = overlay.view.choice("of", run.names, channels[0].name)
     others = [name for name in run.names if name != first]
     second = overlay.view.choice("with", others, channels[-1].name)
-    plot = overlay.coherence_plot(first, second)
+    panel = overlay.coherence_plot(first, second, log_frequency)
     return card(
         "Coherence",
         toolbar(select("of", "Of", run.names, first), select("with", "With", others, second)),
-        frequency_plots("coherence", [plot], log_frequency=log_frequency),
-        hint="Near 1, one channel follows linearly from the other. Colours as above.",
+        plot("coherence", over_frequency(f"Coherence of {panel.title}", [panel])),
+        hint="Near 1, one channel follows linearly from the other.",
     )
 
 

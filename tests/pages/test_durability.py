@@ -46,7 +46,8 @@ def test_limits_and_slope_are_edited_and_kept(page, dashboard, filled, monkeypat
     expect(measured).to_contain_text(number(pseudo_damage(samples(2)[4:, 3], 3)))
     click(page, "Count the bands", role="link")
     for figure in ("range-pairs", "crossings", "matrices", "psd", "bands", "event"):
-        assert [trace["name"] for trace in traces(page, figure)[:2]] == ["Measured", "Estimated"]
+        names = [trace["name"] for trace in traces(page, figure) if trace["name"]]
+        assert names[:2] == ["Measured", "Estimated"]
 
 
 def test_a_click_on_the_damage_leads_to_its_event_without_a_transducer(

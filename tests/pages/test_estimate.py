@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from components.figures import plain
+from core.charts.plotly.encoding import plain
 from core.workspace.storage.records import FitSettings
 from tests.pages.browser import cell, click, edit, key_number, open_page, pick, settle, traces
 from tests.pages.small_campaign import (

@@ -61,6 +61,11 @@ def test_the_belgian_block_file_shows_its_spectra(page, dashboard, shared):
         np.testing.assert_allclose(trace["y"], density[1:], rtol=1e-3)
 
 
+def _height(outline):
+    high, low = np.split(np.array(outline[:-1], float), 2)
+    return high - low[::-1]
+
+
 def test_the_posterior_of_a_lap_moves_between_conditions(page, dashboard, shared):
     workspace, folder = dashboard.workspace, shared / "campaign"
     campaign, runs = add_runs(workspace, [folder / "offline", folder / "laps" / "lap_1.rsp"])
@@ -72,6 +77,6 @@ def test_the_posterior_of_a_lap_moves_between_conditions(page, dashboard, shared
     open_page(page, dashboard, "estimate")
     click(page, "Only this run")
     areas = [trace for trace in traces(page, "timeline") if trace["name"] in runs]
-    posterior = np.diff([area["y"] for area in areas], axis=0, prepend=0)
+    posterior = np.array([_height(area["y"]) for area in areas])
     np.testing.assert_allclose(posterior.sum(axis=0), 1, atol=0.03)
     assert np.count_nonzero(posterior.max(axis=1) > 0.9) >= 4

@@ -3,7 +3,7 @@ import threading
 from playwright.sync_api import expect
 
 from app import create_app
-from components.figures import plain
+from core.charts.plotly.encoding import plain
 from core.palette import ACCENT, ACCENT_ON_DARK
 from core.workspace.storage.records import FitSettings
 from core.workspace.tasks import fit as fit_task

@@ -7,13 +7,14 @@ import numpy as np
 
 from ...palette import ACCENT, NEUTRAL
 from ...wording import shortened
-from ..chart import Chart, Panel
+from ..chart import Chart, Panel, legend_names
 from ..layers import (
     Bars,
     Cells,
-    Layer,
+    Data,
     Line,
     Note,
+    Outline,
     Points,
     Rule,
     Span,
@@ -62,7 +63,10 @@ def figure(chart: Chart, height: int | None = None, width: int = 940, ink: str =
         refs = _place(layout, chart, index, frame, timeline)
         bar = {"x": across[1], "xpad": 6, "y": down[1], "yanchor": "top", "ypad": 0}
         bar["len"] = min(down[1] - down[0], 260 / frame.height)
-        first = len(data)
+        first, seen, legend = len(data), named, {}
+        if panel.own_legend:
+            seen, legend = {""}, {"legend": f"legend{index + 2}"}
+            layout[legend["legend"]] = layout["legend"] | {"y": down[1], "font": {"size": 11}}
         for layer in panel.layers:
             if isinstance(layer, Rule) and panel.shape == "polar":
                 layer = _spoke(layer, panel)
@@ -71,10 +75,11 @@ def figure(chart: Chart, height: int | None = None, width: int = 940, ink: str =
             elif isinstance(layer, Zones | Rule):
                 if isinstance(layer, Rule) or layer.stretches:
                     shape = marks.shape(layer, panel, *refs.values())
-                    layout["shapes"].append(shape | _entry(layer, named))
+                    layout["shapes"].append(shape | _entry(layer, seen) | legend)
             else:
                 layout["meta"]["numbers"] += columns_of(layer, panel, len(data))
-                data.append(trace(layer, panel, bar, timeline) | refs | _entry(layer, named))
+                drawn = trace(layer, panel, bar, timeline)
+                data.append(drawn | refs | _entry(layer, seen) | legend)
         if len(data) == first:
             # Plotly draws no axes for a panel without a trace.
             kind = "scatterpolar" if panel.shape == "polar" else "scatter"
@@ -82,22 +87,24 @@ def figure(chart: Chart, height: int | None = None, width: int = 940, ink: str =
     return {"data": data, "layout": layout}
 
 
-def _entry(layer: Layer, named: set[str]) -> Json:
+def _entry(layer: Data | Zones | Rule, named: set[str]) -> Json:
     name = legend_name(layer)
-    shown = name or (layer.about if isinstance(layer, Line) else "")
+    shown = layer.name or (layer.about if isinstance(layer, Line) else "")
     entry = {"name": plain(shortened(shown, _LONGEST_ENTRY)), "showlegend": name not in named}
     named.add(name)
     return entry | ({"legendgroup": plain(name), "legendrank": legend_rank(layer)} if name else {})
 
 
 def _spoke(rule: Rule, panel: Panel) -> Line:
-    radii = [np.nanmax(one.y) for one in panel.layers if hasattr(one, "y") and one.y is not None]
+    drawn = [one for one in panel.layers if isinstance(one, Line | Points | Outline)]
+    radii = [float(np.nanmax(one.y)) for one in drawn]
     reach = panel.y.limits[1] if panel.y.limits else max(radii, default=1.0)
     return Line([rule.at, rule.at], [0, reach], rule.colour, rule.name, dashed=True)
 
 
 def _layout(chart: Chart, frame: _Frame, ink: str, timeline: bool) -> Json:
     thinned = any(isinstance(layer, Line) and layer.thinned for layer in chart.layers())
+    handled = any(isinstance(layer, Points) and not layer.size for layer in chart.layers())
     return {
         "template": {
             "layout": {"xaxis": axes.STYLE | {"showline": True}, "yaxis": axes.STYLE},
@@ -107,7 +114,7 @@ def _layout(chart: Chart, frame: _Frame, ink: str, timeline: bool) -> Json:
         "paper_bgcolor": _CLEAR,
         "plot_bgcolor": _CLEAR,
         "font": {"family": "system-ui, 'Segoe UI', sans-serif", "size": 12, "color": ink},
-        "showlegend": bool(chart.legend()),
+        "showlegend": bool(legend_names(chart.panels)),
         "legend": {
             "orientation": "h",
             "x": 0,
@@ -116,10 +123,11 @@ def _layout(chart: Chart, frame: _Frame, ink: str, timeline: bool) -> Json:
             "traceorder": "normal",
             "tracegroupgap": 0,
             # A curve that was switched off in the legend stays off through a zoom.
-            "uirevision": plain(" ".join(chart.legend()[:2])),
+            "uirevision": plain(" ".join(legend_names(chart.panels)[:2])),
         },
         "barmode": "overlay",
-        **({"hovermode": "x unified", "hoversubplots": "axis"} if timeline else {}),
+        "hovermode": "x unified" if timeline else "x" if handled else "closest",
+        **({"hoversubplots": "axis"} if timeline else {}),
         "hoverlabel": {"namelength": -1},
         "modebar": {"bgcolor": _CLEAR, "color": NEUTRAL, "activecolor": ACCENT},
         "annotations": [],
@@ -145,7 +153,7 @@ def _place(layout: Json, chart: Chart, index: int, frame: _Frame, timeline: bool
         return {"subplot": f"polar{own}"}
     shared = _number(column) if chart.stacked else own
     x = axes.cartesian(panel.x, "x", wide) | {"domain": across, "anchor": f"y{own}"}
-    y = axes.cartesian(panel.y, "y", tall) | {"domain": down, "anchor": f"x{shared}"}
+    y: Json = axes.cartesian(panel.y, "y", tall) | {"domain": down, "anchor": f"x{shared}"}
     if chart.x_axes == "linked" and index:
         x["matches"] = "x"
     if panel.shape == "equal":
@@ -183,11 +191,8 @@ def _frame(chart: Chart, height: int | None, width: int) -> _Frame:
     tops = [max(_above(panel, each) for panel in row) for row in rows]
     bottoms = [max(_below(panel, each) for panel in row) for row in rows]
     if chart.stacked:
-        bottoms[:-1] = [14] * (len(rows) - 1)
-    entries = [min(len(name), _LONGEST_ENTRY) * CHARACTER_PIXELS + 44 for name in chart.legend()]
-    # A legend of several rows stands in columns as wide as its widest entry.
-    in_row = len(entries) if sum(entries) <= inner else max(inner // max(entries), 1)
-    legend = min(-(-len(entries) // in_row), 4) * _LEGEND_ROW_PIXELS + 8 if entries else 0
+        bottoms[:-1] = [10] * (len(rows) - 1)
+    legend = _legend_room([panel for panel in chart.panels if not panel.own_legend], inner)
     margin = {"l": lefts[0], "r": rights[-1], "t": tops[0] + legend + 8, "b": bottoms[-1]}
     gaps = [below + above + 4 for below, above in zip(bottoms, tops[1:], strict=False)]
     tall = _ROW_PIXELS * sum(chart.heights) + sum(gaps)
@@ -197,6 +202,15 @@ def _frame(chart: Chart, height: int | None, width: int) -> _Frame:
     across = _domains(chart.widths, [gap / inner for gap in between])
     down = [(1 - b, 1 - a) for a, b in _domains(chart.heights, [gap / tall for gap in gaps])]
     return _Frame(inner, tall, margin, across, down, tops[0])
+
+
+def _legend_room(panels: Sequence[Panel], pixels: float) -> float:
+    entries = [min(len(n), _LONGEST_ENTRY) * CHARACTER_PIXELS + 44 for n in legend_names(panels)]
+    if not entries:
+        return 0
+    # A legend of several rows stands in columns as wide as its widest entry.
+    in_row = len(entries) if sum(entries) <= pixels else max(pixels // max(entries), 1)
+    return min(-(-len(entries) // in_row), 4) * _LEGEND_ROW_PIXELS + 8
 
 
 def _left_of(panel: Panel) -> float:
@@ -221,7 +235,12 @@ def _names_room(panel: Panel, pixels: float) -> float:
 
 
 def _above(panel: Panel, pixels: float) -> float:
-    return _TITLE_PIXELS * bool(_heading(panel)) + panel.x.opposite * _names_room(panel, pixels)
+    legend = _legend_room([panel], pixels) - 12 if panel.own_legend else 0
+    return (
+        max(legend, 0)
+        + _TITLE_PIXELS * bool(_heading(panel))
+        + panel.x.opposite * _names_room(panel, pixels)
+    )
 
 
 def _below(panel: Panel, pixels: float) -> float:

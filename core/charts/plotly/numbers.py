@@ -14,16 +14,21 @@ from .encoding import Json, packed
 
 
 def columns_of(layer: Data, panel: Panel, trace: int) -> list[Json]:
-    """No group for what only carries labels and links, else one."""
+    """No group for what only carries labels and links or joins points, else one."""
     if isinstance(layer, Cells):
         return [_matrix(layer, panel, trace)]
     if isinstance(layer, Points) and not layer.size:
+        return []
+    if isinstance(layer, Line) and any(
+        isinstance(other, Points) and other.y is layer.y for other in panel.layers
+    ):
         return []
     name = (layer.about or layer.name) if isinstance(layer, Line) else layer.name
 
     def titled(what: str) -> str:
         return ": ".join(dict.fromkeys(filter(None, (panel.title, name, what))))
 
+    columns: list[Json]
     if isinstance(layer, Bars):
         across, along = (panel.y, panel.x) if layer.horizontal else (panel.x, panel.y)
         columns = [{"title": across.title, "values": _places(layer.at, across)}]
@@ -66,7 +71,7 @@ def _source(values: Numbers, axis: Axis, trace: int, key: str, panel: Panel) -> 
 def _places(values: Numbers, axis: Axis) -> Sequence[str] | Sequence[float]:
     """On an axis of names, the name that is nearest to each."""
     if not axis.names:
-        return np.asarray(values, float).tolist()
+        return [float(value) for value in values]
     nearest = np.abs(np.subtract.outer(np.asarray(values, float), axis.ticks)).argmin(axis=1)
     return [axis.names[place] for place in nearest]
 

@@ -12,6 +12,7 @@ from .encoding import Json, packed, plain
 
 # A browser paints a dense line far more slowly once it is wider than one pixel.
 _WIDTHS = {"thin": 1.0, "normal": 1.6, "heavy": 3.5}
+_WIDEST_THINNED = 2.6
 _SYMBOLS = {"dot": "circle", "ring": "circle-open", "cross": "x", "diamond": "diamond"}
 _MOST_PARTED_CELLS = 40
 
@@ -57,16 +58,24 @@ def _pointed(labels: Sequence[str], links: Sequence[str]) -> Json:
 
 
 def _line(line: Line, panel: Panel, unified: bool) -> Json:
+    width = min(_WIDTHS[line.weight], _WIDEST_THINNED) if line.thinned else _WIDTHS[line.weight]
     # Simplifying a line could lose a peak.
-    style = {"color": line.colour, "width": _WIDTHS[line.weight], "simplify": False}
+    style = {"color": line.colour, "width": width, "simplify": False}
     hover = _hover(line.about or line.name, _where(panel))
+    if unified:
+        hover = {"hovertemplate": _value("y", panel.y)}
+    elif any(isinstance(other, Points) and other.x is line.x for other in panel.layers) or any(
+        isinstance(other, Points) and not other.size for other in panel.layers
+    ):
+        # The pointer is to find the points on it, which have more to tell.
+        hover = {"hoverinfo": "skip"}
     return {
         "type": "scatter",
         "mode": "lines",
         "x": packed(line.x),
         "y": packed(line.y),
         "line": style | ({"dash": "dash"} if line.dashed else {}),
-        **({"hovertemplate": _value("y", panel.y)} if unified else hover),
+        **hover,
     }
 
 
@@ -134,7 +143,7 @@ def _bars(bars: Bars, panel: Panel, unified: bool) -> Json:
     }
     if bars.base is not None:
         drawn["base"] = np.asarray(bars.base, float).tolist()
-    if unified and bars.horizontal and not bars.labels:
+    if unified and bars.horizontal:
         drawn |= {"hovertemplate": None, "hoverinfo": "skip"}
     if bars.texts:
         drawn |= {
@@ -170,8 +179,10 @@ def _cells(cells: Cells, panel: Panel, bar_place: Json) -> Json:
     if cells.labels:
         drawn["hovertext"] = [[plain(label) for label in row] for row in cells.labels]
     if cells.texts:
+        light = all(c[0] == "#" and ink_on(c) != "#ffffff" for c in cells.scale.colours)
+        ink = {"color": ink_on("#ffffff")} if light else {}
         drawn["text"] = [[plain(text) for text in row] for row in cells.texts]
-        drawn |= {"texttemplate": "%{text}", "textfont": {"size": 11}}
+        drawn |= {"texttemplate": "%{text}", "textfont": {"size": 11} | ink}
     return drawn
 
 
@@ -190,7 +201,7 @@ def _colouring(scale: Scale, bar_place: Json, prefix: str) -> Json:
         **bar_place,
     }
     if scale.log:
-        decades = list(range(math.ceil(low), math.floor(high) + 1))
+        decades = [float(power) for power in range(math.ceil(low), math.floor(high) + 1)]
         marked = decades[:: len(decades) // 7 + 1] or [low, high]
         bar |= {"tickvals": marked, "ticktext": [f"{10.0**power:.4g}" for power in marked]}
     return {

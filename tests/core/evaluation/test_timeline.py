@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core.estimation.estimate import Estimate, Verdict
-from core.evaluation.timeline import band_outline, chosen_shares, error_curve, schedule
+from core.evaluation.timeline import band_edges, chosen_shares, error_curve, schedule
 
 RATE, WINDOW, SAMPLES = 100.0, 100, 100_050
 
@@ -41,13 +41,14 @@ def test_an_error_peak_shows_where_neither_curve_has_one(load):
     assert (time[error.argmax()], error.max()) == pytest.approx((543.21, 0.25))
 
 
-def test_the_outline_holds_the_whole_band_and_parts_at_a_gap(load):
+def test_the_edges_hold_the_whole_band_and_part_at_a_gap(load):
     load[40_000:41_000] = np.nan
-    time, outline = band_outline(estimate_of(load, load), "Fz", 0, 2000)
-    assert np.nanmax(outline) == np.nanmax(load) + 2
-    assert np.nanmin(outline) == np.nanmin(load) - 1
-    assert np.isnan(outline).sum() == 2
-    assert not np.any((time > 401) & (time < 409))
+    time, low, high = band_edges(estimate_of(load, load), "Fz", 0, 2000)
+    assert np.nanmax(high) == np.nanmax(load) + 2
+    assert np.nanmin(low) == np.nanmin(load) - 1
+    gap = (time > 401) & (time < 409)
+    assert gap.any() and np.isnan(low[gap]).all()
+    assert np.isfinite(low[(time < 399) | (time > 411)]).all()
 
 
 @pytest.mark.parametrize(
