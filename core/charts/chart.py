@@ -1,5 +1,6 @@
 """A chart as data: panels of layers in a grid, under one title and one legend."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -119,6 +120,16 @@ def categories(names: Sequence[str], quantity: str = "", downwards: bool = False
     ends = (-0.5, len(names) - 0.5)
     limits = (ends[1], ends[0]) if downwards else ends
     return Axis(quantity, limits=limits, ticks=range(len(names)), names=tuple(names))
+
+
+def log_ticks(low: float, high: float, most: int = 6) -> list[float]:
+    """Steps of 1, 2 and 5 over less than two decades, else whole decades."""
+    first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+    decades = math.log10(high / low)
+    stride = max(math.ceil(decades / most), 1)
+    steps = (1,) if decades >= 2 else (1, 2, 5) if decades > 0.5 else (1, 1.2, 1.5, 2, 3, 4, 6, 8)
+    powers = (power for power in range(first, last + 1) if power % stride == 0)
+    return [tick for p in powers for step in steps if low <= (tick := step * 10.0**p) <= high]
 
 
 def side_by_side(*series: Bars) -> tuple[Bars, ...]:

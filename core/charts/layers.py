@@ -22,6 +22,8 @@ HEAT = ("#8fc3ea", "#3b83c4", "#7057c9", "#e0446b")
 """Shows on white and on black."""
 SPECTRAL = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 """Viridis, for a plot that colour fills, such as a spectrogram."""
+HEAVY_OPACITY = 0.6
+"""Of a heavy line: pale enough for a thin one to stand out on it."""
 
 
 @dataclass(frozen=True)

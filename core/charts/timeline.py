@@ -106,8 +106,9 @@ def timeline_with_close_up(
 def event_chart(estimate: Estimate, target: str, span: Span, at: float) -> Chart:
     """A short stretch of one load, with the moment `at` marked."""
     panel = _load(estimate, target, span, Levels(), band=False)
+    lines = [layer for layer in panel.layers if isinstance(layer, Line)]
     title = f"{target} of {estimate.name} around {at:.2f} s"
-    return Chart(title, [replace(panel, layers=[*panel.layers, Rule("x", at)])])
+    return Chart(title, [replace(panel, layers=[*lines, Rule("x", at)])])
 
 
 def _title(estimate: Estimate, targets: Sequence[str]) -> str:

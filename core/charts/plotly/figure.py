@@ -205,7 +205,7 @@ def _frame(chart: Chart, height: int | None, width: int) -> _Frame:
 
 
 def _legend_room(panels: Sequence[Panel], pixels: float) -> float:
-    entries = [min(len(n), _LONGEST_ENTRY) * CHARACTER_PIXELS + 44 for n in legend_names(panels)]
+    entries = [min(len(n), _LONGEST_ENTRY) * CHARACTER_PIXELS + 40 for n in legend_names(panels)]
     if not entries:
         return 0
     # A legend of several rows stands in columns as wide as its widest entry.

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...palette import ink_on, translucent
-from ..chart import Axis, Panel
-from ..layers import Area, Bars, Cells, Data, Line, Outline, Points, Scale
+from ..chart import Axis, Panel, log_ticks
+from ..layers import HEAVY_OPACITY, Area, Bars, Cells, Data, Line, Outline, Points, Scale
 from .encoding import Json, packed, plain
 
 # A browser paints a dense line far more slowly once it is wider than one pixel.
-_WIDTHS = {"thin": 1.0, "normal": 1.6, "heavy": 3.5}
-_WIDEST_THINNED = 2.6
+_WIDTHS = {"thin": 1.0, "normal": 1.6, "heavy": 4.5}
+_WIDEST_THINNED = 3.5
 _SYMBOLS = {"dot": "circle", "ring": "circle-open", "cross": "x", "diamond": "diamond"}
 _MOST_PARTED_CELLS = 40
 
@@ -75,6 +75,7 @@ def _line(line: Line, panel: Panel, unified: bool) -> Json:
         "x": packed(line.x),
         "y": packed(line.y),
         "line": style | ({"dash": "dash"} if line.dashed else {}),
+        "opacity": HEAVY_OPACITY if line.weight == "heavy" else 1,
         **hover,
     }
 
@@ -201,9 +202,8 @@ def _colouring(scale: Scale, bar_place: Json, prefix: str) -> Json:
         **bar_place,
     }
     if scale.log:
-        decades = [float(power) for power in range(math.ceil(low), math.floor(high) + 1)]
-        marked = decades[:: len(decades) // 7 + 1] or [low, high]
-        bar |= {"tickvals": marked, "ticktext": [f"{10.0**power:.4g}" for power in marked]}
+        ticks = log_ticks(scale.low, scale.high)
+        bar |= {"tickvals": np.log10(ticks).tolist(), "ticktext": [f"{t:g}" for t in ticks]}
     return {
         f"{prefix}min": low,
         f"{prefix}max": high,
