@@ -12,7 +12,7 @@ from .wording import MISSING, fixed, with_unit
 
 Value = str | float | None
 Kind = Literal["text", "unit", "number", "load", "ratio", "share", "damage", "time"]
-"""load: a number in the unit that its row has in the `unit` column. share: from 0 to 1."""
+"""load: in its column's unit, or else in that of its row's `unit` column. share: from 0 to 1."""
 
 _DIGITS, _MOST_DECIMALS = 3, 6
 
@@ -54,18 +54,20 @@ class Table:
         return Table(self.title, tuple(self.columns[place] for place in kept), rows, self.note)
 
     def decimals(self) -> list[list[int]]:
-        """For each cell. A column has one number format, or one for each unit in it."""
+        """For each cell. A column has one number format; loads have one for each unit."""
         at = next((i for i, column in enumerate(self.columns) if column.kind == "unit"), None)
 
-        def group(row: Sequence[Value], place: int) -> tuple[int, Value]:
-            mixed = self.columns[place].kind == "load" and at is not None
-            return place, row[at] if mixed and at is not None else ""
+        def group(row: Sequence[Value], place: int) -> tuple[Kind, Value]:
+            column = self.columns[place]
+            if column.kind != "load":
+                return column.kind, place
+            return column.kind, column.unit if column.unit or at is None else row[at]
 
-        groups: dict[tuple[int, Value], list[Value]] = {}
+        groups: dict[tuple[Kind, Value], list[Value]] = {}
         for row in self.rows:
             for place, value in enumerate(row):
                 groups.setdefault(group(row, place), []).append(value)
-        digits = {key: _decimals(self.columns[key[0]].kind, of) for key, of in groups.items()}
+        digits = {key: _decimals(key[0], of) for key, of in groups.items()}
         return [[digits[group(row, place)] for place in range(len(row))] for row in self.rows]
 
     def texts(self) -> list[list[str]]:
@@ -88,18 +90,15 @@ class Table:
         return text.getvalue().encode("utf-8-sig", errors="replace")
 
 
-def decimals_for(values: Sequence[Value]) -> int:
-    """As many as give the largest of the values three digits, and none to whole numbers."""
+def _decimals(kind: Kind, values: Sequence[Value]) -> int:
+    if kind not in ("number", "load"):
+        return 1 if kind == "share" else 2
     numbers = [abs(v) for v in values if not isinstance(v, str | None) and math.isfinite(v)]
     if all(number == round(number) for number in numbers):
         return 0
-    return min(max(_DIGITS - 1 - math.floor(math.log10(max(numbers))), 0), _MOST_DECIMALS)
-
-
-def _decimals(kind: Kind, values: Sequence[Value]) -> int:
-    if kind in ("number", "load"):
-        return decimals_for(values)
-    return 1 if kind == "share" else 2
+    # The largest gets three digits; a load four up to 4999, as smaller loads share its format.
+    largest = max(numbers) / (5 if kind == "load" else 1)
+    return min(max(_DIGITS - 1 - math.floor(math.log10(largest)), 0), _MOST_DECIMALS)
 
 
 def _text(value: Value, column: Column, decimals: int) -> str:

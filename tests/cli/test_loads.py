@@ -44,7 +44,7 @@ def test_it_prints_the_tables_and_writes_them_to_a_workbook(bench_model, runs, t
     assert {"Design loads", "Range pairs", "Damage by surface", "Damage per km"} < {
         *book.sheetnames
     }
-    peaks = pd.read_excel(tmp_path / "l.xlsx", "Peak load cases", header=3)
+    peaks = pd.read_excel(tmp_path / "l.xlsx", "Peak load cases", header=3, engine="calamine")
     assert peaks["Run"].tolist() == ["=kerb", "=kerb"]
     assert peaks["Fz [kN]"].equals(peaks["Peak"])
 

@@ -50,7 +50,7 @@ def test_a_workbook_that_cannot_be_written_gets_a_sentence(tmp_path):
 def test_a_column_has_one_number_format_for_each_unit():
     columns = (Column("Unit", kind="unit"), Column("Peak", kind="load"), Column("N", kind="number"))
     table = Table("", columns, (("kN", 12.345, 1), ("kN", -0.01, 20), ("Nm", 1234.5, None)))
-    assert table.texts() == [["kN", "12.3", "1"], ["kN", "0.0", "20"], ["Nm", "1234", "–"]]
+    assert table.texts() == [["kN", "12.35", "1"], ["kN", "-0.01", "20"], ["Nm", "1234", "–"]]
 
 
 def test_a_csv_has_full_precision_and_no_formula():

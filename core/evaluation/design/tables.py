@@ -73,7 +73,7 @@ def peak_table(design: DesignLoads, targets: Sequence[str] = (), others: bool = 
             Column("Run"),
             Column("Time", "s", "time"),
         ),
-        *(Column(load.target, load.unit, "number") for load in beside),
+        *(Column(load.target, load.unit, "load" if load.unit else "number") for load in beside),
     )
     rows = [
         (
