@@ -172,7 +172,7 @@ def _hand_over(
         _print(tables.summary_table(design))
         for corner, targets in design.corners.items():
             where = f": {tables.corner_name(corner).lower()}" * (len(design.corners) > 1)
-            _print(tables.peak_table(design, targets), where)
+            _print(tables.case_table(design, targets), where)
             _print(tables.share_table(design, "surface", targets), where)
         for table in (tables.direction_table(design, design.planes), *beside):
             _print(table)
@@ -183,6 +183,8 @@ def _hand_over(
             warn(f"{outcome.item.name}: {line}")
     for note in dict.fromkeys(note for each in designs for note in each.notes):
         warn(note)
+    if pair and pair.doubt:
+        warn(pair.doubt)
     if output:
         warn(f"Wrote {output}.")
 

@@ -45,11 +45,16 @@ class Table:
     note: str = ""
 
     def without_empty_columns(self) -> "Table":
-        kept = [
-            place
-            for place in range(len(self.columns))
-            if not self.rows or any(row[place] not in (None, "") for row in self.rows)
-        ]
+        places = range(len(self.columns))
+        filled = [i for i in places if any(row[i] not in (None, "") for row in self.rows)]
+        return self._only(filled) if self.rows else self
+
+    def without(self, *titles: str) -> "Table":
+        return self._only(
+            [i for i, column in enumerate(self.columns) if column.title not in titles]
+        )
+
+    def _only(self, kept: Sequence[int]) -> "Table":
         rows = tuple(tuple(row[place] for place in kept) for row in self.rows)
         return Table(self.title, tuple(self.columns[place] for place in kept), rows, self.note)
 

@@ -1,7 +1,7 @@
 """An estimate as a profile's files hold it: band-limited, resampled, tapered and converted."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..estimation.estimate import Estimate
 from ..evaluation.durability.rainflow import total_damage
 from ..evaluation.limits import Limits
 from ..evaluation.scored import Scored
+from ..evaluation.scores import DEFAULT_SLOPE
 from ..signals.arrays import Floats, allocate, release, spans
 from ..signals.band import check_band, limit_band_into
 from ..signals.findings import Finding
@@ -19,7 +20,28 @@ from ..wording import listing, percent
 from .channels import Export, FileChannel
 
 
-def shaped(estimate: Estimate, export: Export) -> Estimate:
+@dataclass(frozen=True)
+class Profiled:
+    """loads: as the file holds them. run: the file's channels; None for the default ones."""
+
+    loads: Estimate
+    run: Run | None = None
+    findings: tuple[Finding, ...] = ()
+
+
+def profiled(estimate: Estimate, export: Export | None, slope: float = DEFAULT_SLOPE) -> Profiled:
+    if export is None:
+        return Profiled(estimate)
+    loads = _shaped_estimate(estimate, export)
+    channels = (
+        Channel(name, channel.unit, loads.rate, getattr(loads, part)[channel.load])
+        for channel, name, part in export.parts()
+    )
+    run = Run(loads.name, tuple(channels))
+    return Profiled(loads, run, tuple(_losses(estimate, loads, export, slope)))
+
+
+def _shaped_estimate(estimate: Estimate, export: Export) -> Estimate:
     """The profile's loads under their targets' names, and the measured ones treated alike.
 
     So its scores and damage are those of the file. Its posterior is not the file's concern.
@@ -53,18 +75,7 @@ def shaped(estimate: Estimate, export: Export) -> Estimate:
     )
 
 
-def shaped_run(loads: Estimate, export: Export) -> Run:
-    """loads: `shaped` for that export."""
-    channels = (
-        Channel(name, channel.unit, loads.rate, getattr(loads, part)[channel.load])
-        for channel, name, part in export.parts()
-    )
-    return Run(loads.name, tuple(channels))
-
-
-def shaping_losses(
-    estimate: Estimate, loads: Estimate, export: Export, slope: float
-) -> list[Finding]:
+def _losses(estimate: Estimate, loads: Estimate, export: Export, slope: float) -> list[Finding]:
     """A filter or a taper takes damage out of a file, and whoever gets the file cannot tell."""
     least, most = Limits().good
     changed = []

@@ -11,6 +11,9 @@ from ..evaluation.durability.figures import RunDurability, assess_run
 from ..evaluation.scores import DEFAULT_SLOPE
 from ..evaluation.summary_table import SUMMARY_FILE, SummaryRow, score_caveats, write_summary
 from ..export import POSTERIOR_ENDING, estimate_paths, write_estimate
+from ..export.channels import CHANNEL_LIST, Export
+from ..export.shaping import profiled
+from ..files import whole_file
 from ..formats.names import distinct
 from ..progress import Progress, part, silent
 from ..signals.findings import Finding, told
@@ -29,6 +32,7 @@ class EstimateSettings:
 
     beside: write the run's own channels after the loads.
     correct: apply the sensor correction that the verdict proposes, if there is one.
+    export: the channels that a profile asks for, in place of the default ones.
     """
 
     model_hash: str
@@ -39,6 +43,7 @@ class EstimateSettings:
     beside: bool = False
     correct: bool = False
     slope: float = DEFAULT_SLOPE
+    export: Export | None = None
 
 
 @dataclass(frozen=True)
@@ -73,8 +78,8 @@ def estimate_files(
     pairs = [estimate_paths(folder, source.name, settings.format) for source in sources]
     outputs = [path for pair in pairs for path in pair]
     inputs = [path for source in sources for path in source.paths]
-    protect_inputs([*outputs, folder / SUMMARY_FILE], inputs)
-    taken = {SUMMARY_FILE}
+    protect_inputs([*outputs, folder / SUMMARY_FILE, folder / CHANNEL_LIST], inputs)
+    taken = {SUMMARY_FILE, CHANNEL_LIST}
     for path in outputs:
         if distinct(path.name, taken) != path.name:
             raise WheelforceError(f"Two results would be named {path.name}; rename that run.")
@@ -112,6 +117,15 @@ def sum_up(outcomes: Sequence[Estimated], folder: Path, slope: float) -> None:
     write_summary(rows, folder / SUMMARY_FILE, slope)
 
 
+def list_channels(folder: Path, export: Export | None) -> None:
+    """Write a profile's channel list. Without a profile, an earlier list would be wrong."""
+    if export is None:
+        (folder / CHANNEL_LIST).unlink(missing_ok=True)
+        return
+    with whole_file(folder / CHANNEL_LIST) as temporary:
+        temporary.write_bytes(export.channel_list().csv())
+
+
 def _estimate_file(
     source: Source, *, model: Model, folder: Path, settings: EstimateSettings, progress: Progress
 ) -> EstimatedRun:
@@ -131,18 +145,20 @@ def _estimate_file(
     if settings.correct and (correction := estimate.verdict.correction):
         estimate = estimate_with(preparation=correction.preparation)
         corrected.append(f"Correction applied: {correction.description}")
-    figures = assess_run(estimate, settings.slope)
+    file = profiled(estimate, settings.export, settings.slope)
+    figures = assess_run(file.loads, settings.slope)
     outputs = write_estimate(
         estimate,
         folder,
         source.name,
         settings.format,
         run if settings.beside else None,
+        profiled=file.run,
         progress=part(progress, 0.6, 1.0),
         notify=written.append,
     )
     unused = unused_steps(settings.preparation or Preparation(), run)
-    found, caveats = (*estimate.findings, *written), score_caveats(figures)
+    found, caveats = (*estimate.findings, *file.findings, *written), score_caveats(figures)
     brief, full = ((*corrected, *unused, *told(found, every), *caveats) for every in (False, True))
     result = EstimatedRun(figures, brief, full, estimate.verdict.correction is not None)
     note.keep(result, outputs)

@@ -99,6 +99,10 @@ class DesignLoads:
         }
         return {corner: targets for corner, targets in groups.items() if targets}
 
+    def notes_on(self, targets: Sequence[str]) -> list[str]:
+        """As `notes`, for some of the loads."""
+        return [*_doubts([self.loads[t] for t in targets]), *_notes(self.driven, self.loads)]
+
     @cached_property
     def planes(self) -> tuple[Plane, ...]:
         return self.planes_of(list(self.loads))
@@ -149,7 +153,7 @@ def design_loads(
         duration=sum(times[place] * run.duration for place, run in driven.items()),
         distance=distance,
         loads=loads,
-        notes=tuple(_notes(list(driven.values()), loads)),
+        notes=(*_doubts(list(loads.values())), *_notes(list(driven.values()), loads)),
     )
 
 
@@ -196,12 +200,15 @@ def _design_load(
     )
 
 
-def _notes(runs: Sequence[RunLoads], loads: Mapping[str, DesignLoad]) -> Iterator[str]:
-    peaks = [peak for load in loads.values() for peak in (load.highest, load.lowest)]
+def _doubts(loads: Sequence[DesignLoad]) -> Iterator[str]:
+    peaks = [peak for load in loads for peak in (load.highest, load.lowest)]
     if doubtful := list(dict.fromkeys(p.load for p in peaks if p.status == "unreliable")):
         yield f"A peak of {listing(doubtful)} is unreliable: do not design to it."
     if differing := list(dict.fromkeys(peak.load for peak in peaks if peak.disagrees)):
-        yield f"The transducer disagrees on {listing(differing)} where it peaks."
+        yield f"The transducer disagrees at a peak of {listing(differing)}."
+
+
+def _notes(runs: Sequence[RunLoads], loads: Mapping[str, DesignLoad]) -> Iterator[str]:
     if gaps := [f"{r.name} ({percent(r.missing)})" for r in runs if r.missing >= _TOLD_MISSING]:
         yield f"Gaps leave no estimate for part of {listing(gaps)}; its loads are not counted."
     if seen := sum(r.fitted_on and any(load.measured for load in r.loads.values()) for r in runs):

@@ -12,6 +12,7 @@ from .loads import DesignLoad, DesignLoads, design_loads
 from .run_loads import RunLoads
 
 _ALIKE = 0.005
+_MOSTLY = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +52,31 @@ class SideBySide:
     rows: tuple[LoadPair, ...]
 
     @property
-    def headline(self) -> str:
+    def doubt(self) -> str:
+        """A sentence where most of the headline's damage is from estimates that are not `ok`."""
+        sides = (
+            (self.first.name, [row.first for row in self._leading]),
+            (self.second.name, [row.second for row in self._leading]),
+        )
+        names = [
+            name
+            for name, loads in sides
+            if loads and statistics.fmean(load.by_status["ok"] for load in loads) < _MOSTLY
+        ]
+        return (
+            f"Most of that damage of {listing(names)} is from estimates that are not OK; "
+            "read their verdicts before you use the ratio."
+        ) * bool(names)
+
+    @property
+    def _leading(self) -> list[LoadPair]:
+        """The vertical forces, or else the first load."""
         rows = [row for row in self.rows if row.damage_ratio and row.load_ratio]
-        rows = [row for row in rows if row.first.component == "Fz"] or rows[:1]
+        return [row for row in rows if row.first.component == "Fz"] or rows[:1]
+
+    @property
+    def headline(self) -> str:
+        rows = self._leading
         if not rows:
             return f"{self.first.name} and {self.second.name} have no damage to compare."
         damage = statistics.geometric_mean(row.damage_ratio or 1.0 for row in rows)

@@ -1,6 +1,7 @@
 """The design loads as tables, for the page, the command and the workbook alike."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...signals.corners import CORNER_NAMES
 from ...tables import Column, Kind, Table, Value
@@ -57,6 +58,41 @@ def summary_table(design: DesignLoads, targets: Sequence[str] = ()) -> Table:
         f"{design.cycles:,.0f} cycles. The damage ratio is estimated over measured."
     )
     return _table("Design loads", columns, rows, note)
+
+
+def damage_table(design: DesignLoads, targets: Sequence[str] = ()) -> Table:
+    """The summary without the peaks."""
+    return replace(summary_table(design, targets), title="Damage").without(
+        "Static", "Maximum", "Minimum"
+    )
+
+
+def case_table(design: DesignLoads, targets: Sequence[str]) -> Table:
+    """The peaks of one corner, narrow enough for a page: each stands among the other loads."""
+    table, loads = peak_table(design, targets), _loads(design, targets)
+    cells = [dict(zip((c.title for c in table.columns), row, strict=True)) for row in table.texts()]
+    components = {load.component for load in loads}
+    short = len(components - {""}) == len(loads)
+    names = {load.target: load.component if short else load.target for load in loads}
+    columns = (
+        Column("Case"),
+        *(Column(names[e.target], e.unit, "load" if e.unit else "number") for e in loads),
+        *(Column("× static", kind="ratio"), Column("90 % band"), Column("Measured", kind="load")),
+        *(Column("Verdict"), Column("Run"), Column("Time", "s", "time")),
+    )
+    peaks = [peak for load in loads for peak in (load.highest, load.lowest)]
+    rows = [
+        (
+            f"{names[peak.load]} {peak.kind}",
+            *(peak.values[load.target] for load in loads),
+            peak.multiple,
+            None if peak.low is None else f"{text['Band low']} to {text['Band high']}",
+            None if peak.measured is None else text["Measured peak"],
+            *(peak.word, peak.run, peak.time),
+        )
+        for peak, text in zip(peaks, cells, strict=True)
+    ]
+    return _table(table.title, columns, rows, table.note)
 
 
 def peak_table(design: DesignLoads, targets: Sequence[str] = (), others: bool = True) -> Table:

@@ -9,7 +9,7 @@ from core.errors import WheelforceError
 from core.export.axes import read_sides
 from core.export.channels import UNDECLARED, plan_export
 from core.export.profiles import BUILT_IN, Profile, ProfileChannel
-from core.export.shaping import shaped, shaped_run, shaping_losses
+from core.export.shaping import profiled
 from core.signals.corners import COMPONENTS
 from tests.core.evaluation.estimates import RATE, made_estimate
 
@@ -21,7 +21,7 @@ def exported(values, profile, transducer=None, **fields):
     units = {target: UNITS[target[:2]] for target in values}
     estimate = replace(made_estimate(values), units=units, **fields)
     export = plan_export(profile, units, RATE, transducer)
-    return shaped_run(shaped(estimate, export), export)
+    return profiled(estimate, export).run
 
 
 def converted(loads, corner, given, wanted):
@@ -96,7 +96,7 @@ def test_damage_that_a_filter_takes_out_is_told():
     waves = {"Fx": np.sin(2 * np.pi * 50 * TIME), "Fz": np.sin(2 * np.pi * 5 * TIME)}
     estimate = made_estimate(waves)
     export = plan_export(Profile("p", force_unit="N", low_pass=50), estimate.units, RATE)
-    (finding,) = shaping_losses(estimate, shaped(estimate, export), export, 2)
+    (finding,) = profiled(estimate, export, 2).findings
     assert finding.message == 'Of the estimated damage, the profile "p" keeps 25 % of Fx.'
 
 
