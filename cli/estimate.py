@@ -120,10 +120,26 @@ def _print_json(outcomes: Sequence["Estimated"], every: bool) -> None:
                 "status": run.figures.status,
                 "findings": run.all_findings if every else run.findings,
                 "scores": {
-                    target: {"fit": load.score.fit, "damage_ratio": load.score.damage_ratio}
+                    target: {
+                        "fit": load.score.fit,
+                        "damage_ratio": load.score.damage_ratio,
+                        "mean_error": load.score.mean_error,
+                    }
                     for target, load in run.figures.loads.items()
                     if load.score
                 },
+                "loads": {
+                    target: {
+                        "status": load.verdict.status,
+                        "expected_error": load.verdict.expected_error,
+                        "matters": load.verdict.matters,
+                        "unseen": load.verdict.unseen,
+                        "reason": load.verdict.reason,
+                    }
+                    for target, load in run.figures.loads.items()
+                    if load.verdict
+                },
+                "transducer_disagrees": run.figures.failing(),
             }
             for outcome in outcomes
             if (run := outcome.value)
@@ -135,17 +151,34 @@ def _print_json(outcomes: Sequence["Estimated"], every: bool) -> None:
 
 
 def _print_table(outcomes: Sequence["Estimated"]) -> None:
+    from core.evaluation.limits import error_text
+    from core.evaluation.shown_status import shown_status
+
     rows = []
     for outcome in outcomes:
         if outcome.value is None:
-            rows.append([outcome.item.name, "failed", *[MISSING] * 4])
+            rows.append([outcome.item.name, "failed", *[MISSING] * 7])
             continue
         run = outcome.value.figures
+        failing = run.failing()
         for target, load in run.loads.items():
-            fit, ratio = (load.score.fit, load.score.damage_ratio) if load.score else (None, None)
-            figures = fit_text(fit), ratio_text(ratio), number(load.estimated.damage)
-            rows.append([run.name, run.status, target, *figures])
-    print_table(("Run", "Status", "Target", "FIT", "Damage ratio", "Damage"), rows)
+            score, verdict = load.score, load.verdict
+            own = shown_status(verdict.status if verdict else run.status, {target} & {*failing})
+            rows.append(
+                [
+                    run.name,
+                    shown_status(run.status, failing).word.lower(),
+                    target,
+                    own.word.lower(),
+                    error_text(verdict.expected_error if verdict else None),
+                    fit_text(score.fit if score else None),
+                    ratio_text(score.damage_ratio if score else None),
+                    error_text(score.mean_error if score else None, signed=True),
+                    number(load.estimated.damage),
+                ]
+            )
+    scores = ("FIT", "Damage ratio", "Mean error")
+    print_table(("Run", "Status", "Target", "Verdict", "Expected error", *scores, "Damage"), rows)
 
 
 def _tell(done: Sequence["EstimatedRun"], total: int, output: Path, every: bool) -> None:
@@ -159,6 +192,8 @@ def _tell(done: Sequence["EstimatedRun"], total: int, output: Path, every: bool)
         warn(f"A sensor correction explains {count(correctable, 'run')}: see --apply-correction.")
     statuses = Counter[str](run.figures.status for run in done) + Counter(failed=total - len(done))
     tally = ", ".join(f"{runs} {status}" for status, runs in statuses.most_common())
+    if disputed := sum(bool(run.figures.failing()) for run in done):
+        tally += f"; the transducer disagrees in {disputed}"
     skipped = sum(run.skipped for run in done)
     again = f" Skipped {skipped} finished earlier." if skipped else ""
     warn(f"{count(total, 'run')}: {tally}.{again} The results are in {output}.")

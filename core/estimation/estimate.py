@@ -84,7 +84,7 @@ class Estimate:
     low, high: target → the 90 % band; empty for the `paper` method.
     measured: target → the run's own channel, lined up with `values`, where it has one.
     posterior: (windows, conditions). Windows are blocks of `window` samples from sample 0.
-    order: the first `order` samples lack history and are never scored.
+    order: the first `order` samples lack history, and have no say in a FIT.
     fitted_on: the model was fitted on this run, so its scores flatter.
     judge: makes the verdict, which costs more than a `paper` estimate, on first use.
     """
@@ -119,6 +119,13 @@ class Estimate:
     @property
     def samples(self) -> int:
         return len(next(iter(self.values.values())))
+
+    @cached_property
+    def held(self) -> int:
+        """How many samples at the start only hold the first estimated value: `order`, or none."""
+        starts = (values[: self.order + 1] for values in self.values.values())
+        still = all(np.isnan(start).all() or (start == start[-1]).all() for start in starts)
+        return self.order if still else 0
 
     @property
     def chosen(self) -> NDArray[np.intp]:

@@ -1,11 +1,11 @@
 """From an estimator's output to the loads that leave the product."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from ..numerics.inputs import Inputs
-from ..signals.arrays import BLOCK, Floats, allocate
+from ..signals.arrays import BLOCK, Floats, allocate, release, spans
 from .offline.plan import Plan
 from .offline.recording import Loads
 
@@ -38,3 +38,23 @@ def finished(
         {} if rows is None else dict(zip(plan.targets, rows, strict=True))
         for rows in (values, low, high)
     )
+
+
+def hold_start(loads: Iterable[Floats], blind: int) -> None:
+    """Give the first `blind` samples of each load the first estimated value.
+
+    A load that stands still adds no cycle and no peak, whatever counts them.
+    """
+    for load in loads:
+        load[:blind] = load[min(blind, len(load) - 1)]
+
+
+def with_held_start(load: Floats, blind: int) -> Floats:
+    """A copy of a stored load, whose first `blind` samples hold the next one."""
+    copy = allocate(len(load), load.dtype)
+    for start, stop in spans(len(load)):
+        copy[start:stop] = load[start:stop]
+        release(load)
+        release(copy)
+    hold_start([copy], blind)
+    return copy

@@ -15,13 +15,14 @@ from ..numerics.inputs import Inputs
 from ..progress import Progress, silent
 from ..signals.arrays import Floats
 from ..signals.findings import Finding
-from ..signals.lining_up import line_up
+from ..signals.lining_up import line_up, recorded_channels
 from ..signals.preparation import Preparation
 from ..signals.run import Run, name_key
 from ..wording import listing, percent, rate_text
 from .adaptive import Adaptive
 from .estimate import Estimate
-from .finishing import finished
+from .finishing import finished, hold_start
+from .offline.clipping import without_clipping
 from .offline.digest import Digest
 from .offline.plan import Plan
 from .offline.recording import Estimator, Loads
@@ -30,6 +31,7 @@ from .paper.diagnostics import AuxiliaryRank, Diagnostics, diagnose, half_fit
 from .paper.family import PaperFamily
 from .storage.model_layout import MODEL_FILE
 from .stream import Stream
+from .trust.bridges import BRIDGED_KINDS, refill, straight_bridges
 from .trust.monitor import Monitor
 from .trust.odd_runs import ODD_RUN
 from .trust.reference import Reference
@@ -284,7 +286,12 @@ class Model:
         """The run in the model's channels, units and rate, and its inputs less their means."""
         steps = self.preparation.then(preparation) if preparation else self.preparation
         lined_up = line_up(run, self.units, self.rate, steps, optional=self.targets)
+        recorded = recorded_channels(run, lined_up, steps)
+        lined_up = without_clipping(lined_up, recorded, self.targets)
         inputs = Inputs.of([lined_up[name].values for name in self.inputs])
+        if any(finding.kind in BRIDGED_KINDS for finding in lined_up.findings):
+            bridges = straight_bridges(recorded.channels, self.rate)[: len(self.inputs)]
+            refill(inputs, bridges, self.reference.monitor.pooled)
         if not inputs.stretches(longer_than=self.order):
             raise WheelforceError(
                 f"{run.label} has no more than {self.order} samples in a row, too few for a model "
@@ -305,7 +312,10 @@ class Model:
         self, loads: Loads, inputs: Inputs, static: Mapping[str, float]
     ) -> tuple[dict[str, Floats], ...]:
         """Values, low and high by target, as they leave the product. It reuses `loads`."""
-        return finished(self.plan, loads, inputs, static)
+        parts = finished(self.plan, loads, inputs, static)
+        for part in parts:
+            hold_start(part.values(), self.estimator.blind_start(self.order))
+        return parts
 
     @staticmethod
     def _completed(

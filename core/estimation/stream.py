@@ -11,7 +11,7 @@ from ..errors import WheelforceError
 from ..numerics.inputs import Inputs
 from ..signals.arrays import Floats
 from ..signals.band import limit_band_into, settling_samples
-from .finishing import finished
+from .finishing import finished, hold_start
 from .offline.recording import Estimator
 from .trust.reference import Reference
 
@@ -62,7 +62,10 @@ class Stream:
         self._before = before + -(-settling // self._window) * self._window
         self._after = after + settling
         self._tare = max(round(tare * plan.rate), 1) if np.isnan(offsets).any() else 0
-        self.delay = max(self._window + self._after, self._tare) - 1
+        self._blind = estimator.blind_start(plan.order)
+        # The first answer waits for the first estimated sample, whose value it holds.
+        opening = (self._blind // window + 1) * window + self._after
+        self.delay = max(opening, self._tare) - 1
         """In samples: after m samples have been pushed, m − delay have been answered."""
         self._scales = np.array([[plan.preparation.scale_of(name)] for name in plan.inputs])
         self._buffer: Floats = np.empty((len(plan.inputs), 0))
@@ -138,6 +141,8 @@ class Stream:
 
     def _answer(self, stop: int) -> Output:
         start, due = self._answered, max(stop - self._answered, 0)
+        if due and not start:
+            hold_start(self._ready[: self._bands * len(self._plan.targets)], self._blind)
         rows, self._ready = self._ready[:, :due], self._ready[:, due:]
         self._answered += due
         targets = self._plan.targets

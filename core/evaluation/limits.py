@@ -3,14 +3,27 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol
 
 from ..errors import WheelforceError
 from ..wording import fixed, ratio_text
-from .scores import DEFAULT_SLOPE, Score, check_slope
+from .scores import DEFAULT_SLOPE, check_slope
 
-Check = Literal["damage ratio", "RMS error", "peak error"]
-CHECKS: tuple[Check, ...] = ("damage ratio", "RMS error", "peak error")
+Check = Literal["damage ratio", "RMS error", "peak error", "mean error"]
+CHECKS: tuple[Check, ...] = ("damage ratio", "RMS error", "peak error", "mean error")
+
+
+class Errors(Protocol):
+    """What is held to the limits: a `Score`, or what a workspace stores of one."""
+
+    @property
+    def damage_ratio(self) -> float | None: ...
+    @property
+    def rms_error(self) -> float | None: ...
+    @property
+    def peak_error(self) -> float | None: ...
+    @property
+    def mean_error(self) -> float | None: ...
 
 
 @dataclass(frozen=True)
@@ -20,6 +33,7 @@ class Limits:
     slope: of the S–N curve, for every pseudo-damage.
     acceptable, good: the least and the greatest damage ratio.
     rms_error, peak_error: the greatest, in % of the measured RMS and of each measured peak.
+    mean_error: the greatest, in % of the load's size; see `Score.mean_error`.
     """
 
     slope: float = DEFAULT_SLOPE
@@ -27,6 +41,7 @@ class Limits:
     good: tuple[float, float] = (0.8, 1.25)
     rms_error: float = 20.0
     peak_error: float = 10.0
+    mean_error: float = 5.0
 
     def __post_init__(self) -> None:
         check_slope(self.slope)
@@ -36,14 +51,16 @@ class Limits:
                     f"The {name} damage ratios must run from a lower to a higher number, "
                     f"both 0 or more, not from {low:g} to {high:g}."
                 )
-        for name, limit in (("RMS", self.rms_error), ("peak", self.peak_error)):
+        errors = {"RMS": self.rms_error, "peak": self.peak_error, "mean": self.mean_error}
+        for name, limit in errors.items():
             if not 0 < limit < math.inf:
                 raise WheelforceError(f"The {name} error limit must be above 0 %, not {limit:g}.")
 
     def __str__(self) -> str:
         return (
             f"damage ratio {span_text(self.acceptable)} at slope {self.slope:g}, "
-            f"RMS error up to {self.rms_error:g} %, peaks within {self.peak_error:g} %"
+            f"RMS error up to {self.rms_error:g} %, peaks within {self.peak_error:g} %, "
+            f"mean within {self.mean_error:g} %"
         )
 
 
@@ -71,7 +88,7 @@ def span_text(bounds: tuple[float, float]) -> str:
 
 
 def error_text(error: float | None, signed: bool = False) -> str:
-    """An RMS or peak error, which is in % already."""
+    """An RMS, peak or mean error, which is in % already."""
     return fixed(error, 1, signed) + ("" if error is None else " %")
 
 
@@ -79,12 +96,12 @@ def within(ratio: float, bounds: tuple[float, float]) -> bool:
     return bounds[0] <= ratio <= bounds[1]
 
 
-def grade(score: Score | None, limits: Limits) -> Grade | None:
+def grade(score: Errors | None, limits: Limits) -> Grade | None:
     """None where there is nothing to judge by: no transducer, or a constant signal from it."""
     if score is None:
         return None
-    ratio, rms, peak = score.damage_ratio, score.rms_error, score.peak_error
-    if ratio is None or rms is None or peak is None:
+    ratio, rms, peak = score.damage_ratio, score.rms_error, score.peak_error or 0.0
+    if ratio is None or rms is None:
         return None
     failures: dict[Check, str] = {}
     if not within(ratio, limits.acceptable):
@@ -97,10 +114,14 @@ def grade(score: Score | None, limits: Limits) -> Grade | None:
         failures["peak error"] = (
             f"peak error {error_text(peak, signed=True)} is beyond ±{limits.peak_error:g} %"
         )
+    if abs(mean := score.mean_error or 0.0) > limits.mean_error:
+        failures["mean error"] = (
+            f"mean error {error_text(mean, signed=True)} is beyond ±{limits.mean_error:g} %"
+        )
     return Grade(failures, not failures and within(ratio, limits.good))
 
 
-def failing_loads(scores: Mapping[str, Score], limits: Limits) -> list[str]:
+def failing_loads(scores: Mapping[str, Errors], limits: Limits) -> list[str]:
     """The targets on which the transducer disagrees with the estimate."""
     grades = {target: grade(score, limits) for target, score in scores.items()}
     return [target for target, graded in grades.items() if graded and not graded.passed]

@@ -1,10 +1,11 @@
-"""FIT, pseudo-damage and peak errors. All are taken on the dynamic part, without gaps."""
+"""FIT, pseudo-damage, and the errors of the peaks and of the mean. Gaps are left out."""
 
 import math
 from dataclasses import dataclass
 
 from ..errors import WheelforceError
 from ..estimation.estimate import Estimate
+from ..estimation.trust.grading import load_size
 from ..signals.arrays import Floats
 from .durability.rainflow import total_damage
 from .scored import Scored, scored_pair
@@ -16,12 +17,21 @@ SLOPES = (1.0, 30.0)
 
 @dataclass(frozen=True)
 class LoadFigures:
-    """The dynamic part of one load, in its unit; the pseudo-damage in that unit^slope."""
+    """One load as its file holds it, in its unit; the pseudo-damage in that unit^slope.
+
+    rms: about the mean. mean: None in figures of release 0.1.0, whose extremes count from it.
+    """
 
     damage: float
     rms: float
     highest: float
     lowest: float
+    mean: float | None = None
+
+    @property
+    def swing(self) -> tuple[float, float]:
+        """The least and the greatest value, counted from the mean."""
+        return self.lowest - (self.mean or 0.0), self.highest - (self.mean or 0.0)
 
 
 @dataclass(frozen=True)
@@ -29,11 +39,13 @@ class Score:
     """An estimated load against the measured one, on the samples that both have.
 
     A figure is None where the measured load is constant, or all gaps.
+    static: the load at rest, beside which the error of the mean is judged.
     """
 
     fit: float | None
     measured: LoadFigures
     estimated: LoadFigures
+    static: float = 0.0
 
     @property
     def damage_ratio(self) -> float | None:
@@ -46,19 +58,33 @@ class Score:
 
     @property
     def highest_error(self) -> float | None:
-        """In % of the measured maximum; below 0 where the estimate falls short of it."""
-        return self._excess(self.estimated.highest, self.measured.highest)
+        """In % of the measured maximum over the mean; below 0 where the estimate falls short."""
+        return self._excess(self.estimated.swing[1], self.measured.swing[1])
 
     @property
     def lowest_error(self) -> float | None:
-        """In % of the measured minimum; below 0 where the estimate falls short of it."""
-        return self._excess(self.estimated.lowest, self.measured.lowest)
+        """In % of the measured minimum under the mean; below 0 where the estimate falls short."""
+        return self._excess(self.estimated.swing[0], self.measured.swing[0])
 
     @property
     def peak_error(self) -> float | None:
         """The worse of the two, with its sign."""
         errors = [error for error in (self.highest_error, self.lowest_error) if error is not None]
         return max(errors, key=abs, default=None)
+
+    @property
+    def mean_offset(self) -> float | None:
+        """The estimated mean less the measured one, in the load's unit."""
+        measured, estimated = self.measured.mean, self.estimated.mean
+        if self.fit is None or measured is None or estimated is None:
+            return None
+        return estimated - measured
+
+    @property
+    def mean_error(self) -> float | None:
+        """`mean_offset` in % of the load's size; see `load_size`."""
+        offset, level = self.mean_offset, max(abs(self.static), abs(self.measured.mean or 0.0))
+        return None if offset is None else 100 * offset / load_size(level, self.measured.rms)
 
     def _excess(self, estimated: float, measured: float) -> float | None:
         return 100 * (estimated / measured - 1) if measured and self.fit is not None else None
@@ -91,13 +117,14 @@ def _fit(measured: Scored, estimated: Scored) -> float | None:
 
 def load_figures(load: Scored, slope: float) -> LoadFigures:
     check_slope(slope)
-    squares, count, highest, lowest = 0.0, 0, 0.0, 0.0
-    for _, values in load.dynamic():
-        squares += float(values @ values)
-        count += len(values)
+    squares, count, highest, lowest = 0.0, 0, load.mean, load.mean
+    for _, values in load.blocks():
         highest, lowest = max(highest, float(values.max())), min(lowest, float(values.min()))
+        dynamic = values - load.mean
+        squares += float(dynamic @ dynamic)
+        count += len(values)
     rms = math.sqrt(squares / max(count, 1))
-    return LoadFigures(total_damage(load.blocks(), slope), rms, highest, lowest)
+    return LoadFigures(total_damage(load.blocks(), slope), rms, highest, lowest, load.mean)
 
 
 def score_load(
@@ -108,10 +135,16 @@ def score_load(
     return Score(_fit(actual, guess), load_figures(actual, slope), load_figures(guess, slope))
 
 
+def score_target(estimate: Estimate, target: str, slope: float = DEFAULT_SLOPE) -> Score:
+    """The damage and the extremes take in every estimated sample; FIT starts at the order."""
+    measured, values = estimate.measured[target], estimate.values[target]
+    actual, guess = scored_pair(measured, values, estimate.held)
+    fit = fit_score(measured, values, estimate.order)
+    figures = load_figures(actual, slope), load_figures(guess, slope)
+    return Score(fit, *figures, estimate.static.get(target, 0.0))
+
+
 def score(estimate: Estimate, slope: float = DEFAULT_SLOPE) -> dict[str, Score]:
     """The score of each target that the run has measured."""
-    return {
-        target: score_load(estimate.measured[target], values, estimate.order, slope)
-        for target, values in estimate.values.items()
-        if target in estimate.measured
-    }
+    measured = (target for target in estimate.values if target in estimate.measured)
+    return {target: score_target(estimate, target, slope) for target in measured}

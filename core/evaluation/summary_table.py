@@ -8,6 +8,7 @@ from pathlib import Path
 from ..files import whole_file
 from ..formats import text_cell
 from .durability.figures import RunDurability
+from .shown_status import shown_status
 
 SUMMARY_FILE = "wheelforce-summary.csv"
 
@@ -42,6 +43,7 @@ def write_summary(rows: Sequence[SummaryRow], path: Path, slope: float) -> None:
     for target, unit in loads:
         power = f" [{unit}^{slope:g}]" if unit else ""
         header += [f"{target} damage{power}", f"{target} FIT", f"{target} damage ratio"]
+        header += [f"{target} mean error [%]", f"{target} status", f"{target} expected error [%]"]
     with (
         whole_file(path) as temporary,
         temporary.open("w", encoding="utf-8-sig", errors="replace", newline="") as file,
@@ -54,11 +56,16 @@ def write_summary(rows: Sequence[SummaryRow], path: Path, slope: float) -> None:
 
 
 def _cells(figures: RunDurability | None, loads: Sequence[tuple[str, str]]) -> Iterator[object]:
-    yield from (figures.status, figures.duration) if figures else ("failed", None)
+    if figures:
+        yield from (shown_status(figures.status, figures.failing()).word.lower(), figures.duration)
+    else:
+        yield from ("failed", None)
     for target, unit in loads:
         load = figures.loads.get(target) if figures else None
         if load is None or load.unit != unit:
-            yield from (None, None, None)
+            yield from [None] * 6
         else:
+            score, verdict = load.score, load.verdict
             yield load.estimated.damage
-            yield from (load.score.fit, load.score.damage_ratio) if load.score else (None, None)
+            yield from (score.fit, score.damage_ratio, score.mean_error) if score else [None] * 3
+            yield from (verdict.status, verdict.expected_error) if verdict else (None, None)

@@ -55,6 +55,12 @@ def apply_preparation(run: Run, preparation: Preparation) -> Run:
     return replace(run, channels=tuple(channels))
 
 
+def recorded_channels(run: Run, lined_up: Run, preparation: Preparation) -> Run:
+    """The lined-up run's channels with their samples as the logger wrote them."""
+    renamed = _relabelled(run, preparation)
+    return replace(lined_up, channels=tuple(replace(renamed[n], name=n) for n in lined_up.names))
+
+
 def line_up(
     run: Run,
     channels: Mapping[str, str],

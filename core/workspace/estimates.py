@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..errors import WheelforceError
 from ..estimation.estimate import Estimate
+from ..estimation.finishing import with_held_start
 from ..export import write_estimate
 from ..formats.names import safe_stem
 from ..formats.writing import writer_for
@@ -83,7 +84,9 @@ class Estimates(Shelf[EstimateRecord]):
         run = self._runs.find(record.run)
         parts: dict[str, dict[str, Floats]] = {part: {} for part in PARTS}
         for (part, target), values in zip(places, arrays, strict=True):
-            parts[part][target] = values
+            # Release 0.1.0 stored loads whose first samples could hold a false peak.
+            unsure = not record.verdict.loads and part != "measured"
+            parts[part][target] = with_held_start(values, record.order) if unsure else values
         return Estimate(
             name=(run or record).name,
             rate=record.rate,

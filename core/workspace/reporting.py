@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from pydantic import TypeAdapter
 
 from ..errors import WheelforceError
+from ..evaluation.limits import Limits
 from ..reports.document import KeyFigure, Tone
 from ..reports.logo import read_logo
 from ..reports.settings import LONGEST, ReportSettings
@@ -121,8 +122,12 @@ def estimate_settings(
 
 def report_terms(workspace: Parts, model_id: str, run_ids: Sequence[str]) -> str:
     campaign = workspace.campaigns.get(workspace.models.get(model_id).campaign)
+    limits = asdict(campaign_limits(campaign))
+    # Reports of release 0.1.0 knew no such limit, and are not out of date for that.
+    if limits["mean_error"] == Limits().mean_error:
+        del limits["mean_error"]
     return digest(
-        asdict(campaign_limits(campaign)),
+        limits,
         campaign_cycles(campaign),
         campaign_repeats(campaign, run_ids),
         estimate_settings(workspace, model_id, run_ids),

@@ -14,12 +14,12 @@ from pages.context import View
 def load_summary(
     view: View, record: EstimateRecord, target: str, *, measured: bool = False
 ) -> Summary:
-    """Static load included. The first samples lack history, and are left out as in the scores."""
+    """Of every sample, as the exported file holds them."""
 
     def compute() -> Summary:
         estimate = view.workspace.estimates.load(record.id)
         loads = estimate.measured if measured else estimate.values
-        return summarise_values(loads[target][estimate.order :])
+        return summarise_values(loads[target])
 
     # The record was read before the samples. A stamp read now could be a newer estimate's.
     return view.cached(("load summary", record.edition, target, measured), compute)

@@ -42,9 +42,15 @@ def test_files_json_and_summary_have_the_fixed_shapes_and_agree(estimate, tmp_pa
     measured, estimated = values[4:, 3], loads["Fz_est [kN]"].to_numpy()[4:]
     fit = 100 * (1 - np.std(measured - estimated) / np.std(measured))
     damages = [sum(n * r**5 for r, n in rainflow.count_cycles(x)) for x in (estimated, measured)]
+    offset = 100 * (estimated.mean() - measured.mean()) / max(estimated.mean(), measured.mean())
     scores = pytest.approx({"fit": fit, "damage_ratio": damages[0] / damages[1]}, rel=1e-4)
+    told = shown.json
+    assert told["runs"][0]["scores"]["Fz"].pop("mean_error") == pytest.approx(offset, abs=0.1)
+    load = told["runs"][0].pop("loads")["Fz"]
+    assert load["status"] == "ok" and 0.5 < load["expected_error"] / (100 - fit) < 2
     run = {"name": "lap", "status": "ok", "findings": [], "scores": {"Fz": scores}}
-    assert shown.json == {"runs": [run]}
+    run["transducer_disagrees"] = []
+    assert told == {"runs": [run]}
     assert fit > 99
     (row,) = summary(out)
     assert float(row["Fz damage [kN^5]"]) == pytest.approx(damages[0], rel=1e-4)
@@ -72,7 +78,7 @@ def test_a_constant_target_has_null_scores(estimate, tmp_path):
     values = samples(5)
     values[:, 3] = 4.0
     (run,) = estimate(save(tmp_path / "lap.csv", values), "--json").json["runs"]
-    assert run["scores"] in ({}, {"Fz": {"fit": None, "damage_ratio": None}})
+    assert run["scores"] in ({}, {"Fz": {"fit": None, "damage_ratio": None, "mean_error": None}})
 
 
 @pytest.mark.parametrize("format", ["rsp", "mf4", "mat", "parquet"])

@@ -46,6 +46,10 @@ class Adaptive:
         """How many of the `linear_taps` come before the present sample's."""
         return max(load.linear.extent[0] for load in self.loads)
 
+    def blind_start(self, order: int) -> int:
+        """Where the narrow taps would read the mirrored samples before a run's start."""
+        return order
+
     def linear_taps(self) -> Floats:
         """(conditions, targets, inputs, taps), in the model's units; tap i has lag i − `lead`."""
         memory = max(load.linear.extent[1] for load in self.loads)

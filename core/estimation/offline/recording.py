@@ -53,6 +53,9 @@ class Loads:
 class Estimator(Protocol):
     """What a fitted method can do."""
 
+    def blind_start(self, order: int) -> int:
+        """How many samples at a run's start it cannot estimate."""
+
     def estimate(
         self,
         inputs: Inputs,

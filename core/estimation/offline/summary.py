@@ -10,8 +10,9 @@ from ...files import file_hash
 from ...numerics.inputs import Inputs
 from ...signals.arrays import Floats
 from ...signals.findings import Finding
-from ...signals.lining_up import line_up
+from ...signals.lining_up import line_up, recorded_channels
 from ...signals.run import Run
+from .clipping import without_clipping
 from .digest import Digest, digest_of, evenly
 from .plan import Plan
 
@@ -89,6 +90,8 @@ class RunSummary:
 
 def summarise_run(run: Run, plan: Plan) -> RunSummary:
     lined_up = line_up(run, plan.units, plan.rate, plan.preparation)
+    recorded = recorded_channels(run, lined_up, plan.preparation)
+    lined_up = without_clipping(lined_up, recorded, plan.targets)
     inputs = Inputs.of([lined_up[name].values for name in plan.channels])
     stretches = inputs.stretches(longer_than=plan.order)
     if not stretches:

@@ -43,6 +43,9 @@ class PaperFamily:
     def order(self) -> int:
         return int(self.primary.shape[3]) - 1
 
+    def blind_start(self, order: int) -> int:
+        return order
+
     def reach(self, window: int) -> tuple[int, int]:
         """The samples before and after a window that its result depends on, in whole windows."""
         return -(-self.order // window) * window, 0

@@ -20,6 +20,12 @@ _STATUSES: tuple[Status, ...] = ("ok", "check", "unreliable")
 _SEVERITIES: tuple[Severity, ...] = ("note", "warning", "fault")
 
 
+def load_size(level: float, rms: float) -> float:
+    """What the error of a mean is set against: the level of a load that is mostly static, as a
+    vertical force is, and otherwise the range of ±2 RMS in which the load swings."""
+    return abs(level) if abs(level) >= rms else 4 * rms
+
+
 def worst(statuses: Iterable[Status]) -> Status:
     return max(statuses, key=_STATUSES.index, default="ok")
 
@@ -52,7 +58,7 @@ def graded(load: LoadVerdict, reason: str = "") -> LoadVerdict:
     if error > ERROR_TO_CHECK:
         status: Status = "unreliable" if error > ERROR_UNRELIABLE else "check"
         load = lowered(load, status, reason or f"Expect an RMS error of about {error:.0f} %.")
-    if 100 * load.level_error > LEVEL_TO_CHECK * math.hypot(load.mean, load.rms):
+    if 100 * load.level_error > LEVEL_TO_CHECK * load_size(load.mean, load.rms):
         load = lowered(load, "check", reason or "Its mean is uncertain.")
     return load
 

@@ -58,6 +58,7 @@ class Frames:
 class Monitor:
     """frame: in samples. extremes: (2, inputs), over all offline runs.
 
+    pooled: the whitening taps of all conditions as one.
     limits: of surprise and of imbalance.
     """
 
@@ -65,6 +66,7 @@ class Monitor:
     extremes: Floats
     banks: tuple[FilterBank, ...]
     log_gains: Floats
+    pooled: Floats
     suspicions: Suspicions
     limits: tuple[float, float] = (_SURPRISE_LIMIT, _IMBALANCE_LIMIT)
 
@@ -93,6 +95,7 @@ class Monitor:
                 FilterBank.of(model.whitening.astype(_SINGLE)) for model in models[: len(digests)]
             ),
             log_gains=np.array([model.log_gain for model in models[: len(digests)]]),
+            pooled=models[-1].whitening,
             suspicions=Suspicions(
                 Likelihood.of(models),
                 [Likelihood.of(fitted(kept)) for kept in others if kept],

@@ -11,7 +11,7 @@ from ...numerics.inputs import Inputs
 from ...signals.arrays import Floats, release, spans
 from ...signals.checks.quality import check_run
 from ...signals.findings import Finding, Severity
-from ...signals.lining_up import apply_preparation
+from ...signals.lining_up import recorded_channels
 from ...signals.places import true_places
 from ...signals.preparation import Preparation
 from ...signals.run import Run, name_key
@@ -102,14 +102,14 @@ def _data_findings(
     reference: Reference, run: Run, applied: Preparation, lined_up: Run
 ) -> Iterator[Finding]:
     """Of the model's channels as recorded, since resampling would hide clipping and spikes."""
-    renamed = apply_preparation(run, replace(reference.plan.preparation.then(applied), scales={}))
-    recorded = tuple(replace(renamed[name], name=name) for name in lined_up.names)
-    checked = check_run(replace(lined_up, channels=recorded))
+    checked = check_run(recorded_channels(run, lined_up, reference.plan.preparation.then(applied)))
     inputs, targets = (
         set(map(name_key, names)) for names in (reference.plan.inputs, reference.plan.targets)
     )
     for finding in dict.fromkeys((*lined_up.findings, *checked)):
         channel = finding.channel and name_key(finding.channel)
+        if channel in targets and finding.kind == "clipping" and finding not in lined_up.findings:
+            continue
         if channel in targets:
             yield replace(finding, severity="note")
         elif channel in inputs and finding.kind == "dead":

@@ -9,7 +9,7 @@ from ...signals.arrays import Floats, allocate, release, spans
 from ...signals.run import Channel
 from ...signals.spectra import coherence, psd
 from ..scored import Scored, scored_pair
-from ..scores import DEFAULT_SLOPE, Score, load_figures, score_load
+from ..scores import DEFAULT_SLOPE, Score, load_figures, score_target
 from .counts import Axes, Counts, count_load, make_axes
 from .damage_spectrum import Band, damage_spectrum
 from .events import Event, worst_events
@@ -53,16 +53,16 @@ def assess(
     estimate: Estimate, target: str, slope: float = DEFAULT_SLOPE, *, by_band: bool = True
 ) -> Assessment:
     """by_band: count the damage spectrum, which takes several times as long as all the rest."""
-    values, skip, rate = estimate.values[target], estimate.order, estimate.rate
+    values, skip, rate = estimate.values[target], estimate.held, estimate.rate
     transducer = estimate.measured.get(target)
-    score = None if transducer is None else score_load(transducer, values, skip, slope)
+    score = None if transducer is None else score_target(estimate, target, slope)
     if transducer is not None and score and score.fit is not None:
         measured, estimated = scored_pair(transducer, values, skip)
         figures = [score.measured, score.estimated]
     else:
         score, measured, estimated = None, None, Scored(values, skip)
         figures = [load_figures(estimated, slope)]
-    lowest, highest = min(f.lowest for f in figures), max(f.highest for f in figures)
+    lowest, highest = min(f.swing[0] for f in figures), max(f.swing[1] for f in figures)
     axes = make_axes(lowest, highest, len(values), rate)
     counts = count_load(estimated, axes, rate, slope)
     return Assessment(

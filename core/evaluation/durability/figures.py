@@ -4,9 +4,9 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...estimation.estimate import Estimate, Status
+from ...estimation.estimate import Estimate, LoadVerdict, Status
 from ...wording import count, ratio_text
-from ..limits import CHECKS, Check, Limits, grade, span_text, within
+from ..limits import CHECKS, Check, Limits, failing_loads, grade, span_text, within
 from ..scored import Scored
 from ..scores import DEFAULT_SLOPE, LoadFigures, Score, load_figures, ratio, score
 
@@ -16,12 +16,14 @@ class Load:
     """estimated: of the whole estimate, so it needs no transducer; `score` is None without one.
 
     missing: the share of the run, from 0 to 1, where a gap in an input leaves no estimate.
+    verdict: this load's own; None in figures that release 0.1.0 stored.
     """
 
     unit: str
     estimated: LoadFigures
     score: Score | None
     missing: float
+    verdict: LoadVerdict | None = None
 
 
 @dataclass(frozen=True)
@@ -34,16 +36,22 @@ class RunDurability:
     fitted_on: bool
     loads: dict[str, Load]
 
+    def failing(self, limits: Limits | None = None) -> list[str]:
+        """The loads on which the transducer disagrees, by those limits or else the default ones."""
+        scores = {target: load.score for target, load in self.loads.items() if load.score}
+        return failing_loads(scores, limits or Limits())
+
 
 def assess_run(estimate: Estimate, slope: float = DEFAULT_SLOPE) -> RunDurability:
     scores = score(estimate, slope)
     loads = {}
     for target, values in estimate.values.items():
-        whole = Scored(values, estimate.order)
+        whole = Scored(values, estimate.held)
         present = sum(len(index) for index, _ in whole.blocks())
-        missing = 1 - present / max(len(values) - estimate.order, 1)
+        missing = 1 - present / max(len(values) - estimate.held, 1)
         figures = load_figures(whole, slope)
-        loads[target] = Load(estimate.units[target], figures, scores.get(target), missing)
+        verdict = estimate.verdict.of(target)
+        loads[target] = Load(estimate.units[target], figures, scores.get(target), missing, verdict)
     duration = estimate.samples / estimate.rate
     return RunDurability(estimate.name, duration, estimate.status, estimate.fitted_on, loads)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...evaluation.durability.schedule import Schedule, total_schedule
-from ...evaluation.limits import Limits, error_text, grade, span_text
+from ...evaluation.limits import CHECKS, Limits, error_text, grade, span_text
 from ...palette import ACCENT, BAD
 from ...wording import MISSING, duration_text, fit_text, number, percent, ratio_text
 from ..charts import Axis, Layer, Panel, Points, grid
@@ -42,7 +42,7 @@ def _tallies(study: Study) -> Topic:
             str(t.judged),
             ratio_text(t.median_ratio),
             *map(str, (t.good, t.acceptable)),
-            *(str(t.judged - t.failures[check]) for check in ("RMS error", "peak error")),
+            *(str(t.judged - t.failures[check]) for check in CHECKS[1:]),
             str(t.passed),
         ]
         for t in study.tallies
@@ -56,13 +56,14 @@ def _tallies(study: Study) -> Topic:
         f"Ratio within {span_text(limits.acceptable)}",
         f"RMS error ≤\xa0{limits.rms_error:g}\xa0%",
         f"Peak error ≤\xa0{limits.peak_error:g}\xa0%",
+        f"Mean error ≤\xa0{limits.mean_error:g}\xa0%",
         "Pass",
     ]
     lead = (
         "The damage ratio is estimated over measured pseudo-damage: below 1, the estimate is too "
         f"mild. A load passes with {limits}."
     )
-    return Topic("Runs that keep each limit", lead, table(header, rows, range(1, 8)))
+    return Topic("Runs that keep each limit", lead, table(header, rows, range(1, 9)))
 
 
 def _scatter(study: Study, targets: Sequence[str]) -> Topic:

@@ -20,7 +20,7 @@ def _acceptance(limits: Limits) -> Topic:
     return Topic(
         "Acceptance limits",
         f"These are {origin}; they are not a standard. A load passes when its damage ratio is "
-        "acceptable and both errors are within their limits.",
+        "acceptable and its errors are within their limits.",
         facts(
             {
                 "Damage ratio": f"{span_text(limits.acceptable)} is acceptable, "
@@ -29,6 +29,8 @@ def _acceptance(limits: Limits) -> Topic:
                 "RMS error": f"up to {limits.rms_error:g} % of the measured RMS",
                 "Peak error": f"within ±{limits.peak_error:g} % of the highest and the lowest "
                 "measured peak, counted from the mean",
+                "Mean error": f"within ±{limits.mean_error:g} % of the load's level, or of four "
+                "times its RMS if it swings about zero",
             }
         ),
     )

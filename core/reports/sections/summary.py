@@ -108,6 +108,7 @@ def _scores(study: Study) -> list[str]:
         "damage ratio": f"outside {span_text(limits.acceptable)}",
         "RMS error": f"over {limits.rms_error:g}\xa0%",
         "peak error": f"over {limits.peak_error:g}\xa0%",
+        "mean error": f"over {limits.mean_error:g}\xa0%",
     }
     cases = f", of {judged} cases of a load in a run" if len(tallies) > 1 else ""
     failures = [
@@ -219,7 +220,7 @@ def _estimated_loads(study: Study) -> Topic:
         rows.append([target, *(number(v, unit) for v in (*peaks, total.equivalent_range))])
     return Topic(
         "The estimated loads",
-        "Peaks are counted from each run's mean. The equivalent range does the damage of the test "
+        "Peaks are those of the load files. The equivalent range does the damage of the test "
         f"schedule in {study.brief.cycles:,.0f} cycles, at slope {study.brief.limits.slope:g}.",
         table(["Load", "Highest peak", "Lowest peak", "Equivalent range"], rows, range(1, 4)),
     )

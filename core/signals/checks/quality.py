@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from ...progress import Progress, part, silent
 from ..arrays import Floats, release, spans
 from ..findings import Finding
-from ..places import Places, clusters, covered, joined, lengths, true_places
+from ..places import NOWHERE, Places, clusters, covered, joined, lengths, true_places
 from ..run import Channel, Run
 from ..statistics import as_recorded
 from ..units import is_blank, propose_role, quantity, vibrates
-from .dropouts import dropout_findings, find_dropouts
+from .dropouts import HUGE, MARKERS, dropout_findings, find_dropouts
 from .leaps import LEAP_MARGIN, Leaps, find_leaps, rings
 from .noise import noise_findings
 
@@ -134,7 +134,44 @@ def _has_many_levels(channel: Channel) -> bool:
     return len(levels) >= _FEWEST_LEVELS
 
 
+def clipped_places(channel: Channel) -> Places:
+    """Where the channel stands at the limit of its sensor or logger."""
+    values = channel.values
+    if len(values) < _FEWEST_SAMPLES or not _may_be_clipped(values):
+        return NOWHERE
+    measured = _Measured(channel, find_dropouts([channel])[0].places)
+    if len(values) - lengths(measured.invalid).sum() < _FEWEST_SAMPLES:
+        return NOWHERE
+    limits = _limits(measured, _extent(measured)) if _has_many_levels(channel) else ()
+    return joined([places for _, _, places in limits])
+
+
+def _may_be_clipped(values: Floats) -> bool:
+    """False for most sound channels, whose extremes each stand once, at little cost."""
+    for start, stop in spans(len(values)):
+        block = values[start:stop]
+        ends = block.min(), block.max()
+        odd = any(not abs(end) < HUGE or float(end) in MARKERS for end in ends)
+        repeated = odd or any(np.count_nonzero(block == end) > 1 for end in ends)
+        release(values)
+        if repeated:
+            return True
+    return False
+
+
 def _clipping(measured: _Measured, extent: _Extent) -> Iterator[Finding]:
+    channel = measured.channel
+    for limit, side, places in _limits(measured, extent):
+        near = joined([places], round(0.1 * channel.rate))
+        for group in clusters(near, channel.rate, channel.start):
+            message = (
+                f'"{channel.name}" is clipped at its {side} limit of {_amount(limit, channel)} '
+                f"{group.where}; its peaks are lost there."
+            )
+            yield Finding("clipping", message, "warning", channel.name, group.start, group.stop)
+
+
+def _limits(measured: _Measured, extent: _Extent) -> Iterator[tuple[float, str, Places]]:
     """Samples pile up on the extreme value: far more of them than on the values next to it."""
     channel, span = measured.channel, extent.high - extent.low
     for limit, side in ((extent.high, "upper"), (extent.low, "lower")):
@@ -151,14 +188,7 @@ def _clipping(measured: _Measured, extent: _Extent) -> Iterator[Finding]:
         crowding, digit = _beside_limit(measured, limit, span)
         if count <= 3 * crowding or _is_rounded_off(channel, places, digit, span):
             continue
-        for group in clusters(
-            joined([places], round(0.1 * channel.rate)), channel.rate, channel.start
-        ):
-            message = (
-                f'"{channel.name}" is clipped at its {side} limit of {_amount(limit, channel)} '
-                f"{group.where}; its peaks are lost there."
-            )
-            yield Finding("clipping", message, "warning", channel.name, group.start, group.stop)
+        yield limit, side, places
 
 
 def _beside_limit(measured: _Measured, limit: float, span: float) -> tuple[float, float]:

@@ -212,8 +212,16 @@ class ModelRecord(Record):
 
 @dataclass(frozen=True)
 class StoredScore:
+    """The errors are in %, as in `Score`; release 0.1.0 stored neither."""
+
     fit: float | None
     damage_ratio: float | None
+    peak_error: float | None = None
+    mean_error: float | None = None
+
+    @property
+    def rms_error(self) -> float | None:
+        return None if self.fit is None else 100 - self.fit
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -129,7 +129,10 @@ def estimate_one(
             given_static=static,
             units=estimate.units,
             verdict=estimate.verdict,
-            scores={t: StoredScore(s.fit, s.damage_ratio) for t, s in score(estimate).items()},
+            scores={
+                t: StoredScore(s.fit, s.damage_ratio, s.peak_error, s.mean_error)
+                for t, s in score(estimate).items()
+            },
             # The model knows a whole offline run again, but not one trimmed or split since.
             fitted_on=estimate.fitted_on or any(map(run.excerpt.overlaps, order.model.fitted)),
             duration=estimate.samples / estimate.rate,

@@ -43,4 +43,6 @@ def schedule(offline, x, inputs, target, auxiliary, order, window, priors):
         )
     scores = np.array(scores).T
     chosen = np.repeat(scores.argmax(axis=1), window)[: x.shape[1]]
-    return np.array(singles)[chosen, np.arange(x.shape[1])], softmax(scores, axis=1)
+    estimate = np.array(singles)[chosen, np.arange(x.shape[1])]
+    estimate[:order] = estimate[order]
+    return estimate, softmax(scores, axis=1)

@@ -16,7 +16,8 @@ def sine(hertz):
 @pytest.fixture(scope="module")
 def long_load():
     load = road_load(140_000)
-    result = assess(made_estimate({"Fz": 0.9 * load}, {"Fz": load + 4}, order=50), "Fz")
+    held = np.r_[np.full(50, load[50]), load[50:]]
+    result = assess(made_estimate({"Fz": 0.9 * held}, {"Fz": load + 4}, order=50), "Fz")
     return load[50:] - load[50:].mean(), result
 
 
