@@ -103,11 +103,17 @@ def start_assessment(workspace: Parts, model_id: str, *, estimate: bool = True) 
     return workspace.jobs.submit("durability", model.campaign, f"Assess {model.name}", parameters)
 
 
+def state_estimates(workspace: Parts, model_id: str) -> dict[str, EstimateRecord]:
+    """A run's id → its estimate by its state's model, in the order of the runs."""
+    campaign = workspace.models.get(model_id).campaign
+    made = {(record.model, record.run): record for record in workspace.estimates.all(campaign)}
+    models = workspace.states.models_by_run(model_id)
+    return {run: made[model.id, run] for run, model in models.items() if (model.id, run) in made}
+
+
 def current_estimates(workspace: Parts, model_id: str) -> list[EstimateRecord]:
-    """The model's estimates that are up to date, in the order of their runs."""
-    by_run = {record.run: record for record in workspace.estimates.all(model=model_id)}
-    runs = workspace.runs.all(workspace.models.get(model_id).campaign)
-    records = (by_run[run.id] for run in runs if run.id in by_run)
+    """Those of `state_estimates` that are up to date."""
+    records = state_estimates(workspace, model_id).values()
     return [record for record in records if not workspace.estimates.outdated(record.id)]
 
 

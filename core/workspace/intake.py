@@ -13,6 +13,7 @@ from ..progress import Progress, part
 from ..signals.checks.quality import check_run
 from ..signals.statistics import summarise
 from .runs import ORIGINALS
+from .states import first_state
 from .storage.catalogue import Catalogue
 from .storage.disk import adopt, flush
 from .storage.names import LONGEST_LABEL, file_name, printable, unused
@@ -74,7 +75,10 @@ def take_in(
                 # Runs of one name would become one condition, unasked.
                 runs = catalogue.all(RunRecord, arrival.campaign)
                 name = unused(record.name, {run.name for run in runs})
-                record = replace(record, name=name, condition=arrival.condition or name)
+                state = first_state(catalogue, arrival.campaign)
+                record = replace(
+                    record, name=name, condition=arrival.condition or name, state=state
+                )
             catalogue.save(record, remove=[answered] if answered else [])
     return record, True
 

@@ -2,11 +2,13 @@
 
 from .bin import Bin
 from .campaigns import Campaigns
+from .corners import Corners
 from .estimates import Estimates
 from .jobs import Jobs, Perform
 from .models import Models
 from .results import Results
 from .runs import Runs
+from .states import States
 from .storage.catalogue import Catalogue
 from .uploads import Uploads
 
@@ -24,6 +26,8 @@ class Parts:
         self.runs = Runs(catalogue)
         self.jobs = Jobs(catalogue, self.results, perform)
         self.campaigns = Campaigns(catalogue, self.runs, self.jobs)
+        self.corners = Corners(catalogue, self.campaigns, self.runs)
+        self.states = States(catalogue)
         self.uploads = Uploads(catalogue, self.campaigns, self.jobs)
         self.models = Models(catalogue, self.campaigns, self.runs, self.jobs)
         self.estimates = Estimates(catalogue, self.runs, self.models, self.jobs)

@@ -10,7 +10,7 @@ from ..evaluation.limits import Limits
 from ..reports.document import KeyFigure, Tone
 from ..reports.logo import read_logo
 from ..reports.settings import LONGEST, ReportSettings
-from .evidence import campaign_cycles, campaign_limits, campaign_repeats
+from .evidence import campaign_cycles, campaign_limits, campaign_repeats, state_estimates
 from .parts import Parts
 from .storage.names import digest
 from .storage.records import Campaign, Job, Result, RunRecord
@@ -115,9 +115,13 @@ def estimate_settings(
     workspace: Parts, model_id: str, run_ids: Sequence[str]
 ) -> list[tuple[float, dict[str, float]]]:
     """Each run's window and static loads: those of its estimate, or else the defaults."""
-    static = workspace.models.load(model_id).static
-    own = {e.run: (e.window, dict(e.static)) for e in workspace.estimates.all(model=model_id)}
-    return [own.get(run, (1.0, dict(static))) for run in run_ids]
+    models, own = workspace.states.models_by_run(model_id), state_estimates(workspace, model_id)
+
+    def usual(run: str) -> tuple[float, dict[str, float]]:
+        model = workspace.models.load(models[run].id if run in models else model_id)
+        return 1.0, dict(model.static)
+
+    return [(own[r].window, dict(own[r].static)) if r in own else usual(r) for r in run_ids]
 
 
 def report_terms(workspace: Parts, model_id: str, run_ids: Sequence[str]) -> str:
@@ -126,9 +130,15 @@ def report_terms(workspace: Parts, model_id: str, run_ids: Sequence[str]) -> str
     # Reports of release 0.1.0 knew no such limit, and are not out of date for that.
     if limits["mean_error"] == Limits().mean_error:
         del limits["mean_error"]
+    others = [
+        (run, model.sha256)
+        for run, model in workspace.states.models_by_run(model_id).items()
+        if run in run_ids and model.id != model_id
+    ]
     return digest(
         limits,
         campaign_cycles(campaign),
         campaign_repeats(campaign, run_ids),
         estimate_settings(workspace, model_id, run_ids),
+        *others,
     )

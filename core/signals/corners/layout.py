@@ -17,6 +17,12 @@ CORNER_NAMES: Mapping[str, str] = {
     "RR": "Rear right",
 }
 COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
+CHOICES: Mapping[str, tuple[str, ...]] = {
+    "corner": CORNERS,
+    "place": ("body", "wheel", "suspension"),
+    "direction": ("x", "y", "z"),
+}
+"""What a user can set each part of a position to, besides a blank."""
 
 
 @dataclass(frozen=True)

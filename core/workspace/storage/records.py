@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter
 
 from ...estimation.estimate import Verdict
+from ...signals.corners import Position
 from ...signals.findings import Finding
 from ...signals.preparation import Preparation
 from . import names
@@ -29,6 +30,8 @@ Precision = Literal["float32", "float64"]
 Role = Literal["input", "target", "ignored"]
 JobState = Literal["queued", "running", "done", "failed", "cancelled", "interrupted"]
 NoteLevel = Literal["done", "note", "error"]
+
+BASE_STATE = "Base"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,9 +57,21 @@ class Record:
     binned: OptionalId = ""
 
 
+@dataclass(frozen=True)
+class VehicleState:
+    """A vehicle with its payload. static: target → its load at rest. model: the pinned one."""
+
+    name: str
+    static: Mapping[str, float] = field(default_factory=dict)
+    model: OptionalId = ""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Campaign(Record):
-    """One vehicle. Units, scales and roles are keyed by a channel's name after the aliases."""
+    """A vehicle and its sisters. Mappings are keyed by a channel's name after the aliases.
+
+    positions, states: those that a user has set something of.
+    """
 
     noun = "campaign"
 
@@ -66,6 +81,8 @@ class Campaign(Record):
     scales: Mapping[str, float] = field(default_factory=dict)
     roles: Mapping[str, Role] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
+    positions: Mapping[str, Position] = field(default_factory=dict)
+    states: tuple[VehicleState, ...] = ()
 
     @property
     def preparation(self) -> Preparation:
@@ -133,6 +150,7 @@ class RunRecord(Record):
 
     condition: str
     category: str = ""
+    state: str = BASE_STATE
     format: str
     duration: float
     channels: Annotated[tuple[ChannelSummary, ...], Field(min_length=1)]
@@ -193,6 +211,7 @@ class ModelRecord(Record):
     """settings: None for a model that was uploaded. sha256: of its file.
 
     fitted: the part of each offline run's recording at the time of the fit.
+    states: those that it is made for, where they are not its offline runs'.
     """
 
     noun = "model"
@@ -208,6 +227,7 @@ class ModelRecord(Record):
     preparation: Preparation
     sha256: str
     fitted: tuple[Excerpt, ...] = ()
+    states: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from ...signals.run import name_key
 from ..steps import redefined
 from .catalogue import Catalogue
 from .names import digest
-from .records import Campaign, EstimateRecord, ModelRecord, Record, Result, RunRecord
+from .records import BASE_STATE, Campaign, EstimateRecord, ModelRecord, Record, Result, RunRecord
 
 # The labels of its sources that each kind of record depends on. Renaming a run leaves its
 # estimate valid, and not a report that prints the name.
@@ -28,6 +28,8 @@ def stamp(catalogue: Catalogue, record: Record, reader: type[Record] = Result) -
             corrections,
             _steps(catalogue.get(Campaign, record.campaign), record),
         ]
+        if reader is Result and record.state != BASE_STATE:
+            parts.append(record.state)
     return "s" + digest(*parts)
 
 

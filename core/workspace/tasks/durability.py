@@ -7,11 +7,17 @@ from dataclasses import asdict
 from ...errors import WheelforceError
 from ...fleet.executor import run_each
 from ...progress import Progress, part
-from ..evidence import assess_estimate, current_estimates, estimate_key, stored_durability
+from ..evidence import (
+    assess_estimate,
+    current_estimates,
+    estimate_key,
+    state_estimates,
+    stored_durability,
+)
 from ..parts import Parts
 from ..storage.disk import DiskError
 from ..storage.records import Job
-from .estimate import estimate_runs
+from .estimate import estimate_by_state
 
 
 def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
@@ -41,7 +47,7 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
 def _estimate_the_rest(workspace: Parts, job: Job, model_id: str, progress: Progress) -> None:
     """A run that was estimated before keeps its window and static load."""
     done = {record.run for record in current_estimates(workspace, model_id)}
-    earlier = {record.run: record for record in workspace.estimates.all(model=model_id)}
+    earlier = state_estimates(workspace, model_id)
     usual = statistics.mode([record.window for record in earlier.values()] or [1.0])
     groups = defaultdict(list)
     for run in workspace.runs.all(job.campaign):
@@ -52,7 +58,7 @@ def _estimate_the_rest(workspace: Parts, job: Job, model_id: str, progress: Prog
     for place, ((window, static), runs) in enumerate(groups.items()):
         share = part(progress, place / len(groups), (place + 1) / len(groups))
         try:
-            estimate_runs(workspace, job, model_id, runs, share, window, dict(static))
+            estimate_by_state(workspace, job, model_id, runs, share, window, dict(static))
         except DiskError:
             raise
         except WheelforceError as error:

@@ -1,4 +1,4 @@
-"""Estimate runs with one model. A run that fails is noted, and the others go on."""
+"""Estimate runs, each by its state's model. A run that fails is noted, and the others go on."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
@@ -38,9 +38,41 @@ class Order:
 
 def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     asked = job.parameters
-    return estimate_runs(
+    return estimate_by_state(
         workspace, job, asked["model"], asked["runs"], progress, asked["window"], asked["static"]
     )
+
+
+def estimate_by_state(
+    workspace: Parts,
+    job: Job,
+    model_id: str,
+    run_ids: Sequence[str],
+    progress: Progress,
+    window: float = 1.0,
+    static: Mapping[str, float] | None = None,
+) -> list[str]:
+    """As `estimate_runs`, state by state, and each state with its own model."""
+    groups: dict[str, list[str]] = {}
+    for run in filter(None, map(workspace.runs.find, run_ids)):
+        groups.setdefault(run.state, []).append(run.id)
+    made: list[str] = []
+    errors = [WheelforceError("The runs have been deleted; choose others.")]
+    for place, (state, runs) in enumerate(groups.items()):
+        model = workspace.states.model_for(model_id, state)
+        share = part(progress, place / len(groups), (place + 1) / len(groups))
+        try:
+            made += estimate_runs(workspace, job, model.id, runs, share, window, static)
+        except DiskError:
+            raise
+        except WheelforceError as error:
+            errors.append(error)
+            # Of several runs, each that failed has been noted already.
+            if len(runs) == 1 < len(groups):
+                workspace.jobs.note(job.id, str(error), "error")
+    if not made:
+        raise errors[-1]
+    return made
 
 
 def estimate_runs(

@@ -57,12 +57,13 @@ def _brief(workspace: Parts, model_id: str, runs: Sequence[RunRecord]) -> Brief:
     campaign, ids = workspace.campaigns.get(record.campaign), [run.id for run in runs]
     # A stored estimate is the very one that the pages show.
     stored = {estimate.run: estimate.id for estimate in current_estimates(workspace, model_id)}
+    serving = {run: own.id for run, own in workspace.states.models_by_run(model_id).items()}
 
     def estimate(run_id: str, window: float, static: dict[str, float], run: Run) -> Estimate:
         if run_id in stored:
             with suppress(WheelforceError):
                 return workspace.estimates.load(stored[run_id])
-        return model.estimate(run, window, static=static)
+        return workspace.models.load(serving[run_id]).estimate(run, window, static=static)
 
     def offline() -> Iterator[Run]:
         for run in workspace.models.offline_runs(model_id) or workspace.runs.all(campaign.id):
@@ -73,11 +74,11 @@ def _brief(workspace: Parts, model_id: str, runs: Sequence[RunRecord]) -> Brief:
     entries = [
         Entry(
             name=run.name,
-            run=partial(workspace.runs.load, run.id, model_id),
+            run=partial(workspace.runs.load, run.id, serving[run.id]),
             estimate=partial(estimate, run.id, window, static),
             files=partial(_hashes, workspace, run),
             category=run.category,
-            steps=_steps(workspace, run, model_id),
+            steps=_steps(workspace, run, serving[run.id]),
             repeats=times,
         )
         for run, (window, static), times in zip(runs, settings, repeats, strict=True)

@@ -39,6 +39,9 @@ def fill(workspace, files):
     workspace.campaigns.update(
         campaign.id, aliases={"Defl": "Travel"}, scales={"Ax": -1}, roles={"Fz": "target"}
     )
+    workspace.corners.place(campaign.id, ["Fz"], {"corner": "RL"})
+    workspace.states.assign([lap.id], "Laden")
+    workspace.states.set_static(campaign.id, "Laden", {"Fz": 4000.0})
     workspace.runs.trim(lap.id, 0, 6)
     for method in ("paper", "adaptive"):
         estimate = estimated(workspace, fitted(workspace, [a, b], method=method, order=3), lap)

@@ -1,0 +1,78 @@
+"""Several vehicles and load states in one campaign, and the channels' corners."""
+
+import pytest
+
+from core.errors import WheelforceError
+from core.signals.corners import Position
+from core.workspace import evidence
+from tests.core.workspace.making import add, done, fitted, samples, write
+
+
+@pytest.fixture
+def laden(workspace, filled, tmp_path):
+    """Two runs whose load is one and a half times the base vehicle's for the same inputs."""
+    paths = [write(tmp_path / f"l{n}.rsp", values=samples(n) * [1, 1, 1, 1.5]) for n in (7, 8)]
+    runs = add(workspace, filled.campaign, *paths)
+    workspace.states.assign([run.id for run in runs], "Laden")
+    return runs
+
+
+def estimates(workspace, model, runs):
+    done(workspace, workspace.estimates.start(model.id, [run.id for run in runs]))
+    return evidence.state_estimates(workspace, model.id)
+
+
+def test_each_run_is_estimated_by_its_states_model_whichever_is_selected(workspace, filled, laden):
+    before = estimates(workspace, filled.model, laden)[laden[1].id]
+    assert before.model == filled.model.id
+    assert before.scores["Fz"].fit == pytest.approx(100 * (1 - 0.5 / 1.5), abs=1)
+    own = fitted(workspace, laden[:1])
+    for selected in (filled.model, own):
+        made = estimates(workspace, selected, [filled.lap, laden[1]])
+        assert (made[filled.lap.id].model, made[laden[1].id].model) == (filled.model.id, own.id)
+        assert min(made[run.id].scores["Fz"].fit for run in (filled.lap, laden[1])) > 99
+
+
+def test_a_pinned_model_serves_until_it_is_deleted(workspace, filled, laden):
+    older, newer = fitted(workspace, laden[:1]), fitted(workspace, laden[1:])
+    assert workspace.states.model_for(filled.model.id, "Laden") == newer
+    assert workspace.states.model_for(older.id, "Laden") == older
+    workspace.states.pin(filled.campaign.id, "Laden", older.id)
+    assert workspace.states.model_for(newer.id, "Laden") == older
+    workspace.bin.delete([older.id])
+    assert workspace.states.model_for(filled.model.id, "Laden") == newer
+
+
+def test_a_model_of_several_states_serves_them_all(workspace, filled, laden):
+    both = fitted(workspace, [*filled.offline, laden[0]])
+    assert workspace.states.of_model(both) == ("Base", "Laden")
+    assert {model.id for model in workspace.states.models_by_run(both.id).values()} == {both.id}
+
+
+def test_a_renamed_state_keeps_its_runs_and_static_loads(workspace, filled, laden, tmp_path):
+    states, campaign = workspace.states, filled.campaign.id
+    states.set_static(campaign, "Laden", {"Fz": 6000.0})
+    with pytest.raises(WheelforceError, match='a state "Base" already'):
+        states.rename(campaign, "Laden", "Base")
+    states.rename(campaign, "Laden", "Full")
+    states.rename(campaign, "Base", "Empty")
+    states.assign([filled.lap.id], "full")
+    assert [(s.name, s.static) for s in states.all(campaign)] == [
+        ("Empty", {}),
+        ("Full", {"Fz": 6000.0}),
+    ]
+    assert len(states.runs(campaign, "Full")) == 3
+    assert add(workspace, filled.campaign, write(tmp_path / "new.rsp", 9))[0].state == "Empty"
+    assert not workspace.models.outdated(filled.model.id)
+    assert not workspace.estimates.outdated(filled.estimate.id)
+
+
+def test_a_position_is_proposed_edited_and_reset_without_touching_a_model(workspace, filled):
+    corners, campaign = workspace.corners, filled.campaign.id
+    corners.place(campaign, ["Fz", "Az"], {"corner": "RR"})
+    assert corners.layout(campaign)["Fz"] == Position("RR", "wheel", "z", "force")
+    assert not workspace.models.outdated(filled.model.id)
+    with pytest.raises(WheelforceError, match='"up" is no direction'):
+        corners.place(campaign, ["Az"], {"direction": "up"})
+    corners.reset(campaign)
+    assert corners.layout(campaign).corners == ()
