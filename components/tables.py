@@ -9,6 +9,7 @@ import dash_ag_grid as dag
 from dash import html
 from dash.development.base_component import Component
 
+from components.actions import marks
 from components.panels import Tone
 
 # Pixels. A character is that of the widest usual system font.
@@ -56,6 +57,18 @@ def table(
     ]
     style = "table scrolls" if scrolls else "table"
     return html.Div(html.Table([html.Thead(head), html.Tbody(body)]), className=style)
+
+
+def shown_cell(cell: Cell) -> Component:
+    """For a plain table, as a grid would draw it."""
+    text = cell.text if cell.text is not None else str(cell.value)
+    looks: dict[str, Any] = {
+        "className": f"badge {cell.tone}" if cell.tone else "",
+        "title": cell.tip,
+    }
+    if cell.link:
+        return html.A(text, href=cell.link, **looks, **marks(route=""))
+    return html.Span(text, **looks)
 
 
 def grid(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import PurePath
 from typing import Any
 
 from ..errors import WheelforceError
@@ -42,6 +43,25 @@ class States:
             known = {s.name.casefold(): s.name for r in runs[:1] for s in self.all(r.campaign)}
             name = known.get(name.casefold(), name)
             self._catalogue.save(*(replace(run, state=name) for run in runs))
+            if runs:
+                self._match_conditions(runs[0].campaign)
+
+    def _match_conditions(self, campaign: str) -> None:
+        """Files of one name are the same condition where they are of different states.
+
+        On arrival the later ones were numbered. Those that a model was fitted on stay so.
+        """
+        runs = self._catalogue.all(RunRecord, campaign)
+        taken = {(run.state, run.condition) for run in runs}
+        fitted = {
+            run for model in self._catalogue.all(ModelRecord, campaign) for run in model.basis
+        }
+        for run in runs:
+            stem = PurePath(run.file_name).stem
+            numbered = run.condition == run.name and run.name.startswith(f"{stem} (")
+            if numbered and run.id not in fitted and (run.state, stem) not in taken:
+                taken.add((run.state, stem))
+                self._catalogue.save(replace(run, condition=stem))
 
     def rename(self, campaign: str, old: str, new: str) -> None:
         """Its runs and models go with it, also those in the bin."""

@@ -11,14 +11,14 @@ from components.panels import KeyNumber, empty_state, hint, verdict
 from core.wording import count, duration_text, listing
 from core.workspace.storage.records import RunRecord
 from pages.context import Context, View
-from pages.runs import channels, details, questions, table
+from pages.runs import channels, corners, details, questions, states, table
 from pages.selection import running
 
 _FORMATS = "RPC III, MDF, TDMS, MATLAB, UFF, catman, MoTeC, DAC, Excel, CSV and other text"
 
 
 def register(app: Dash, context: Context) -> None:
-    for part in (channels, details, questions, table):
+    for part in (channels, corners, details, questions, states, table):
         context.actions.update(part.ACTIONS)
 
 
@@ -32,7 +32,9 @@ def layout(view: View) -> list[Component]:
             _slim_zone(view.campaign.simulated) if view.editor else html.Div(hidden=True),
             table.runs_card(view, runs),
             details.details_card(view, runs),
+            states.states_card(view),
             channels.channels_card(view, runs),
+            corners.corners_card(view),
         ]
     elif view.editor:
         parts = [*arriving, _first_zone()]

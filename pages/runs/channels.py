@@ -144,6 +144,7 @@ def _rename(view: View, channel: CampaignChannel, name: str) -> None:
         scales=moved(campaign.scales),
         roles=None if joins else moved(campaign.roles),
     )
+    view.workspace.corners.follow(campaign.id, channel.name, name)
 
 
 def _remove_alias(view: View, form: Form) -> Outcome:

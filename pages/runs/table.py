@@ -12,6 +12,7 @@ from components.tables import Cell, Column, for_ticked, grid
 from core.errors import WheelforceError
 from core.signals.findings import told
 from core.wording import duration_text, listing, rate_text
+from core.workspace.evidence import state_estimates
 from core.workspace.storage.records import RunRecord
 from pages.context import Action, Form, Outcome, View
 from pages.selection import chosen_model, colours
@@ -20,6 +21,7 @@ _COLUMNS = (
     Column("name", "Run"),
     Column("condition", "Condition", editable=True),
     Column("category", "Category", editable=True),
+    Column("state", "State", editable=True),
     Column("length", "Length", numeric=True),
     Column("rate", "Rate", numeric=True),
     Column("channels", "Channels", numeric=True),
@@ -29,6 +31,7 @@ _COLUMNS = (
 
 def runs_card(view: View, runs: Sequence[RunRecord]) -> Component:
     palette = colours(view)
+    several_states = len({run.state for run in runs}) > 1
     ticked = for_ticked(
         dialog_button("Label…", "label-runs"),
         action_button("Delete", "delete", confirm="Move the ticked runs to the bin?", grid="runs"),
@@ -38,13 +41,16 @@ def runs_card(view: View, runs: Sequence[RunRecord]) -> Component:
         hint("Runs of one condition are fitted as one. A blank field changes nothing."),
         text_field("condition", "Condition"),
         text_field("category", "Category"),
+        text_field(
+            "state", "State", description="Another payload or vehicle, such as Laden or Sister."
+        ),
         grid="runs",
     )
     return card(
         "Runs",
         grid(
             "runs",
-            _COLUMNS,
+            [column for column in _COLUMNS if several_states or column.field != "state"],
             [_row(view, run, palette) for run in runs],
             on_edit="edit_run" if view.editor else "",
             selectable=view.editor,
@@ -61,7 +67,7 @@ def _next_step(view: View, runs: Sequence[RunRecord]) -> Component | None:
     model = chosen_model(view)
     if model is None:
         return link_button("Next: fit a model", view.link("model"), primary=True)
-    done = {estimate.run for estimate in view.workspace.estimates.all(model.campaign, model.id)}
+    done = set(state_estimates(view.workspace, model.id))
     done.update(model.settings.runs if model.settings else ())
     new = next((run.id for run in runs if run.id not in done), None)
     if new is None:
@@ -81,6 +87,7 @@ def _row(view: View, run: RunRecord, palette: Mapping[str, str]) -> dict[str, Ce
         "name": Cell(run.name, link=details),
         "condition": Cell(run.condition, colour=palette[run.condition]),
         "category": run.category,
+        "state": run.state,
         "length": Cell(run.duration, duration_text(run.duration), tip="trimmed" * bool(run.trim)),
         "rate": Cell(run.rate, rate_text(round(run.rate, 1)), tip=rate_text(run.rate)),
         "channels": len(run.channels),
@@ -89,15 +96,21 @@ def _row(view: View, run: RunRecord, palette: Mapping[str, str]) -> dict[str, Ce
 
 
 def _edit(view: View, form: Form) -> Outcome:
-    field = form.choice("field", ("condition", "category"))
+    field = form.choice("field", ("condition", "category", "state"))
+    if field == "state":
+        view.workspace.states.assign([form.text("id")], form.text("value"))
+        return Outcome()
     view.workspace.runs.update(form.text("id"), **{field: form.text("value")})
     return Outcome()
 
 
 def _label(view: View, form: Form) -> Outcome:
     condition, category = (form.text(key).strip() or None for key in ("condition", "category"))
-    if not (condition or category):
-        raise WheelforceError("Type a condition, a category or both.")
+    state = form.text("state").strip()
+    if not (condition or category or state):
+        raise WheelforceError("Type a condition, a category or a state.")
+    if state:
+        view.workspace.states.assign(form.texts("rows"), state)
     for run in form.texts("rows"):
         view.workspace.runs.update(run, condition=condition, category=category)
     return Outcome()

@@ -76,3 +76,12 @@ def test_a_position_is_proposed_edited_and_reset_without_touching_a_model(worksp
         corners.place(campaign, ["Az"], {"direction": "up"})
     corners.reset(campaign)
     assert corners.layout(campaign).corners == ()
+
+
+def test_files_of_one_name_in_two_states_become_one_condition(workspace, filled, tmp_path):
+    twins = [
+        add(workspace, filled.campaign, write(tmp_path / s / "lap.rsp", 20 + n))[0]
+        for n, s in enumerate("ab")
+    ]
+    workspace.states.assign([twins[0].id], "Laden")
+    assert [workspace.runs.get(run.id).condition for run in twins] == ["lap", "lap (3)"]
