@@ -22,7 +22,7 @@ def info(
     from core.formats import read_run
     from core.signals.checks.quality import check_run
     from core.signals.findings import told
-    from core.signals.statistics import summarise_recorded
+    from core.signals.statistics import recorded_rate, summarise_recorded
 
     with progress_bar() as progress:
         run = read_run(file, reading.options(), progress=progress)
@@ -31,7 +31,7 @@ def info(
         summaries = [(channel, summarise_recorded(channel)) for channel in run.channels]
     if as_json:
         channels = [
-            {"name": c.name, "unit": c.unit, "rate_hz": c.rate, "samples": s.samples}
+            {"name": c.name, "unit": c.unit, "rate_hz": recorded_rate(c), "samples": s.samples}
             | {"min": s.min, "max": s.max, "mean": s.mean}
             for c, s in summaries
         ]
@@ -42,7 +42,7 @@ def info(
     print_table(
         ("Channel", "Unit", "Rate", "Samples", "Min", "Max", "Mean"),
         (
-            [c.name, c.unit, rate_text(c.rate), str(s.samples)]
+            [c.name, c.unit, rate_text(recorded_rate(c)), str(s.samples)]
             + [number(figure, digits=4) for figure in (s.min, s.max, s.mean)]
             for c, s in summaries
         ),

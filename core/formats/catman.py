@@ -18,6 +18,7 @@ from .limits import check_counts
 from .options import ReadOptions
 from .parsing import cut_short, damaged, decode, rate_of_step, read_into, room_for
 from .series import Series, left_out
+from .timebase.stated_starts import at_stated_starts
 from .timebase.time_channels import is_ramp, rises, with_clocks
 
 _INVALID = -1e6
@@ -25,11 +26,15 @@ _NUMERIC = 0
 _STORAGE_AT = 140
 _STORED = {0: "<f8", 1: "<f4", 2: "<u2"}
 _FULL_SCALE = 32767
+_DAY_OF_1970 = 25569
 
 
 @dataclass(frozen=True)
 class _Header:
-    """step: in seconds; 0 where the channel states none. size: the bytes of its samples."""
+    """step: in seconds; 0 where the channel states none. size: the bytes of its samples.
+
+    started: its first sample's time, in seconds since 1970.
+    """
 
     name: str
     unit: str
@@ -37,6 +42,7 @@ class _Header:
     step: float
     stored: np.dtype[Any] | None
     size: int
+    started: float | None = None
 
 
 class _Fields:
@@ -76,7 +82,10 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
                 series.append(Series(header.name, header.unit, values, rate))
             position += header.size
     findings += left_out(path, [h.name for h in headers if h.stored is None], "only numbers are")
-    return with_clocks(path, _without_spare_clocks(path, series, numeric), options, findings)
+    empty = [h.name for h in headers if h.stored is not None and not h.count]
+    findings += left_out(path, empty, "they hold no samples")
+    series, late = at_stated_starts(path, series, [header.started for header in numeric])
+    return with_clocks(path, _without_spare_clocks(path, series, numeric), options, findings + late)
 
 
 def _read_headers(fields: _Fields) -> tuple[int, list[_Header]]:
@@ -112,10 +121,12 @@ def _read_channel_header(fields: _Fields, version: int) -> _Header:
     if kind != _NUMERIC:
         return _Header(name, unit, count, 0.0, None, count * width)
     step = struct.unpack_from("<d", extended, 8)[0] / 1e3 if len(extended) >= 16 else 0.0
+    day = struct.unpack_from("<d", extended)[0] if len(extended) >= 8 else 0.0
+    started = (day - _DAY_OF_1970) * 86400 if _DAY_OF_1970 < day < 1e5 else None
     storage = extended[_STORAGE_AT] if len(extended) > _STORAGE_AT else 0
     stored = np.dtype(_STORED.get(storage, "<f8"))
     size = count * stored.itemsize + (16 if stored.kind == "u" and count else 0)
-    return _Header(name, unit, count, step if 1e-9 < step < 1e6 else 0.0, stored, size)
+    return _Header(name, unit, count, step if 1e-9 < step < 1e6 else 0.0, stored, size, started)
 
 
 def _read_samples(file: BinaryIO, header: _Header, values: Floats, held: int) -> None:

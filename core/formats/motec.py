@@ -1,6 +1,9 @@
 """MoTeC .ld logs: a header, a chain of channel records, and each channel's samples in a row."""
 
+import contextlib
 import struct
+from dataclasses import replace
+from datetime import UTC, datetime
 from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -25,6 +28,7 @@ _STORED = {
     (_FLOATING, 2): "<f2",
     (_FLOATING, 4): "<f4",
 }
+_DATE_AT = 94
 _MOST_PLACES = 30
 
 
@@ -79,7 +83,18 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
                 values[present + start : present + stop] = np.nan
                 release(values)
             series.append(Series(record.name, record.unit, values, float(record.rate) or None))
-    return assemble(path, series, [*findings, *_doubts(path, records)])
+        started = _started(file)
+    return replace(assemble(path, series, [*findings, *_doubts(path, records)]), started=started)
+
+
+def _started(file: BinaryIO) -> float | None:
+    """By the logger's clock, in seconds since 1970."""
+    file.seek(_DATE_AT)
+    day, time = decode(file.read(32)[:16]), decode(file.read(16))
+    for form in ("%d/%m/%Y %H:%M:%S", "%d/%m/%y %H:%M:%S"):
+        with contextlib.suppress(ValueError):
+            return datetime.strptime(f"{day} {time}", form).replace(tzinfo=UTC).timestamp()
+    return None
 
 
 def _read_records(path: Path, file: BinaryIO) -> tuple[list[_Record], list[Finding]]:

@@ -43,11 +43,11 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
         types = [np.float32 if schema[i].type == pa.float32() else np.float64 for i in usable]
         _refuse_long(path, file, usable)
         rooms, done = room_for(path, [rows] * len(usable), types), 0
-        origins: dict[int, int] = {}
+        origins: dict[bool, int] = {}
         for batch in file.iter_batches(max(BLOCK_BYTES // (8 * len(schema)), 1), use_threads=False):
             progress(done / rows, f"Reading {path.name}")
             for index, values in zip(usable, rooms, strict=True):
-                values[done : done + len(batch)] = _numbers(batch.column(index), origins, index)
+                values[done : done + len(batch)] = _numbers(batch.column(index), origins)
             done += len(batch)
             release(rooms[0] if rooms else np.zeros(0))
     findings = [cut_short(path, done, rows, "rows")] if done < rows else []
@@ -106,15 +106,19 @@ def _is_number(kind: Any) -> bool:
     return any(test(kind) for test in tests)
 
 
-def _numbers(column: Any, origins: dict[int, int], index: int) -> Floats:
-    """NaN for a null. Time is in seconds from the column's first stamp, kept in `origins`."""
+def _numbers(column: Any, origins: dict[bool, int]) -> Floats:
+    """NaN for a null. Time is in seconds from the table's first date, or its first other time.
+
+    origins: those two in whole seconds, by whether it is the date.
+    """
     if not _is_time(column.type):
         return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
     ticks = column.view(pa.int64() if column.type.bit_width == 64 else pa.int32())
     known = ticks.is_valid().to_numpy(zero_copy_only=False)
     counts = ticks.fill_null(0).to_numpy().astype(np.int64)
-    origin = origins.setdefault(index, counts[known][0]) if known.any() else 0
-    return np.where(known, (counts - origin) * _SECONDS[column.type.unit], np.nan)
+    tick, is_date = _SECONDS[column.type.unit], pa.types.is_timestamp(column.type)
+    origin = origins.setdefault(is_date, round(counts[known][0] * tick)) if known.any() else 0
+    return np.where(known, (counts - origin * round(1 / tick)) * tick, np.nan)
 
 
 def _notes(metadata: Mapping[bytes, bytes] | None) -> dict[str, object]:

@@ -1,8 +1,9 @@
 """What the formats' modules have in common: text, rates, blocks, room and missing bytes."""
 
+import contextlib
 import math
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -12,6 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 from ..errors import WheelforceError
 from ..signals.arrays import Floats, allocate, release, spans
 from ..signals.findings import Finding
+from ..signals.units import quantity
 from .limits import check_counts, check_room
 
 BLOCK_BYTES = 16 << 20
@@ -20,11 +22,27 @@ BLOCK_BYTES = 16 << 20
 
 def decode(raw: bytes) -> str:
     """A header's text up to its first NUL: UTF-8 where it can be, else Windows' Western page."""
-    raw = raw.partition(b"\0")[0]
+    return decode_whole(raw.partition(b"\0")[0]).strip()
+
+
+def decode_whole(raw: bytes) -> str:
     try:
-        return raw.decode("utf-8").strip()
+        return raw.decode("utf-8")
     except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace").strip()
+        return raw.decode("cp1252", "replace")
+
+
+def respelled(text: str) -> str:
+    """Text whose bytes a library took for Latin-1, as `decode` would have read them."""
+    return decode_whole(text.encode("latin-1")) if max(text, default="") <= "\xff" else text
+
+
+def respelled_unit(unit: str) -> str:
+    """Old programs write ² and ° in DOS's code page, which only a unit gives away."""
+    unit = respelled(unit)
+    in_dos = unit.encode("cp1252", "replace").decode("cp850")
+    is_known = quantity(in_dos) is not None or in_dos in ("°C", "°F")
+    return in_dos if is_known and not quantity(unit) else unit
 
 
 def unquoted(text: str) -> str:
@@ -41,6 +59,18 @@ def cut_short(path: Path, held: int, claimed: int, what: str = "samples") -> Fin
     if 2 * held <= claimed:
         raise WheelforceError(f"{account} that it claims; copy or export it again.")
     return Finding("cut short", f"{account} that it claims; copy it again to get the rest.")
+
+
+@contextlib.contextmanager
+def damage_first(findings: Sequence[Finding]) -> Iterator[None]:
+    """A question or a refusal starts by saying that the file is cut short, the likelier cause."""
+    try:
+        yield
+    except WheelforceError as error:
+        cut = next((finding for finding in findings if finding.kind == "cut short"), None)
+        if cut and "cut short" not in str(error):
+            error.args = (f"{cut.message} As it is, {error}",)
+        raise
 
 
 def rate_of_step(path: Path, step: float, digits: int = 15) -> float:

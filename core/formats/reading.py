@@ -18,6 +18,7 @@ from .discovery.folders import find_runs
 from .discovery.grouping import run_name
 from .limits import check_counts, check_size
 from .options import ReadOptions
+from .parsing import respelled, respelled_unit
 from .table import TEXT, Reader, first_bytes, load, recognise
 
 Source = str | os.PathLike[str]
@@ -128,7 +129,8 @@ def _guarded_read(reader: Reader, path: Path, options: ReadOptions, progress: Pr
 
 def _named_apart(channels: Sequence[Channel]) -> tuple[Channel, ...]:
     """A blank name becomes ch1, ch2, …; a second Fz becomes Fz_2."""
-    names = [channel.name or f"ch{i + 1}" for i, channel in enumerate(channels)]
+    channels = [replace(c, unit=respelled_unit(c.unit)) for c in channels]
+    names = [respelled(channel.name) or f"ch{i + 1}" for i, channel in enumerate(channels)]
     taken, seen = set(names), dict[str, int]()
     for i, name in enumerate(names):
         if name in seen:

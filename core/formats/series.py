@@ -1,6 +1,5 @@
 """From what a file recorded, each channel on a clock of its own, to a run."""
 
-import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -83,18 +82,6 @@ def assemble(path: Path, series: Sequence[Series], findings: Sequence[Finding] =
             channels[one] = Channel(one.name, one.unit, 1 / duration, value)
     ordered = tuple(channels[one] for one in series if one in channels)
     return Run(path.stem, ordered, findings=tuple(remarks), started=origin or None)
-
-
-def overlapping(series: Sequence[Series], clock_times: Sequence[float]) -> list[Series]:
-    """The series, each later by its time of day in seconds, if they then share an instant.
-
-    Otherwise those times only say when each was computed or saved.
-    """
-    moved = [replace(s, start=s.start + t) for s, t in zip(series, clock_times, strict=True)]
-    timed = [one for one in moved if one.is_timed]
-    latest = max((one.first_instant for one in timed), default=0.0)
-    earliest_end = min((one.first_instant + one.duration for one in timed), default=math.inf)
-    return moved if latest < earliest_end else list(series)
 
 
 def told_apart(series: Sequence[Series], separator: str) -> list[Series]:

@@ -119,7 +119,7 @@ READERS = (
         _starts(rb"(FORMAT|OFMRTA) *\0|FORMAT {26}(BINARY|ASCII)"),
     ),
     Reader("MDF", "mdf.reader", (".mf4", ".mdf"), _starts(rb"(MDF     |UnFinMF )\d")),
-    Reader("TDMS", "tdms", (".tdms",), _starts(rb"TDSm")),
+    Reader("TDMS", "tdms.reader", (".tdms",), _starts(rb"TDSm")),
     Reader("MATLAB", "matlab", (".mat",), _is_matlab),
     Reader(
         "UFF", "uff", (".uff", ".unv"), _starts(rb"(\xef\xbb\xbf)?\s*    -1 *\r?\n +\d{1,4}[bB]?\s")

@@ -68,6 +68,8 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
             series.append(_as_series(path, function, name, values[:count], time))
     others = [function.names[0] for function in functions if not function.is_history]
     findings += left_out(path, others, "only time histories are")
+    empty = [f.names[0] for f in functions if f.is_history and not f.count]
+    findings += left_out(path, empty, "they hold no samples")
     return assemble(path, _sharing_stamps(series), findings)
 
 

@@ -14,9 +14,11 @@ class RegriddedChannel(Channel):
     """A channel whose time stamps were uneven or had gaps.
 
     recorded: its samples as the file holds them; `values` are those on an even grid.
+    recorded_rate: the mean rate of those, in Hz.
     """
 
     recorded: Floats | None = None
+    recorded_rate: float | None = None
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,11 @@ def as_recorded(channel: Channel) -> Floats:
     """A freshly read channel's samples as its file holds them, before any regridding."""
     recorded = channel.recorded if isinstance(channel, RegriddedChannel) else None
     return channel.values if recorded is None else recorded
+
+
+def recorded_rate(channel: Channel) -> float:
+    """The rate that goes with `as_recorded`."""
+    return (isinstance(channel, RegriddedChannel) and channel.recorded_rate) or channel.rate
 
 
 def summarise_recorded(channel: Channel) -> Summary:

@@ -1,29 +1,39 @@
 """MATLAB files: `level5`, `hdf5` and `objects` load the variables; `signals` finds channels."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from ...errors import WheelforceError
 from ...progress import Progress
+from ...signals.findings import Finding
 from ...signals.run import Run
 from ..options import ReadOptions
 from ..series import left_out, quoted, told_apart
 from ..table import first_bytes, is_matlab_4
+from ..timebase.stated_starts import at_stated_starts
 from ..timebase.time_channels import with_clocks
 from . import level5
+from .records import by_field
 from .signals import find_series
 from .variables import Unread, Variable, unread_names
 
+_LONGEST_DELAY = 1e8
+"""Seconds. A later start is a date, which only some of the channels may state."""
+
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
-    variables = _load(path, progress)
-    series = told_apart(find_series(variables), ".")
+    variables = {name: by_field(variable) for name, variable in _load(path, progress).items()}
+    series, findings = told_apart(find_series(variables), "."), list[Finding]()
+    if max((one.start for one in series), default=0.0) > _LONGEST_DELAY:
+        instants = [one.start or None for one in series]
+        series, findings = at_stated_starts(path, [replace(s, start=0.0) for s in series], instants)
     objects = unread_names(variables, Unread.OBJECT)
     if objects and not series:
         raise WheelforceError(
             f"{path.name} holds {quoted(objects)} as an object that is damaged or that "
             "only MATLAB reads; save the channels as vectors, a table or a timetable."
         )
-    findings = left_out(path, objects, "only MATLAB reads such objects")
+    findings += left_out(path, objects, "only MATLAB reads such objects")
     others = unread_names(variables, Unread.ARRAY)
     findings += left_out(path, others, "only real vectors and matrices are")
     return with_clocks(path, series, options, findings)

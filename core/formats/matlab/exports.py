@@ -39,7 +39,7 @@ def _wheelforce(struct: Struct) -> Struct | None:
     ]
     if not keys or len(keys) < len(listed):
         return None
-    return {
+    own = {
         key: {
             "values": struct[key],
             "exact_name": _at(part, "name"),
@@ -47,6 +47,8 @@ def _wheelforce(struct: Struct) -> Struct | None:
         }
         for key, part in zip(keys, listed, strict=True)
     }
+    added = {k: v for k, v in struct.items() if k not in (*keys, "channels", "time", "rate")}
+    return {**own, **added, **({"rate": _at(struct, "rate")} if added else {})}
 
 
 def _catman(struct: Struct) -> Struct | None:
@@ -62,7 +64,8 @@ def _catman(struct: Struct) -> Struct | None:
             "name": _at(header, "SignalName"),
             "unit": _at(header, "Unit"),
         }
-    return plain
+    own = re.compile(r"Channel_\d+_(Data|Header)|File_Header")
+    return plain | {key: variable for key, variable in struct.items() if not own.fullmatch(key)}
 
 
 def _testlab(struct: Struct) -> Struct | None:
@@ -109,4 +112,4 @@ def _control_desk(struct: Struct) -> Struct | None:
             "time_unit": _at(axis, "Unit"),
             "Y": [{key: _at(channel, key) for key in ("Data", "Name", "Unit")} for channel in own],
         }
-    return plain
+    return plain | {key: variable for key, variable in struct.items() if key not in ("X", "Y")}

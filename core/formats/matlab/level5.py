@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...progress import Progress
 from ...signals.arrays import release, spans
-from ..parsing import BLOCK_BYTES, damaged, decode
+from ..parsing import BLOCK_BYTES, damaged, decode, decode_whole
 from .variables import LONGEST_TEXT, Store, Unread, Variable, as_text, matrix_shape
 
 HEADER_BYTES = 128
@@ -101,7 +101,7 @@ class _Parser:
         raw = self.source.read(size) if size <= 4 * LONGEST_TEXT else b""
         self.source.skip_to(end)
         if kind == _UTF8:
-            return np.frombuffer(raw.decode("utf-8", "replace").encode("utf-32-le"), "<u4")
+            return np.frombuffer(decode_whole(raw).encode("utf-32-le"), "<u4")
         return np.frombuffer(raw, self.stored(kind), len(raw) // self.stored(kind).itemsize)
 
     def matrix(self, size: int, depth: int) -> tuple[str, Variable]:

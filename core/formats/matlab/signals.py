@@ -17,6 +17,8 @@ _CHANNEL = r"(?:channel|chan|ch|signal|sig|column|col|var|variable|data|y)?"
 _NAMES = re.compile(rf"{_CHANNEL}(?:names?|labels?|headers?|headings?)|channels|columns|title")
 _UNITS = re.compile(rf"{_CHANNEL}(?:units?|unitstring)|einheit(?:en)?")
 _VALUES = re.compile(r"values?|data|y|ydata|signal|samples|measurement")
+_START = re.compile(r"starts|t0|tstart|starttime|timeoffset")
+_DAY_OF_1970 = 719529
 _TIME = re.compile(r"tout|x|xdata|tt|tvec|.*time.*|t\d*")
 
 
@@ -61,11 +63,18 @@ def _in_struct(struct: Struct, group: tuple[str, ...], label: str = "") -> list[
             series += _in_list(key, variable, struct, group)
     series = _with_listed_units(series, struct)
     rate = next(filter(None, map(stated_rate, _settings(struct, series))), None)
-    start = single_number(struct.get("start_s")) or 0.0
+    start = 0.0 if clocks and "start_s" not in struct else _stated_start(struct)
     if is_one_signal and not clocks:
         # The struct is the channel, so it lies beside what the struct lies beside.
         series = [replace(s, group=group[:-1]) if s.group == group else s for s in series]
     return [replace(one, start=one.start + start) for one in at_rate(series, rate)]
+
+
+def _stated_start(struct: Struct) -> float:
+    """In seconds. A date may be in MATLAB's days since the year 0."""
+    starts = (single_number(v) for key, v in struct.items() if _START.fullmatch(plain_key(key)))
+    start = next(filter(None, starts), 0.0)
+    return (start - _DAY_OF_1970) * 86400 if 7.2e5 < start < 7.7e5 else start
 
 
 def _is_clock(key: str, table: Floats) -> bool:

@@ -24,7 +24,7 @@ from ...signals.units import factor
 from ..headings import time_heading
 from ..limits import check_unpacked
 from ..options import TIME_UNITS, ReadOptions
-from ..parsing import BLOCK_BYTES, cut_short, float_type, room_for
+from ..parsing import BLOCK_BYTES, cut_short, damage_first, float_type, room_for
 from ..series import Series, assemble, left_out
 from ..timebase.time_channels import scale_in_place, with_clocks
 from .conversions import UnknownFormula, physical
@@ -32,10 +32,15 @@ from .links import check_links
 
 __all__ = ["MDF", "read"]
 
+_WESTERN, _NOT_WESTERN = {"encoding": "cp1252"}, re.compile(rb"[\x80-\xff]{4}")
+
 # It logs and prints what it also raises, and its speed; standard output is for results.
 logging.getLogger("asammdf").setLevel(logging.CRITICAL)
 for _module in (mdf_v3, mdf_v4, utils, v4_blocks):
     vars(_module)["print"] = lambda *text, **how: None
+# For text that is not UTF-8 it guesses a code page, which fails on anything as short as "m/s²".
+_guess = vars(utils)["detect"]
+vars(utils)["detect"] = lambda raw: _guess(raw) if _NOT_WESTERN.search(raw) else _WESTERN
 
 _VARIABLE_LENGTH, _SYNCHRONISATION, _VIRTUAL = 1, 4, 6
 _OTHER_MASTERS = {2: "angle", 3: "distance"}
@@ -72,7 +77,8 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
             groups = list(_find_groups(path, mdf, findings))
             series = _read_groups(path, mdf, groups, progress)
             opened = getattr(mdf.header, "abs_time", 0) / 1e9  # MDF 2 has none.
-    findings += _mend_time_unit(path, series, options)
+    with damage_first(findings):
+        findings += _mend_time_unit(path, series, options)
     if all(one.time is not None for one in series):
         # A second clock, such as the time of day, is worth having, but after the signals.
         series.sort(key=lambda one: time_heading(one.name, one.unit) is not None)
@@ -98,11 +104,15 @@ def _find_groups(path: Path, mdf: Any, findings: list[Finding]) -> Iterator[_Gro
     not_numbers: list[str] = []
     not_over_time: list[str] = []
     not_scaled: list[str] = []
+    empty: list[str] = []
     unpacked = found = 0
     for index, group in enumerate(mdf.groups):
         layout = group.channel_group
         record_bytes = layout.samples_byte_nr + getattr(layout, "invalidation_bytes_nr", 0)
         if not (group.channels and layout.cycles_nr and record_bytes):
+            if not _holds_bus_frames(mdf, group):
+                master = mdf.masters_db.get(index)
+                empty += [c.name for i, c in enumerate(group.channels) if i != master]
             continue
         held = sum(block.original_size for block in group.data_blocks)
         if mdf.version < "4" and group.data_location == 0:
@@ -149,6 +159,7 @@ def _find_groups(path: Path, mdf: Any, findings: list[Finding]) -> Iterator[_Gro
             f"{path.name} holds undecoded bus messages only; decode them with the bus's "
             "database, as asammdf or CANape does, and export the signals."
         )
+    findings += left_out(path, empty, "they hold no samples")
     findings += left_out(path, not_numbers, "only plain numbers are")
     findings += left_out(
         path, not_scaled, "the formula that scales them is not plain arithmetic", matters=True

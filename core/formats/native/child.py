@@ -42,6 +42,11 @@ def imc_channels(path: str) -> Iterator[Listed]:
             "step": 0.0 if is_stamped else channel.x_step_width,
             "start": 0.0 if is_stamped else channel.x_offset,
             "trigger": channel.absolute_trigger_time,
+            "place": int(channel.uuid) if channel.uuid.isdecimal() else -1,
+            "scalings": [
+                (channel.y_factor, channel.y_offset),
+                (channel.x_factor, channel.x_scaling_offset),
+            ],
         }
         yield entry, partial(blocks, channel.uuid)
 
@@ -50,6 +55,7 @@ def dewesoft_channels(path: str) -> Iterator[Listed]:
     import dwdatareader as dewesoft
 
     file = dewesoft.DWFile(path)
+    dewesoft.encoding = "latin-1"  # Keeps every byte of a name, for the parent to decode.
 
     def part(channel: Any, start: int, count: int) -> tuple[NDArray[Any], NDArray[Any]]:
         # The wrapper's own calls read a channel whole, or drop samples with repeated stamps.

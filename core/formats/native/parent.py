@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO
@@ -21,9 +21,12 @@ from ...signals.run import Run
 from ...signals.units import factor
 from ..limits import check_counts, check_unpacked
 from ..options import ReadOptions
-from ..parsing import decode, rate_of_step, room_for, unquoted
-from ..series import Series, assemble, left_out, overlapping, quoted
+from ..parsing import decode, rate_of_step, respelled, room_for, unquoted
+from ..series import Series, assemble, left_out, quoted
 from ..table import first_bytes
+from ..timebase.stated_starts import at_stated_starts
+from ..timebase.time_channels import scale_in_place
+from .imc_keys import Described, described_channels
 
 _CHILD = (sys.executable, "-P", str(Path(__file__).with_name("child.py")))
 
@@ -35,7 +38,10 @@ _PATIENCE = 120.0
 
 @dataclass(frozen=True)
 class _Entry:
-    """clock: the same for channels that share time stamps. step, start: in `axis_unit`."""
+    """clock: the same for channels that share time stamps. step, start: in `axis_unit`.
+
+    place: of its name in the file. scalings: the factor and offset applied to values and stamps.
+    """
 
     name: str
     unit: str
@@ -47,6 +53,8 @@ class _Entry:
     axis_unit: str = "s"
     trigger: float = 0.0
     is_unreadable: bool = False
+    place: int = -1
+    scalings: Sequence[Sequence[float]] = ()
 
     @property
     def seconds(self) -> float | None:
@@ -56,6 +64,7 @@ class _Entry:
 
 def read_dewesoft(path: Path, options: ReadOptions, progress: Progress) -> Run:
     entries, series = _read(path, "dewesoft", progress)
+    entries = [replace(entry, name=respelled(entry.name)) for entry in entries]
     findings = left_out(path, [e.name for e in entries if not e.is_numeric], "only numbers are")
     # The file is made of pages of whole sectors, and the library overlooks a lost end.
     if path.stat().st_size % _SECTOR and first_bytes(path).startswith(b"MULTI_STREAM"):
@@ -75,32 +84,34 @@ def read_dewesoft(path: Path, options: ReadOptions, progress: Progress) -> Run:
 def read_imc(path: Path, options: ReadOptions, progress: Progress) -> Run:
     """Its channels start at their time of day, so that the files of one trial line up."""
     entries, series = _read(path, "imc", progress)
-    spellings = _lost_spellings(path)
+    described = described_channels(path)
     kept, triggers, others = [], [], []
     for entry, one in zip(entries, series, strict=True):
         if entry.is_numeric and entry.seconds:
-            name, unit = (unquoted(spellings.get(text, text)) for text in (one.name, one.unit))
-            kept.append(replace(one, name=name, unit=unit))
+            kept.append(_as_described(one, entry, described.get(entry.place)))
             triggers.append(entry.trigger)
         else:
             others.append(entry.name)
-    kept = overlapping(kept, triggers)
-    run = assemble(path, kept, left_out(path, others, "only continuous time histories are"))
+    kept, findings = at_stated_starts(path, kept, triggers)
+    findings += left_out(path, others, "only continuous time histories are")
     origin = min((one.first_instant for one in kept if one.is_timed), default=0.0)
+    origin += min(triggers, default=0.0)
+    run = replace(assemble(path, kept, findings), started=origin or None)
     return replace(run, channels=tuple(replace(c, start=c.start + origin) for c in run.channels))
 
 
-def _lost_spellings(path: Path) -> dict[str, str]:
-    """Names and units as the file has them, by what the library makes of bytes such as °."""
-    with path.open("rb") as file:
-        head = file.read(4 << 20)
-    spellings = {}
-    # Before its text, a name's key has three fields and the text's length; a unit's has four.
-    for key in re.finditer(rb"\|C(?:N|R,[^,]{0,30}),(?:[^,]{0,30},){5} *(\d{1,4}),", head):
-        quotes = 2 * head.startswith(b'"', key.end())
-        raw = head[key.end() : key.end() + int(key[1]) + quotes]
-        spellings[raw.decode("utf-8", "replace")] = decode(raw)
-    return spellings
+def _as_described(one: Series, entry: _Entry, described: Described | None) -> Series:
+    """With the file's own spelling, and without a scaling that its header switches off."""
+    if described is None:
+        return replace(one, name=unquoted(one.name), unit=unquoted(one.unit))
+    arrays, seconds = (one.values, one.time), (1.0, entry.seconds or 1.0)
+    for own, array, (gain, offset), unit in zip(
+        described.ranges, arrays, entry.scalings, seconds, strict=False
+    ):
+        if not own.is_scaled and array is not None:
+            scale_in_place(array, 1 / (gain or 1.0), -offset * unit / (gain or 1.0))
+    unit_text = described.ranges[0].unit if described.ranges else unquoted(one.unit)
+    return replace(one, name=described.name or one.name, unit=unit_text)
 
 
 def _read(path: Path, library: str, progress: Progress) -> tuple[list[_Entry], list[Series]]:

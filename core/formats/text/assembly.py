@@ -18,6 +18,7 @@ from ..series import quoted
 from ..timebase.even_samples import Column, NoTimeBase, even_channels
 from ..timebase.stated_rates import stated_rate
 from ..timebase.steady_clock import some_steps
+from ..timebase.time_channels import span_of
 from ..timebase.time_columns import (
     filled_length,
     find_time_columns,
@@ -210,8 +211,11 @@ def _by_time(
     groups = {next(iter(times)): list(table)}
     if not options.time_column:
         groups = group_by_time(layout.fields, times, lengths)
-    for index in groups:
-        to_seconds(layout, layout.fields[index], times[index], options, findings)
+    durations: list[float] = []
+    for index in sorted(groups, key=lengths.__getitem__, reverse=True):
+        field = layout.fields[index]
+        to_seconds(layout, field, times[index], options, findings, durations=durations)
+        durations.append(span_of(times[index]))
     extents = {i: summarise_values(times[i]) for i in groups}
     first = min((span.min for span in extents.values() if span.min is not None), default=0.0)
     last = min((span.max for span in extents.values() if span.max is not None), default=0.0)

@@ -39,6 +39,7 @@ class Body:
 
     read: the columns that hold numbers or stamps. unreadable: how many cells of each do not.
     labels: of the columns that may say which channel a row belongs to, each text and its number.
+    restated: the lines of the title block that come again, each after so many rows.
     end: the line at which another table's headings ended this one.
     """
 
@@ -48,6 +49,7 @@ class Body:
         self.read = [i for i, field in enumerate(fields) if field.kind in ("number", "stamp")]
         self.labels: dict[int, dict[str, int]] = {i: {} for i in label_columns(fields)}
         self.end: int | None = None
+        self.restated: list[tuple[int, Sequence[Cell]]] = []
         self.unreadable: Counter[int] = Counter()
         self._first_unreadable: dict[int, tuple[int, Cell]] = {}
         self._decimals = [field.decimal for field in fields]
@@ -91,6 +93,8 @@ class Body:
                     break
                 if tuple(row.cells[:1]) not in self._title:
                     self._skipped.append(row.line)
+                else:
+                    self.restated.append((self.rows + len(table), row.cells))
                 continue
             if self._is_misshapen(row.cells, rare=widths[len(row.cells)] < 0.02 * len(rows)):
                 self._misshapen.append(row.line)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from ..headings import bare_unit
 from ..timebase.stated_rates import stated_rate
 from .cells import read_number, value_of
+from .labview import LABVIEW
 from .layout import Layout, NoTable, find_layout
 from .separators import Row, find_separator, split_lines
 
@@ -94,7 +95,7 @@ def _labview(label: str, lines: Sequence[str], decimal: str | None) -> Export:
         kind = "text" if name == "Comment" else field.kind
         fields.append(replace(field, name=name, unit=unit, kind=kind, rate=rate))
     title = tuple(row for row in rows if row.line <= headings.line)
-    return Export("LVM", separator, replace(layout, fields=tuple(fields), title=title))
+    return Export(LABVIEW, separator, replace(layout, fields=tuple(fields), title=title))
 
 
 def _racecapture(label: str, lines: Sequence[str]) -> Export:

@@ -14,10 +14,12 @@ from ...signals.findings import Finding
 from ...signals.run import Run
 from ..limits import check_counts
 from ..options import ReadOptions
+from ..parsing import damage_first
 from .assembly import Table, assemble
 from .body import Body, spool
 from .encoding import LEGACY_ENCODINGS, WESTERN, find_encoding, is_garbled
 from .exports import Export, find_export
+from .labview import LABVIEW, at_header_times
 from .layout import Layout, NoTable
 from .separators import split_line
 from .stacked import is_footer, read_stacked
@@ -71,14 +73,17 @@ def read_pieces(
             rest = _fill(body, below, first_line + layout.line - 1, findings)
             if is_footer(first_line, body.rows):
                 return None, body.end
-            run, origin = assemble(body, options, export.marker)
-        if export.rows and body.rows < export.rows:
-            message = (
-                f"{path.name} is cut short: it holds {body.rows:,} of the {export.rows:,} rows "
-                "that it claims; copy it again to get the rest."
-            )
-            findings = [f for f in findings if f.kind != "cut short"]
-            findings.append(Finding("cut short", message))
+            if export.rows and body.rows < export.rows:
+                message = (
+                    f"{path.name} is cut short: it holds {body.rows:,} of the {export.rows:,} "
+                    "rows that it claims; copy it again to get the rest."
+                )
+                findings = [f for f in findings if f.kind != "cut short"]
+                findings.append(Finding("cut short", message))
+            with damage_first(findings):
+                run, origin = assemble(body, options, export.marker)
+        if export.name == LABVIEW:
+            run = at_header_times(path, run, layout, body.restated)
         run = replace(run, format=export.name, findings=(*findings, *run.findings))
         return Table(run, origin), body.end
 

@@ -24,10 +24,12 @@ from .steady_clock import (
     some_steps,
     step_blocks,
 )
+from .wrapped_counters import unwrapped
 
 _SHORTEST_STEP = 1e-12
 _SHORTENED_PAUSE = 10.0
 _SPLINE_MARGIN = 24
+_FEWEST_TO_TRIM = 16
 
 
 class Column(NamedTuple):
@@ -58,8 +60,9 @@ def even_channels(
     """
     nominal_rate = nominal_rate if nominal_rate and 0 < nominal_rate < math.inf else None
     findings: list[Finding] = []
+    time, columns = _without_added_ends(unwrapped(time), columns, findings)
     recorded = columns
-    if not all(bool((steps >= 0).all() and steps.max() < 1e18) for _, steps in step_blocks(time)):
+    if not _never_falls(time):
         time, columns = _in_order(time, columns, findings)
     if len(time) < 2 or not float(time[-1]) - float(time[0]) > _SHORTEST_STEP:
         raise NoTimeBase("its time column has fewer than two different values")
@@ -83,10 +86,12 @@ def even_channels(
         return [Channel(c.name, c.unit, clock.rate, c.values, start) for c in columns], findings
 
     if clock.even:
-        rate = clock.rate
+        rate = own_rate = clock.rate
         table, gaps = _spread_out(time, columns, clock)
     else:
         rate = _rate_for_uneven(time, clock, nominal_rate)
+        mean_rate = (len(recorded[0].values) - 1) / (float(time[-1]) - float(time[0]))
+        own_rate = rate if math.isclose(mean_rate, rate, rel_tol=1e-3) else mean_rate
         table, gaps = _interpolated(time, columns, rate, clock.breaks, findings)
     short = lengths(gaps) <= longest_bridge(rate)
     for group in clusters(gaps[short], rate, start):
@@ -96,10 +101,33 @@ def even_channels(
         message = f"The time column has a gap {group.where}; fits and scores leave it out."
         findings.append(Finding("time gap", message, "warning", None, group.start, group.stop))
     channels: list[Channel] = [
-        RegriddedChannel(column.name, column.unit, rate, values, start, column.values)
+        RegriddedChannel(column.name, column.unit, rate, values, start, column.values, own_rate)
         for column, values in zip(recorded, table, strict=True)
     ]
     return channels, findings
+
+
+def _without_added_ends(
+    time: Floats, columns: Sequence[Column], findings: list[Finding]
+) -> tuple[Floats, Sequence[Column]]:
+    """A program that cuts a recording adds a sample at each end, between two ticks of the clock."""
+    steps = some_steps(time) if len(time) > _FEWEST_TO_TRIM else np.zeros(3)
+    inner = steps[1:-1][steps[1:-1] < 1.5 * np.median(steps)]
+    if not len(inner) or not 0 < inner.min() < 1e18:
+        return time, columns
+    shortest, longest = 0.995 * inner.min(), 1.005 * inner.max()
+    first, last = (0 < s < shortest or longest < s < 1.5 * shortest for s in steps[[0, -1]])
+    kept = slice(int(first), len(time) - int(last))
+    if not (first or last) or not _never_falls(time) or not find_clock(time[kept]).even:
+        return time, columns
+    ends = " and ".join(["first"] * int(first) + ["last"] * int(last))
+    message = f"Left out: the {ends} sample, off the clock's ticks as when a recording was cut."
+    findings.append(Finding("time stamp", message, "note"))
+    return time[kept], [column._replace(values=column.values[kept]) for column in columns]
+
+
+def _never_falls(time: Floats) -> bool:
+    return all(bool((steps >= 0).all() and steps.max() < 1e18) for _, steps in step_blocks(time))
 
 
 def _late_stamps_finding(clock: Clock) -> Finding:

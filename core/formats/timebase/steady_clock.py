@@ -13,6 +13,9 @@ _PIECES = 4096
 _STEADY = 0.05
 """Stamps that stay in a band this share of a step wide are even, whatever their digits."""
 
+_FEWEST_COARSE = 16
+"""Stamps beyond a power of ten that show by themselves how they were rounded."""
+
 _LONGEST_WAIT = 0.25
 """Seconds that a row may wait for its stamp."""
 
@@ -67,10 +70,13 @@ def find_clock(time: Floats, nominal_rate: float | None = None) -> Clock:
         regular = steps[steps < 2.5 * typical]
         step = float(regular.mean()) if len(regular) else mean
         longest = max(1.5 * step, min(step + 0.75 * resolution, 2.5 * typical))
+    # Stamps with a fixed number of digits turn coarse at a power of ten.
+    if coarse := resolution > 2.5 * typical:
+        longest = max(longest, 1.5 * resolution)
     breaks = rows_after(time, longest)
     repeats = sum(int(np.count_nonzero(steps == 0)) for _, steps in step_blocks(time))
     # Rounding gives odd steps at regular intervals. One or two are lost or repeated rows.
-    lone_repeats = not ticking and 0 < repeats < 3
+    lone_repeats = not (ticking or coarse) and 0 < repeats < 3
     if len(breaks) > 2 or (len(breaks) and resolution > 1.1 * typical):
         unbroken = _line(time, breaks[:0], resolution, nominal_rate)
         if unbroken.even:
@@ -131,6 +137,13 @@ def _resolution(time: Floats) -> float:
     stamps = max(time[:1000], time[-1000:], key=lambda part: abs(part[len(part) // 2]))
     stamps = stamps.astype(np.float64)
     size = float(np.abs(stamps).max())
+    # With a fixed number of digits, the stamps beyond a power of ten have lost one.
+    is_top = np.abs(stamps) >= 10.0 ** math.floor(math.log10(size or 1.0))
+    top, below = stamps[is_top], stamps[~is_top]
+    if len(top) > 1 and np.ptp(top) == 0 and len(below) > 1 and np.diff(below).all():
+        return 10 * _resolution(below)
+    if len(top) and np.ptp(top) and (len(top) >= _FEWEST_COARSE or not np.diff(top).all()):
+        stamps = top
     noise = 2 * float(np.spacing(size))
     with np.errstate(over="ignore"):
         single = bool((np.abs(stamps.astype(np.float32) - stamps) <= 1e-9 * size).all())
@@ -177,6 +190,9 @@ def _line(
     rounding = resolution * (1.5 if resolution > 3 * step else 1.02)
     even = narrowest <= max(rounding, _STEADY * step) + noise
     allowed = max(min(2 * narrowest, 1.02 * resolution), (1.01 if even else 1.1) * narrowest)
+    # Rounding alone never spreads stamps by more than their last digit, however many steps that is.
+    if narrowest <= resolution:
+        allowed = min(allowed, resolution + 0.25 * step)
     allowed += noise + min(1e-3 * step, 1e-6 * elapsed)
     rate = next((r for r in _round_rates(step, nominal_rate) if width(1 / r) <= allowed), 1 / step)
     if nominal_rate and width(1 / nominal_rate) < 0.01 * step:
@@ -208,6 +224,7 @@ def _round_rates(step: float, nominal_rate: float | None) -> Iterator[float]:
         yield nominal_rate
     for digits in range(1, 10):
         yield float(f"{1 / step:.{digits}g}")
-        if digits == 2:
+        if digits == 1:
+            yield float(f"{2 / step:.1g}") / 2
             yield 2.0 ** round(-math.log2(step))
         yield float(f"{1 / float(f'{step:.{digits}g}'):.13g}")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
@@ -13,14 +13,18 @@ from ...errors import AmbiguousFile, WheelforceError
 from ...signals.arrays import Floats, allocate, release, spans
 from ...signals.findings import Finding
 from ...signals.run import Run, name_key
+from ...signals.statistics import summarise_values
 from ...signals.units import factor
 from ..headings import time_heading
 from ..metadata import plain_key
 from ..options import TIME_UNITS, ReadOptions
+from ..parsing import damage_first
 from ..series import Series, assemble, left_out
 
 _PROBE = 10_000
 _TIME_WORD = re.compile(r"time(?:stamp)?|zeit|^t(?![a-z])", re.IGNORECASE)
+_SPECTRUM = re.compile(r"p[xy]{2}|[pc]sd|fft|frf|freq\w*|spect\w*|spektr\w*")
+_SHORTEST_HISTORY = 32
 _SLOWEST_IN_SECONDS = 0.21
 """A longer step without a unit may as well be milliseconds."""
 
@@ -32,6 +36,13 @@ def with_clocks(
 
     A channel with neither stamps nor a rate takes the rate in `options`, which is asked for.
     """
+    with damage_first(findings):
+        return _with_clocks(path, series, options, findings)
+
+
+def _with_clocks(
+    path: Path, series: Sequence[Series], options: ReadOptions, findings: Sequence[Finding]
+) -> Run:
     clocks = _find_clocks(path, series, options)
     marks = {clock: plain_key(_TIME_WORD.sub("", clock.name)) for clock in clocks}
     # A logger may stop between writing one channel's block and the next one's.
@@ -45,7 +56,7 @@ def with_clocks(
             continue
         if one.time is None and (clock := _clock_for(one, [*before, *clocks], marks, slack)):
             if clock not in stamps:
-                stamps[clock] = _in_seconds(path, clock, one.rate, series, options)
+                stamps[clock] = _in_seconds(path, clock, one.rate, series, clocks, options)
                 remarks += _disagreement(path, clock.name, stamps[clock], one.rate or options.rate)
             if (time := stamps[clock]) is not None:
                 length = min(len(time), len(one.values))
@@ -60,19 +71,22 @@ def with_clocks(
             "rate",
             preview=_preview(series),
         )
-    skipped = left_out(path, untimed, "no rate or time channel goes with them")
+    skipped = left_out(path, untimed, "they are no time histories, or have no rate or time channel")
     return assemble(path, timed, remarks + skipped)
 
 
 def at_rate(series: Sequence[Series], rate: float | None) -> list[Series]:
-    """Those without a clock at `rate`, unless much shorter than the rest, as a spectrum is."""
+    """Those without a clock at `rate`, except a shorter spectrum or a few settings."""
     longest = max((len(s.values) for s in series if not s.is_timed or s.rate == rate), default=0)
-    return [
-        replace(one, rate=rate)
-        if not one.is_timed and len(one.values) > 0.6 * max(longest, 2)
-        else one
-        for one in series
-    ]
+
+    def is_history(one: Series) -> bool:
+        if len(one.values) > 0.6 * max(longest, 2):
+            return True
+        words = re.split(r"[\W_\d]+", one.name.casefold())
+        is_spectrum = one.name == "f" or any(_SPECTRUM.fullmatch(word) for word in words)
+        return len(one.values) >= _SHORTEST_HISTORY and not is_spectrum
+
+    return [replace(s, rate=rate) if not s.is_timed and is_history(s) else s for s in series]
 
 
 def is_time(name: str, unit: str, values: Floats) -> bool:
@@ -85,7 +99,10 @@ def rises(values: Floats) -> bool:
     """As time does, if with the odd repeated, missing or misplaced stamp."""
     steps = np.diff(values[:_PROBE].astype(np.float64))
     ups, downs = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(ups > 0 and downs <= 0.05 * ups and ups > 0.01 * len(steps))
+    # Whole seconds beside a fast rate rise seldom, but at regular intervals.
+    waits = np.diff(np.flatnonzero(steps > 0))
+    ticks = len(waits) > 0 and np.ptp(waits) <= 0.1 * waits.max()
+    return bool(ups > 0 and downs <= 0.05 * ups and (ups > 0.01 * len(steps) or ticks))
 
 
 def is_ramp(values: Floats) -> bool:
@@ -113,6 +130,17 @@ def seconds_by_size(step: float, size: float, rates: Sequence[float | None]) -> 
     if (3e4 < size < 8e4 or 7.2e5 < size < 7.7e5) and step < 1.2e-5:
         return 86400.0
     return 1.0 if step < _SLOWEST_IN_SECONDS else None
+
+
+def seconds_by_span(span: float, durations: Iterable[float]) -> float | None:
+    """Seconds in one unit of a slow clock, which lasts about as long as the file's other ones."""
+    scales = [factor(unit, "s") or 1.0 for unit in TIME_UNITS]
+    return next((s for time in durations for s in scales if time / 2 < span * s < 2 * time), None)
+
+
+def span_of(stamps: Floats) -> float:
+    extent = summarise_values(stamps)
+    return (extent.max or 0.0) - (extent.min or 0.0)
 
 
 def scale_in_place(values: Floats, scale: float, offset: float = 0.0) -> None:
@@ -177,15 +205,19 @@ def _disagreement(path: Path, name: str, time: Floats | None, rate: float | None
 
 
 def _in_seconds(
-    path: Path, clock: Series, rate: float | None, series: Sequence[Series], options: ReadOptions
+    path: Path,
+    clock: Series,
+    rate: float | None,
+    series: Sequence[Series],
+    clocks: Sequence[Series],
+    options: ReadOptions,
 ) -> Floats | None:
     """None where the clock only counts, and a rate is known."""
-    stated = factor(clock.unit, "s") or factor(time_heading(clock.name, clock.unit) or "", "s")
-    scale = (
-        stated
-        or factor(options.time_unit or "", "s")
-        or _likely_scale(clock.values, (options.rate, rate))
-    )
+    scale = _own_scale(clock, rate, options)
+    if scale is None:
+        known = ((other, _own_scale(other, None, options)) for other in clocks)
+        durations = (span_of(other.values) * own for other, own in known if own)
+        scale = seconds_by_span(span_of(clock.values), durations)
     if scale is None and (rate or options.rate):
         return None
     if scale is None:
@@ -204,6 +236,15 @@ def _in_seconds(
         release(seconds)
         release(clock.values)
     return seconds
+
+
+def _own_scale(clock: Series, rate: float | None, options: ReadOptions) -> float | None:
+    stated = factor(clock.unit, "s") or factor(time_heading(clock.name, clock.unit) or "", "s")
+    return (
+        stated
+        or factor(options.time_unit or "", "s")
+        or _likely_scale(clock.values, (options.rate, rate))
+    )
 
 
 def _usual_step(stamps: Floats) -> float | None:

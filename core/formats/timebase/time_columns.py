@@ -15,7 +15,8 @@ from ..options import TIME_UNITS, ReadOptions
 from ..text.layout import Field, Layout
 from .even_samples import NoTimeBase
 from .steady_clock import some_steps
-from .time_channels import is_ramp, scale_in_place, seconds_by_size
+from .time_channels import is_ramp, scale_in_place, seconds_by_size, seconds_by_span, span_of
+from .wrapped_counters import unwrapped
 
 _COUNTER = re.compile(
     r"|#|n|i|k|x|no\.?|nr\.?|num(?:ber)?|id|idx|index|row|line|zeile|frame|scan|record|point|count(?:er)?|"
@@ -180,8 +181,13 @@ def to_seconds(
     options: ReadOptions,
     findings: list[Finding],
     telling: slice = slice(None),
+    durations: Sequence[float] = (),
 ) -> None:
-    """Convert the column in place. telling: the rows whose steps may give its unit away."""
+    """Convert the column in place.
+
+    telling: the rows whose steps may give its unit away.
+    durations: those of the table's other time columns, in seconds.
+    """
     if field.kind == "stamp":
         return
     unit = field.unit if quantity(field.unit) == "time" else time_heading(field.name, field.unit)
@@ -190,9 +196,11 @@ def to_seconds(
         values[values < values[0] - 43200] += 86400
         return
     scale = factor(unit or options.time_unit or "", "s") or _scale_by_size(
-        layout, field, values[telling], options, findings
+        layout, field, values[telling], options, findings, durations
     )
     scale_in_place(values, scale)
+    if (running_on := unwrapped(values)) is not values:
+        values[:] = running_on
 
 
 def _is_packed_clock(values: Floats) -> bool:
@@ -210,12 +218,19 @@ def _is_packed_clock(values: Floats) -> bool:
 
 
 def _scale_by_size(
-    layout: Layout, field: Field, values: Floats, options: ReadOptions, findings: list[Finding]
+    layout: Layout,
+    field: Field,
+    values: Floats,
+    options: ReadOptions,
+    findings: list[Finding],
+    durations: Sequence[float],
 ) -> float:
     """Seconds per unit of a column that states none, where its numbers leave no doubt."""
     step, size = _typical_step(values), abs(float(values[max(filled_length(values) - 1, 0)]))
     scale = seconds_by_size(step, size, (options.rate, field.rate, layout.rate))
     name = f'"{field.name}"' if field.name else "its time column"
+    if scale is None and (alike := seconds_by_span(span_of(values), durations)):
+        return alike
     if scale is None and options.rate:
         raise NoTimeBase(f"{name} counts in no known unit")
     if scale is None:

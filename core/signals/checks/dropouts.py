@@ -31,6 +31,9 @@ _MOST_HOLDS = 500
 _LONGEST_FLIGHT = 0.5
 """Seconds that a wheel may be in the air, where all its loads are zero."""
 
+_NEARLY_UNLOADED = 0.2
+"""Of a wheel's mean load."""
+
 _LONGEST_PADDING = 8192
 """Samples in the largest frame of a file."""
 
@@ -97,6 +100,11 @@ def _in_flight(channel: Channel, start: int, stop: int, verticals: Sequence[Chan
     brief = stop - start < _LONGEST_FLIGHT * channel.rate
     if not brief or channel.values[start] != 0 or propose_role(channel.unit) != "target":
         return False
+    # A wheel that was nearly unloaded just before or after has lifted, however briefly.
+    beside = np.abs(channel.values.take([start - 1, stop], mode="clip"))
+    usual = abs(_probes(channel.values).mean())
+    if channel in verticals and 0 < beside.min() < _NEARLY_UNLOADED * usual:
+        return True
     if not verticals:
         return not _jumps_to(0.0, _around(channel.values, start, stop))
     for vertical in verticals:
@@ -187,6 +195,8 @@ def _is_stuck(channel: Channel, start: int, stop: int) -> bool:
     sides, level = _around(channel.values, start, stop), float(channel.values[start])
     if not sides or all(_fades_to(level, side) for side in sides):
         return False
+    if _comes_to_rest_at_zero(level, sides):
+        return False
     if not all(_is_lively(side, level, stop - start) for side in sides):
         # However coarse or slow, a motion does not leave its range in one step. A load can.
         motion = quantity(channel.unit) in ("acceleration", "length") and vibrates(channel.unit)
@@ -207,6 +217,22 @@ def _fades_to(level: float, side: Floats) -> bool:
     """Whether the swings die away towards the level, as at the tapered ends of a rig's drive."""
     steps = np.abs(np.diff(side, append=level))
     return bool(steps[-8:].mean() < 0.15 * np.median(steps[: len(steps) // 2]))
+
+
+def _comes_to_rest_at_zero(level: float, sides: Sequence[Floats]) -> bool:
+    """Whether the signal has died down to its last digits about zero, on either side.
+
+    A slow channel may well leap from there when the vehicle sets off.
+    """
+    steps = np.abs(np.concatenate([np.diff(side, append=level) for side in sides]))
+    if not steps.any():
+        return False
+    still = max(3.5 * steps[steps > 0].min(), 0.02 * max(np.ptp(side) for side in sides))
+    # Noise goes both ways; a slow swing that is passing through zero does not.
+    ends = (side[-16:] for side in sides)
+    return abs(level) < still and any(
+        np.abs(end).max() < still and np.abs(np.diff(end)).sum() > 2 * np.ptp(end) for end in ends
+    )
 
 
 def _is_far_from(side: Floats, level: float) -> bool:

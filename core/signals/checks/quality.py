@@ -27,6 +27,9 @@ _HIGHEST_RECURRING = 10
 _SLOWEST_FOR_IMPACTS = 250.0
 """Hz. Below it, a real impact can be as brief as a spike."""
 
+_RESTING = 0.05
+"""The least share of its time that a pedal spends at a stop, and between its stops."""
+
 _MECHANICAL = ("acceleration", "length", "force", "moment")
 
 _CHECKED = frozenset(
@@ -84,8 +87,9 @@ def check_run(run: Run, progress: Progress = silent) -> tuple[Finding, ...]:
         elif _has_many_levels(channel):
             findings += _clipping(measured, extent)
             leaps = _leaps(measured, extent)
-            findings += _spikes(channel, leaps.spikes, extent, channels)
-            findings += _jumps(channel, leaps.jumps)
+            if not (any(map(len, leaps)) and _is_control(measured, extent)):
+                findings += _spikes(channel, leaps.spikes, extent, channels)
+                findings += _jumps(channel, leaps.jumps)
             drifts += _drift(measured)
     # Where many channels move together, the vehicle or the rig did.
     if len(drifts) < max(3, len(channels) / 3):
@@ -234,7 +238,22 @@ def _leaps(measured: _Measured, extent: _Extent) -> Leaps:
             places[values.take(places + np.array([-1, 0]), mode="clip").all(axis=1)]
             for places in (spikes, jumps)
         )
+        spikes = spikes[values[spikes[:, 0]] != 0]
     return Leaps(spikes, jumps)
+
+
+def _is_control(measured: _Measured, extent: _Extent) -> bool:
+    """Whether it is a pedal or the like, which a driver moves as fast as a slow channel can show.
+
+    Such a channel rests against one of its stops, and otherwise uses its whole travel.
+    """
+    if quantity(measured.channel.unit) == "acceleration":
+        return False
+    edges = extent.low + (extent.high - extent.low) * np.array([0, 0.005, 0.1, 0.9, 0.995, 1])
+    counts = [np.histogram(block[np.isfinite(block)], edges)[0] for _, block in measured.blocks()]
+    low, _, between, _, high = np.sum(counts, axis=0) / np.sum(counts)
+    is_slow = measured.channel.rate < _SLOWEST_FOR_IMPACTS
+    return bool(is_slow and max(low, high) > _RESTING and between > _RESTING)
 
 
 def _spikes(

@@ -68,8 +68,8 @@ def dac_bytes(values, name="Fz", unit="N", rate=RATE, order="<", claimed=None):
     return bytes(header) + body + bytes(-len(body) % 512)
 
 
-def catman_bytes(channels, version=5012, width=8):
-    """channels: (name, unit, step in ms, values) each."""
+def catman_bytes(channels, version=5012, width=8, days=None):
+    """channels: (name, unit, step in ms, values) each. days: each one's start, since 1900."""
 
     def text(value):
         return struct.pack("<h", len(value)) + value.encode("cp1252")
@@ -79,7 +79,7 @@ def catman_bytes(channels, version=5012, width=8):
     body = b""
     for number, (name, unit, step, values) in enumerate(channels):
         extended = bytearray(148)
-        struct.pack_into("<d", extended, 8, step)
+        struct.pack_into("<2d", extended, 0, days[number] if days else 0, step)
         extended[140] = {8: 0, 4: 1, 2: 2}[width]
         head += struct.pack("<hi", number, len(values)) + text(name) + text(unit) + text("")
         head += struct.pack("<hhdi", 0, 8, 0.0, 148) + extended

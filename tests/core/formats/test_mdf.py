@@ -41,7 +41,10 @@ def test_groups_keep_their_rates_starts_and_repeated_names(save, monkeypatch, ve
     slow = [Signal(B[::5], TIME[::5] + 7.5, "N", "Fz")]
     empty = [Signal(np.zeros(0), np.zeros(0), "", "nothing")]
     run = read_run(save(fast, empty, slow, version=version, compression=compression))
-    assert (run.names, run.units, run.findings) == (("Fz", "T", "Fz_2"), ("kN", "°C", "N"), ())
+    assert (run.names, run.units) == (("Fz", "T", "Fz_2"), ("kN", "°C", "N"))
+    assert list(map(str, run.findings)) == [
+        f'{run.label} is read without "nothing": they hold no samples.'
+    ]
     assert [(c.rate, c.start) for c in run.channels] == [(500, 0), (500, 0), (100, 0.5)]
     np.testing.assert_array_equal(run["Fz"].values, A)
     np.testing.assert_array_equal(run["Fz_2"].values, B[::5])

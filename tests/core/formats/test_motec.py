@@ -13,6 +13,7 @@ def test_a_race_car_log(shared, read_bytes):
     run = read_bytes(next((shared / "measured/racecar").glob("*.ld")).read_bytes(), "renamed")
     assert (run.format, len(run.channels), run.duration, run.findings) == ("MoTeC", 18, 1331, ())
     assert {channel.rate for channel in run.channels} == {10, 20, 50, 100, 200}
+    assert run.started == np.datetime64("2022-04-09T13:58:49").astype(int)
     force = run["Susp Force FL"]
     assert (force.unit, force.rate, force.values.min()) == ("kg", 100, pytest.approx(-78.3))
 

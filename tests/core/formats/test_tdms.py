@@ -5,7 +5,7 @@ import pytest
 from nptdms import ChannelObject, GroupObject, TdmsWriter
 
 from core.errors import AmbiguousFile, WheelforceError
-from core.formats import tdms
+from core.formats.tdms import reader as tdms
 from tests.core.formats.samples import messages, waves
 
 A, B = waves(1000, 2, 500)

@@ -182,3 +182,33 @@ def test_the_reference_runs_raise_no_alarm(shared):
     paths = [path for pattern in patterns for path in shared.glob(pattern)]
     assert len(paths) > 70
     assert [(path.name, str(f)) for path in paths for f in check_run(read_run(path))] == []
+
+
+def at_20_hz(values, unit):
+    return check_run(Run("run", (Channel("a", unit, 20, values),)))
+
+
+@pytest.mark.parametrize("dither", [1, 3])
+def test_a_coarse_channel_that_rests_at_zero_has_not_dropped_out(dither):
+    settling = dither * 0.01 * np.resize([1, -2, 3, -1, 2, -3], 30)
+    driving = 2 * np.cos(np.arange(400) / 5) + 0.2 * NOISE[0, :400]
+    values = np.r_[driving, settling, np.zeros(800), driving].round(2)
+    assert at_20_hz(values, "m/s2") == ()
+    assert [f.kind for f in at_20_hz(np.delete(values, slice(400, 430)), "m/s2")] == ["dropout"]
+
+
+def test_a_wheel_that_lifts_for_one_sample_has_not_dropped_out():
+    load = 1200 + 5 * NOISE[0, :600]
+    load[240:300] = np.linspace(1200, 78, 60)
+    load[300:302] = 0, 1162
+    assert at_20_hz(load, "N") == ()
+    load[240:300] = load[:60]
+    assert [f.kind for f in at_20_hz(load, "N")] == ["dropout"]
+
+
+@pytest.mark.parametrize(("unit", "rest"), [("mm", 0), ("mm", 12), ("%", 0), ("N", 3), ("", 0)])
+def test_a_lifted_pedal_is_no_slipped_sensor(unit, rest):
+    pressed = np.linspace(0, 60, 150) + 0.1 * NOISE[0, :150]
+    released = 0.02 * np.abs(NOISE[1, :100])
+    blip = np.r_[released[:50], 40, released[50:]]
+    assert at_20_hz(rest + np.r_[np.abs(pressed), released, np.abs(pressed), blip], unit) == ()

@@ -11,33 +11,43 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from nptdms import TdmsFile
+from nptdms import TdmsFile, types
 from nptdms.log import log_manager
 from nptdms.scaling import get_scaling
 from numpy.typing import NDArray
 
-from ..errors import WheelforceError
-from ..progress import Progress
-from ..signals.arrays import release
-from ..signals.findings import Finding
-from ..signals.run import Run
-from ..signals.units import factor
-from .headings import bare_unit, split_heading
-from .limits import check_counts
-from .metadata import stated_rate, stated_unit
-from .options import ReadOptions
-from .parsing import BLOCK_BYTES, cut_short, damaged, float_type, rate_of_step, room_for
-from .series import Series, left_out, overlapping, quoted, told_apart
-from .timebase.time_channels import with_clocks
+from ...errors import WheelforceError
+from ...progress import Progress
+from ...signals.arrays import release
+from ...signals.findings import Finding
+from ...signals.run import Run
+from ...signals.units import factor
+from ..headings import bare_unit, split_heading
+from ..limits import check_counts
+from ..metadata import stated_rate, stated_unit
+from ..options import ReadOptions
+from ..parsing import (
+    BLOCK_BYTES,
+    cut_short,
+    damaged,
+    decode_whole,
+    float_type,
+    rate_of_step,
+    room_for,
+)
+from ..series import Series, left_out, quoted, told_apart
+from ..timebase.time_channels import with_clocks
+from .start_times import at_start_times, read_history, time_of_day
 
 # It logs to standard error what is reported here as a finding.
 log_manager.set_level(logging.CRITICAL)
+# LabVIEW writes text in Windows' code page, whose ² and ° the library would drop.
+types.String._decode = staticmethod(decode_whole)
 
 _LEAD_IN = 28
 _SAMPLES, _INTERLEAVED, _BIG_ENDIAN, _DAQMX = 1 << 3, 1 << 5, 1 << 6, 1 << 7
 _NEVER_CLOSED = 2**64 - 1
 _SETTING = re.compile(r"wf_increment|unit_string|NI_Scale\[.*")
-_YEAR_2000 = 946_684_800
 _SECOND = np.timedelta64(1, "s")
 
 
@@ -53,6 +63,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
         with TdmsFile.open(file) as tdms:
             listed = [channel for group in tdms.groups() for channel in group.channels()]
             check_counts(path, len(listed))
+            empty = [channel.name for channel in listed if not len(channel)]
             listed = [channel for channel in listed if len(channel)]
             findings = findings or _short_last_chunk(path, tdms)
             if (claimed := sum(map(len, listed))) > 8 * path.stat().st_size:
@@ -60,13 +71,16 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
             listed = _with_known_scales(path, tdms, listed, findings)
             channels = [c for c in listed if c.dtype.kind in "fiubM" and _axis_seconds(c)]
             series = _read_channels(path, tdms, channels, has_large_blocks, progress)
+        history = read_history(file) if _restates_start(file, first_sample) else {}
     others = [channel.name for channel in listed if channel not in channels]
     findings += left_out(path, others, "only numbers over time are")
     findings += _changed_settings(path, opening, channels) if opening is not None else []
-    series = told_apart(_by_time_of_day(series, channels), "/")
-    run = with_clocks(path, series, options, findings)
-    times = [time for time in map(_time_of_day, channels) if time is not None]
-    return replace(run, started=_YEAR_2000 + min(times)) if times else run
+    findings += left_out(path, empty, "they hold no samples")
+    stated = [history.get(c.path) or [(0, c.properties)] for c in channels]
+    seconds = [_axis_seconds(channel) or 1.0 for channel in channels]
+    series, late, started = at_start_times(path, series, stated, seconds)
+    run = with_clocks(path, told_apart(series, "/"), options, findings + late)
+    return replace(run, started=started or run.started)
 
 
 def _walk_segments(path: Path, file: BinaryIO) -> tuple[bool, int, list[Finding]]:
@@ -78,11 +92,8 @@ def _walk_segments(path: Path, file: BinaryIO) -> tuple[bool, int, list[Finding]
         lead_in = file.read(_LEAD_IN)
         if len(lead_in) < _LEAD_IN:
             return has_large_blocks, first, [cut_short(path, size, position + _LEAD_IN, "bytes")]
-        tag, contents = struct.unpack_from("<4sI", lead_in)
-        length, described = struct.unpack_from(
-            ">2Q" if contents & _BIG_ENDIAN else "<2Q", lead_in, 12
-        )
-        if tag != b"TDSm" or described > min(length, 1 << 30):
+        contents, length, described = _sizes(lead_in)
+        if lead_in[:4] != b"TDSm" or described > min(length, 1 << 30):
             raise damaged(path, f"it has no sound segment at byte {position:,}")
         if contents & _SAMPLES and not first:
             first = min(position + _LEAD_IN + described, size)
@@ -94,6 +105,24 @@ def _walk_segments(path: Path, file: BinaryIO) -> tuple[bool, int, list[Finding]
         position += _LEAD_IN + length
     findings = [cut_short(path, size, position, "bytes")] if position > size else []
     return has_large_blocks, first, findings
+
+
+def _restates_start(file: BinaryIO, first_sample: int) -> bool:
+    """Whether a segment after the first samples mentions a start. Most files are spared a look."""
+    position = 0
+    while file.seek(position) == position and len(lead_in := file.read(_LEAD_IN)) == _LEAD_IN:
+        _, length, described = _sizes(lead_in)
+        if position >= first_sample and b"wf_start_" in file.read(described):
+            return True
+        position = min(position + _LEAD_IN + length, 1 << 42)
+    return False
+
+
+def _sizes(lead_in: bytes) -> tuple[int, int, int]:
+    """What a segment contains, its length and that of its description."""
+    (contents,) = struct.unpack_from("<I", lead_in, 4)
+    length, described = struct.unpack_from(">2Q" if contents & _BIG_ENDIAN else "<2Q", lead_in, 12)
+    return contents, length, described
 
 
 def _with_known_scales(
@@ -176,8 +205,8 @@ def _read_channels(
     path: Path, tdms: Any, channels: list[Any], by_channel: bool, progress: Progress
 ) -> list[Series]:
     lengths = [len(channel) for channel in channels]
-    types = [np.float64 if c.dtype.kind == "M" else float_type(c.dtype) for c in channels]
-    rooms, filled, total = room_for(path, lengths, types), [0] * len(channels), sum(lengths)
+    kinds = [np.float64 if c.dtype.kind == "M" else float_type(c.dtype) for c in channels]
+    rooms, filled, total = room_for(path, lengths, kinds), [0] * len(channels), sum(lengths)
     first_stamp, done, released = None, 0, 0
     for index, block in _blocks(tdms, channels, by_channel):
         if block.dtype.kind == "M" and len(block):
@@ -195,43 +224,18 @@ def _read_channels(
         is_clock, unit = channel.dtype.kind == "M", stated_unit(channel.properties)
         name, unit = (channel.name, bare_unit(unit)) if unit else split_heading(channel.name)
         inherited = tdms[channel.group_name].properties, tdms.properties
-        rate, start = _timing(path, channel, inherited)
+        rate = _rate(path, channel, inherited)
         unit = "s" if is_clock else unit
         group = (channel.group_name,)
-        series.append(Series(name, unit, values[:count], rate, start, None, group, is_clock))
+        series.append(Series(name, unit, values[:count], rate, 0.0, None, group, is_clock))
     return series
 
 
-def _timing(
-    path: Path, channel: Any, inherited: tuple[Mapping[str, Any], ...]
-) -> tuple[float | None, float]:
-    """Its rate, and its start in seconds."""
+def _rate(path: Path, channel: Any, inherited: tuple[Mapping[str, Any], ...]) -> float | None:
     properties, seconds = channel.properties, _axis_seconds(channel) or 1.0
     step = properties.get("wf_increment")
     # LabVIEW gives plain numbers a step of 1 and no time of day.
-    is_default = step == 1 and _time_of_day(channel) is None and "wf_xunit_string" not in properties
-    if isinstance(step, int | float) and step > 0 and not is_default:
-        offset = properties.get("wf_start_offset", 0.0)
-        start = offset * seconds if isinstance(offset, int | float) and abs(offset) < 1e12 else 0.0
-        return rate_of_step(path, step * seconds, digits=7), start
-    return next(filter(None, map(stated_rate, (properties, *inherited))), None), 0.0
-
-
-def _time_of_day(channel: Any) -> float | None:
-    stamp = channel.properties.get("wf_start_time")
-    if not isinstance(stamp, np.datetime64) or stamp < np.datetime64("1971"):
-        return None
-    return float((stamp - np.datetime64("2000-01-01")) / _SECOND)
-
-
-def _by_time_of_day(series: list[Series], channels: list[Any]) -> list[Series]:
-    """Channels of one rate and length count as simultaneous: their stamps differ by latency."""
-    times = [_time_of_day(channel) for channel in channels]
-    if None in times or any(one.is_clock for one in series):
-        return series
-    firsts: dict[tuple[float | None, int], float] = {}
-    shared = [
-        firsts.setdefault((one.rate, len(one.values)), time or 0.0)
-        for one, time in zip(series, times, strict=True)
-    ]
-    return overlapping(series, [time - shared[0] for time in shared])
+    is_plain = time_of_day(properties) is None and "wf_xunit_string" not in properties
+    if isinstance(step, int | float) and step > 0 and not (step == 1 and is_plain):
+        return rate_of_step(path, step * seconds, digits=7)
+    return next(filter(None, map(stated_rate, (properties, *inherited))), None)

@@ -1,0 +1,1 @@
+"""NI TDMS, through npTDMS."""
