@@ -18,6 +18,7 @@ from core.errors import WheelforceError
 COMMANDS = (
     "serve",
     "info",
+    "merge",
     "cut",
     "fit",
     "estimate",

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import WheelforceError
 from ...wording import listing
-from .stretches import Proposal, Stretch, numbered, seconds
-from .track import Track
+from ..run import Run
+from .stretches import Proposal, Stretch, lettered, numbered, seconds
+from .track import Track, position_channels, track_of
 
 GATE_WIDTH = 20.0
 """Metres: a lane, and a few metres of GPS error to either side."""
@@ -74,12 +75,37 @@ def surface_of(track: Track, stretch: Stretch) -> Surface:
 
 def surfaces_of(track: Track, stretches: Sequence[Stretch]) -> list[Surface]:
     """Gates for these stretches. A later pass over the same place adds none."""
+    return list(dict.fromkeys(_surface_of_each(track, stretches)))
+
+
+def labelled_by_place(run: Run, proposal: Proposal) -> Proposal:
+    """Where the run has a position, unlabelled passes over one surface get one condition."""
+    stretches = proposal.stretches
+    if position_channels(run) is None or any(s.condition or not s.kept for s in stretches):
+        return proposal
+    try:
+        surfaces = _surface_of_each(track_of(run), stretches)
+    except WheelforceError:
+        return proposal  # A receiver without a fix must not stop a cut that does not need it.
+    places = list(dict.fromkeys(surfaces))
+    if len(places) == len(surfaces):
+        return proposal
+    labelled = (
+        replace(stretch, condition=lettered("surface", places.index(surface)))
+        for stretch, surface in zip(stretches, surfaces, strict=True)
+    )
+    return replace(proposal, stretches=numbered(labelled, run.name))
+
+
+def _surface_of_each(track: Track, stretches: Sequence[Stretch]) -> list[Surface]:
     surfaces: list[Surface] = []
-    passes: list[Stretch] = []
+    passes: list[tuple[Stretch, Surface]] = []
     for stretch in sorted(stretches, key=lambda stretch: stretch.start):
-        if not any(_same_drive(stretch, other) for other in passes):
-            surfaces.append(surface_of(track, stretch))
-            passes += [one.stretch for one in _passes(track, surfaces[-1])]
+        surface = next((own for other, own in passes if _same_drive(stretch, other)), None)
+        if surface is None:
+            surface = surface_of(track, stretch)
+            passes += [(one.stretch, surface) for one in _passes(track, surface)]
+        surfaces.append(surface)
     return surfaces
 
 

@@ -12,6 +12,7 @@ from ..places import Places, joined, true_places
 from ..run import Channel, Run
 from ..statistics import summarise
 from ..units import is_blank, quantity
+from .gates import labelled_by_place
 from .stretches import Proposal, Stretch, numbered
 
 _LOOKED_AT = 1 << 17
@@ -25,7 +26,7 @@ _ON_A_LEVEL = 0.95
 
 
 def by_marker(run: Run, name: str) -> Proposal:
-    """The stretches in which the switch is on. Those with one number share a condition."""
+    """The stretches in which the switch is on. Those of one number or place share a condition."""
     channel = run[name]
     levels = _levels(channel)
     if len(levels) < 2:
@@ -49,7 +50,7 @@ def by_marker(run: Run, name: str) -> Proposal:
         note = (
             f'"{channel.name}" is on for under a second {count(brief, "time")}, which is left out.'
         )
-        return Proposal(numbered(long, run.name), (note,) if brief else ())
+        return labelled_by_place(run, Proposal(numbered(long, run.name), (note,) if brief else ()))
     presses = sorted(stretch.start for stretch in found)
     if len(presses) < 2:
         raise WheelforceError(

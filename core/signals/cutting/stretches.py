@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from string import ascii_uppercase
 
 from ...errors import WheelforceError
 from ..run import Run
@@ -60,6 +61,15 @@ def numbered(stretches: Iterable[Stretch], stem: str) -> tuple[Stretch, ...]:
         seen[own] += 1
         result.append(replace(stretch, name=f"{own}_{seen[own]:0{len(str(totals[own]))}}"))
     return tuple(result)
+
+
+def lettered(kind: str, number: int) -> str:
+    """A proposed condition: group_A, group_B, … group_Z, group_AA."""
+    letters = ""
+    while number >= 0:
+        number, last = divmod(number, len(ascii_uppercase))
+        letters, number = ascii_uppercase[last] + letters, number - 1
+    return f"{kind}_{letters}"
 
 
 def within(stretch: Stretch, label: str, first: float, last: float) -> Stretch:

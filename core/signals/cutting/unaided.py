@@ -8,18 +8,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from string import ascii_uppercase
 
 import numpy as np
 
 from ...errors import WheelforceError
 from ...progress import Progress, silent
 from ..arrays import BLOCK, Floats, release, spans
-from ..binning import running_mean
+from ..gaps import filled
 from ..run import Channel, Run
 from ..units import quantity, vibrates
 from .standstills import moving_times
-from .stretches import Proposal, Stretch, numbered
+from .stretches import Proposal, Stretch, lettered, numbered
 
 _FRAME = 0.5
 """Seconds: the step at which borders are placed."""
@@ -54,7 +53,7 @@ def unaided(run: Run, progress: Progress = silent) -> Proposal:
         parts += [part[a:b] for a, b in pairwise(borders)]
     stretches: list[Stretch] = []
     for (start, stop), group in zip(times, _groups(parts, scatter), strict=True):
-        one = Stretch(run.origin + start, run.origin + stop, condition=f"group {_letters(group)}")
+        one = Stretch(run.origin + start, run.origin + stop, condition=lettered("group", group))
         if stretches and (stretches[-1].stop, stretches[-1].condition) == (
             one.start,
             one.condition,
@@ -97,6 +96,8 @@ def _levels(run: Run, progress: Progress) -> Floats:
 
 def _band_powers(channel: Channel, frames: int) -> Floats:
     """(bands, frames); NaN where samples are missing."""
+    from scipy.ndimage import median_filter
+
     size = round(_FRAME * channel.rate)
     starts = np.round((np.arange(frames) * _FRAME - channel.start) * channel.rate).astype(np.intp)
     inside = np.flatnonzero((starts >= 0) & (starts + size <= len(channel.values)))
@@ -114,8 +115,11 @@ def _band_powers(channel: Channel, frames: int) -> Floats:
             powers[0, some], powers[1:, some] = (level + means)[:, 0], bands @ spectra.T
         release(channel.values)
     span = round(_DRIVING_SECONDS / _FRAME)
-    sway = powers[0] - running_mean(powers[0], span)
-    powers[0] = np.where(powers[1] > 0, running_mean(sway**2, span // 2), powers[1])
+    # Medians, since a mean would carry a slalom's sway into the straight that follows it.
+    course = filled(powers[0])
+    sway = (course - median_filter(course, 2 * span + 1, mode="nearest")) ** 2
+    sway = median_filter(sway, span + 1, mode="nearest")
+    powers[0] = np.where(powers[1] > 0, sway, powers[1])
     return powers
 
 
@@ -163,9 +167,3 @@ def _groups(parts: Sequence[Floats], scatter: float) -> list[int]:
 
 def _apart(first: Floats, second: Floats) -> Floats:
     return np.asarray(np.sqrt(np.mean((first - second) ** 2, axis=-1)))
-
-
-def _letters(number: int) -> str:
-    """A, B, … Z, AA, AB, …"""
-    more, last = divmod(number, len(ascii_uppercase))
-    return (_letters(more - 1) if more else "") + ascii_uppercase[last]

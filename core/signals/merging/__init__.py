@@ -1,0 +1,1 @@
+"""Merging the files of several loggers, each on its own clock, into one run."""
