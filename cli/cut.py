@@ -58,7 +58,7 @@ class Way:
         if self.gates is None:
             return unaided(run, progress)
         track = track_of(run)
-        found = by_gates(track, read_gates(self.gates, track))
+        found = by_gates(run, track, read_gates(self.gates, track))
         if not found.kept:
             raise WheelforceError(
                 f"{run.label} passes through no pair of the gates in {self.gates.name}; "

@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import WheelforceError
 from ...wording import listing
 from ..run import Run
+from .road_edges import met_at_the_edge
 from .stretches import Proposal, Stretch, lettered, numbered, seconds
 from .track import Track, position_channels, track_of
 
@@ -109,17 +110,20 @@ def _surface_of_each(track: Track, stretches: Sequence[Stretch]) -> list[Surface
     return surfaces
 
 
-def by_gates(track: Track, surfaces: Sequence[Surface]) -> Proposal:
-    """Every pass over every surface; none if the track lies elsewhere."""
+def by_gates(run: Run, track: Track, surfaces: Sequence[Surface]) -> Proposal:
+    """Every pass over every surface; none if the run's track lies elsewhere."""
     passes = [_passes(track, surface) for surface in surfaces]
     found, notes = [], []
     for own in passes:
         others = [other for group in passes if group is not own for other in group]
         own = [one for one in own if not any(_in_next_lane(one, other) for other in others)]
         usual = sorted(one.distance for one in own)[(len(own) - 1) // 2] if own else 0.0
-        for one in own:
-            stretch, direct = one.stretch, one.distance <= _DETOUR * usual + GATE_WIDTH
-            found.append(Stretch(stretch.start, stretch.stop, "", stretch.condition, direct))
+        starts = met_at_the_edge(run, track, [one.stretch.start for one in own])
+        stops = met_at_the_edge(run, track, [one.stretch.stop for one in own])
+        for one, start, stop in zip(own, starts, stops, strict=True):
+            direct = one.distance <= _DETOUR * usual + GATE_WIDTH
+            stretch = replace(one.stretch, start=start, stop=stop) if start < stop else one.stretch
+            found.append(replace(stretch, kept=direct))
             if not direct:
                 notes.append(
                     f'Left out: the pass over "{stretch.condition}" from {stretch.where} is '

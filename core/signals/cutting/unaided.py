@@ -14,7 +14,7 @@ import numpy as np
 from ...errors import WheelforceError
 from ...progress import Progress, silent
 from ..arrays import BLOCK, Floats, release, spans
-from ..gaps import filled
+from ..binning import running_mean
 from ..run import Channel, Run
 from ..units import quantity, vibrates
 from .standstills import moving_times
@@ -96,8 +96,6 @@ def _levels(run: Run, progress: Progress) -> Floats:
 
 def _band_powers(channel: Channel, frames: int) -> Floats:
     """(bands, frames); NaN where samples are missing."""
-    from scipy.ndimage import median_filter
-
     size = round(_FRAME * channel.rate)
     starts = np.round((np.arange(frames) * _FRAME - channel.start) * channel.rate).astype(np.intp)
     inside = np.flatnonzero((starts >= 0) & (starts + size <= len(channel.values)))
@@ -115,11 +113,8 @@ def _band_powers(channel: Channel, frames: int) -> Floats:
             powers[0, some], powers[1:, some] = (level + means)[:, 0], bands @ spectra.T
         release(channel.values)
     span = round(_DRIVING_SECONDS / _FRAME)
-    # Medians, since a mean would carry a slalom's sway into the straight that follows it.
-    course = filled(powers[0])
-    sway = (course - median_filter(course, 2 * span + 1, mode="nearest")) ** 2
-    sway = median_filter(sway, span + 1, mode="nearest")
-    powers[0] = np.where(powers[1] > 0, sway, powers[1])
+    sway = powers[0] - running_mean(powers[0], span)
+    powers[0] = np.where(powers[1] > 0, running_mean(sway**2, span // 2), powers[1])
     return powers
 
 

@@ -100,7 +100,7 @@ def _comparable(first: Run, second: Run) -> list[tuple[Channel, Channel]]:
 
 
 def _finest_step(run: Run) -> float:
-    """The timing that the file's channels need, in seconds: half a sample, or half a millisecond."""
+    """The timing that the file needs, in seconds: half a sample, or half a millisecond."""
     return 0.5 * max(1 / run.rate, 1e-3)
 
 
@@ -159,6 +159,6 @@ def _judged(
         return replace(found, certainty="fair", remark=remark)
     # Two sensors of a slow signal may differ by their filters' delay, which no scatter shows.
     if (coarse := max(best.uncertainty, 0.1 * step)) > needed:
-        remark = f"{both} give the time only to about {timing_text(coarse)}, which is coarse for this file's rate"
+        remark = f"{both} time it only to about {timing_text(coarse)}, coarse for its rate"
         return replace(found, certainty="fair", remark=remark)
     return replace(found, certainty="sure")
