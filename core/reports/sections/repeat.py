@@ -11,7 +11,7 @@ from ...wording import MISSING, listing, number
 from ..document import Cell, Topic, facts, table
 from ..study import Review, Study
 
-_LIBRARIES = ("NumPy", "SciPy", "pyLife")
+_LIBRARIES = ("NumPy", "SciPy")
 
 
 def topics(study: Study) -> list[Topic]:
