@@ -7,11 +7,13 @@ import io
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
+from typer.models import ArgumentInfo
 
 from cli.output import say, warn
+from cli.wildcards import expanded
 from core import __version__
 from core.errors import WheelforceError
 
@@ -40,7 +42,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     command = typer.main.get_command(_application())
     try:
-        status = command.main(arguments, prog_name="wheelforce", standalone_mode=False)
+        status = command.main(
+            arguments, prog_name="wheelforce", standalone_mode=False, windows_expand_args=False
+        )
     except typer.TyperException as error:
         context = getattr(error, "ctx", None)
         name = context.command_path if context else "wheelforce"
@@ -104,9 +108,15 @@ def _with_flags(command: Callable[..., None]) -> Callable[..., None]:
             flags += list(inspect.signature(group).parameters.values())
         else:
             own.append(parameter)
+    inputs = {
+        each.name
+        for each in own
+        if any(isinstance(mark, ArgumentInfo) for mark in get_args(each.annotation))
+    }
 
     @functools.wraps(command)
-    def gathered(**values: Any) -> None:
+    def gathered(**typed: Any) -> None:
+        values = {name: expanded(value, name in inputs) for name, value in typed.items()}
         for name, group in groups.items():
             values[name] = group(*(values.pop(field.name) for field in dataclasses.fields(group)))
         command(**values)

@@ -1,6 +1,7 @@
 """What every request and answer passes, whoever is signed in: Host, Origin and the headers."""
 
 import ipaddress
+import mimetypes
 import socket
 from collections.abc import Iterable
 from urllib.parse import urlsplit
@@ -25,6 +26,19 @@ _HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
+# Python takes these from the Windows registry, where any installer may have changed them, and
+# under "nosniff" a browser runs no script that comes as text/plain.
+_TYPES = {
+    ".css": "text/css",
+    ".html": "text/html",
+    ".ico": "image/x-icon",
+    ".js": "text/javascript",
+    ".json": "application/json",
+    ".mjs": "text/javascript",
+    ".pdf": "application/pdf",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+}
 
 
 def guard_requests(server: Flask, settings: Settings) -> None:
@@ -41,6 +55,8 @@ def guard_requests(server: Flask, settings: Settings) -> None:
 
 def add_headers(app: Dash) -> None:
     """Call this once the pages are registered: the policy lists their inline scripts."""
+    for suffix, kind in _TYPES.items():
+        mimetypes.add_type(kind, suffix)
     policy = _POLICY.format(hashes=" ".join(app.csp_hashes()))
     server: Flask = app.server
 

@@ -1,7 +1,6 @@
 """Signing in through a company's OpenID Connect provider."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable
 
 from authlib.common.errors import AuthlibBaseError
 from authlib.integrations.flask_client import OAuth
@@ -9,12 +8,20 @@ from flask import Flask, abort, request, session, url_for
 from flask.typing import ResponseReturnValue
 from joserfc.errors import JoseError
 from requests import RequestException
+from requests.exceptions import SSLError
 
 from server.access import Person, log, public
+from server.claims import doubt_about_groups, entries_for, gather_claims
+from server.company_certificates import TrustingClient
+from server.notices import notice
 from server.settings import Provider, Settings
 from server.sign_in import start_session
 
 _FAILURES = (AuthlibBaseError, JoseError, RequestException, KeyError, ValueError, RuntimeError)
+_UNTRUSTED = (
+    "The sign-in provider's certificate is not trusted; add its authority to the certificate "
+    "store of the server's system, or name its file in REQUESTS_CA_BUNDLE."
+)
 
 
 def sign_in_by_provider(
@@ -23,6 +30,7 @@ def sign_in_by_provider(
     """Add the routes, and return what tells who a request is from."""
     client = OAuth(server).register(
         "provider",
+        client_cls=TrustingClient,
         client_id=provider.client_id,
         client_secret=provider.client_secret,
         server_metadata_url=f"{provider.issuer.rstrip('/')}/.well-known/openid-configuration",
@@ -51,6 +59,8 @@ def sign_in_by_provider(
             answer: ResponseReturnValue = client.authorize_redirect(back)
         except _FAILURES as error:
             log.warning("The provider %s cannot be used: %r", provider.issuer, error)
+            if isinstance(error, SSLError):
+                abort(502, _UNTRUSTED)
             abort(502, "The sign-in provider does not answer; try again, or check --oidc-issuer.")
         return answer
 
@@ -60,23 +70,33 @@ def sign_in_by_provider(
         wanted = session.get("next", "/")
         try:
             # Authlib also checks the state, and the ID token's signature, age and nonce.
-            claims = client.authorize_access_token(
+            token = client.authorize_access_token(
                 claims_options={
                     "iss": {"essential": True, "values": [client.load_server_metadata()["issuer"]]},
                     "aud": {"essential": True, "values": [provider.client_id]},
                 }
-            )["userinfo"]
+            )
+            claims = gather_claims(client, token, editors | viewers)
         except _FAILURES as error:
             log.warning("A sign-in failed: %r", error)
             abort(401, "The sign-in did not succeed; try again.")
         name = str(claims.get("email") or claims.get("preferred_username") or claims["sub"])
-        entries = sorted(_entries_for(claims) & (editors | viewers))
+        entries = sorted(entries_for(claims) & (editors | viewers))
         known = person(name, entries)
+        unmatched = editors | viewers if known is None else editors
+        doubt = "" if known and known.role == "editor" else doubt_about_groups(claims, unmatched)
+        if doubt:
+            log.warning("%r may have fewer rights than was meant. %s", name, doubt)
         if known is None:
             session.clear()
-            abort(403, f"{name} has no access to this Wheelforce; ask whoever runs it.")
+            refusal = f"{name} has no access to this Wheelforce; ask whoever runs it. {doubt}"
+            abort(403, refusal.strip())
         values = {"issuer": provider.issuer, "name": name, "entries": entries}
-        return start_session(known, values, wanted)
+        onward = start_session(known, values, wanted)
+        if doubt:
+            link = ("Go on as a viewer", onward.headers["Location"])
+            return notice(f"You are signed in as a viewer. {doubt}", link=link)
+        return onward
 
     def identify() -> Person | None:
         # The role follows from today's lists, so taking someone off them works at once.
@@ -85,16 +105,3 @@ def sign_in_by_provider(
         return person(session["name"], session["entries"])
 
     return identify
-
-
-def _entries_for(claims: Mapping[str, Any]) -> set[str]:
-    """Every entry in the lists of editors and viewers that would name this person."""
-    entries = {"*"}
-    email = claims.get("email")
-    verified = claims.get("email_verified", True) in (True, "true")
-    if isinstance(email, str) and "@" in email and verified and not email.startswith("group:"):
-        entries |= {email, f"*@{email.rpartition('@')[2]}"}
-    for claim in ("groups", "roles"):
-        groups = claims.get(claim) or []
-        entries |= {f"group:{group}" for group in ([groups] if isinstance(groups, str) else groups)}
-    return {entry.casefold() for entry in entries}

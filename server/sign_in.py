@@ -8,6 +8,7 @@ from typing import Any
 
 from flask import Flask, Response, redirect, request, session
 from flask.typing import ResponseReturnValue
+from werkzeug.wrappers import Response as BaseResponse
 
 from core.workspace import Workspace
 from server.access import Person, Role, log, public
@@ -57,7 +58,7 @@ def keep_sessions(server: Flask, workspace: Workspace, settings: Settings) -> No
         return notice("You are signed out.", link=("Sign in", f"{request.script_root}/sign-in"))
 
 
-def start_session(person: Person, values: Mapping[str, Any], wanted: str) -> ResponseReturnValue:
+def start_session(person: Person, values: Mapping[str, Any], wanted: str) -> BaseResponse:
     """Sign the person in, and go on to the path that they wanted if it is one of ours."""
     session.clear()
     session.update(values)

@@ -150,6 +150,11 @@ WRITERS = {
     "parquet": Writer("Parquet", ".parquet", "parquet", one_rate=True, extra="pyarrow"),
 }
 
+_WHEELS = {
+    "imctermite3": " (the extra has it on x86 Windows and Linux with Python 3.11 to 3.13; "
+    "elsewhere the first command builds it with a C++ compiler)"
+}
+
 
 def first_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
@@ -166,7 +171,8 @@ def load(entry: Reader | Writer, path: Path) -> Callable[..., Any]:
     if entry.extra and find_spec(entry.extra.removesuffix("3")) is None:
         raise WheelforceError(
             f'{path.name} needs the "formats" extra, which brings {entry.name}; run '
-            f'`pip install {entry.extra}`, or `pip install ".[formats]"` in the Wheelforce folder.'
+            f'`pip install {entry.extra}`, or `pip install ".[formats]"` in the Wheelforce folder'
+            f"{_WHEELS.get(entry.extra, '')}."
         )
     module = import_module(f".{entry.module}", __package__)
     return cast(Callable[..., Any], getattr(module, entry.function))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import WheelforceError
+from ..files import move
 from .shelf import Shelf
 from .storage import stamps
 from .storage.catalogue import NotFound
@@ -58,7 +59,7 @@ class Results(Shelf[Result]):
                 basis=basis,
                 kind=kind,
                 key=key,
-                files=tuple(p.rename(p.with_name(file_name(p.name))).name for p in written),
+                files=tuple(move(p, p.with_name(file_name(p.name))).name for p in written),
             )
             flush(folder)
             with self._catalogue.lock:

@@ -22,11 +22,16 @@ def new_key():
 
 
 @contextmanager
-def running_provider():
-    """Set `.claims` for the next ID token, and `.key` to sign it with."""
+def running_provider(tls=None):
+    """Set `.claims` for the next ID token, and `.key` to sign it with.
+
+    `.userinfo` is the UserInfo endpoint's answer, and `.member_of` what Microsoft Graph would know.
+    tls: the files of a certificate and its key.
+    """
     app, published, grants = Flask("provider"), new_key(), {}
-    server = make_server("127.0.0.1", 0, app, threaded=True)
-    provider = SimpleNamespace(issuer=f"http://127.0.0.1:{server.port}", claims={}, key=published)
+    server = make_server("127.0.0.1", 0, app, threaded=True, ssl_context=tls)
+    issuer = f"{'https' if tls else 'http'}://127.0.0.1:{server.port}"
+    provider = SimpleNamespace(issuer=issuer, claims={}, key=published, userinfo={}, member_of=None)
 
     @app.get("/.well-known/openid-configuration")
     def discovery():
@@ -34,6 +39,7 @@ def running_provider():
             "issuer": provider.issuer,
             "authorization_endpoint": f"{provider.issuer}/authorize",
             "token_endpoint": f"{provider.issuer}/token",
+            "userinfo_endpoint": f"{provider.issuer}/oidc/userinfo",
             "jwks_uri": f"{provider.issuer}/keys",
             "id_token_signing_alg_values_supported": ["ES256"],
         }
@@ -41,6 +47,18 @@ def running_provider():
     @app.get("/keys")
     def keys():
         return {"keys": [published.as_dict(private=False)]}
+
+    @app.get("/oidc/userinfo")
+    def userinfo():
+        assert request.authorization.token == "access"
+        return abort(500) if provider.userinfo is None else {"sub": "1"} | provider.userinfo
+
+    @app.post("/v1.0/me/checkMemberGroups")
+    def member_groups():
+        asked = request.json["groupIds"]
+        if provider.member_of is None or request.authorization.token != "access" or asked[20:]:
+            abort(403)
+        return {"value": [group for group in asked if group in provider.member_of]}
 
     @app.get("/authorize")
     def authorize():
@@ -60,7 +78,7 @@ def running_provider():
         claims = {"iss": provider.issuer, "sub": "1", "aud": CLIENT_ID, "nonce": grant["nonce"]}
         claims |= {"iat": now, "exp": now + 600, **provider.claims}
         signed = jwt.encode({"alg": "ES256", "kid": "one"}, claims, provider.key)
-        return {"access_token": "unused", "token_type": "Bearer", "id_token": signed}
+        return {"access_token": "access", "token_type": "Bearer", "id_token": signed}
 
     threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
     try:

@@ -1,3 +1,6 @@
+import mimetypes
+import re
+
 import pytest
 
 from app import create_app
@@ -113,3 +116,16 @@ def test_sign_in_is_needed_wherever_others_can_reach_the_server():
 def test_unsafe_or_incomplete_settings_are_refused(make, reason):
     with pytest.raises(WheelforceError, match=reason):
         make()
+
+
+def test_scripts_are_served_as_scripts_whatever_the_windows_registry_says(workspace):
+    for suffix in (".js", ".css"):
+        mimetypes.add_type("text/plain", suffix)
+    client = create_app(workspace).server.test_client()
+    linked = re.findall(r'(?:src|href)="(/[^"?]+\.(js|css))[?"]', client.get("/").text)
+    served = {(path.split("/")[1], kind, client.get(path).mimetype) for path, kind in linked}
+    assert served == {
+        ("_dash-component-suites", "js", "text/javascript"),
+        ("assets", "js", "text/javascript"),
+        ("assets", "css", "text/css"),
+    }

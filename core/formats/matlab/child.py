@@ -1,4 +1,4 @@
-"""The script that loads a version 5 file's objects: mat-io's compiled part crashes on damage.
+"""The script that loads a file's objects: mat-io's compiled part crashes on damage.
 
 Its arguments are the file and where to pickle the variables, whose names are its input.
 """

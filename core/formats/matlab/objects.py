@@ -1,16 +1,15 @@
-"""Tables, timetables, timeseries and strings, and the version 4 file, through mat-io."""
+"""Tables, timetables, timeseries and strings, through mat-io."""
 
+import os
 import pickle
 import re
 import subprocess
 import sys
 import tempfile
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import matio
 import numpy as np
 import pandas as pd
 from matio.utils.matclass import MatlabOpaque
@@ -21,37 +20,34 @@ from ..headings import bare_unit, split_heading
 from ..metadata import single_number
 from ..text.layout import Field
 from ..text.long_tables import check_wide
-from .variables import Store, Unread, Variable, matrix_shape, unread_names
+from .variables import Store, Unread, Variable, unread_names
 
 _CHILD = (sys.executable, "-P", str(Path(__file__).with_name("child.py")))
 _PATIENCE = 600.0
 
-# About time zones, display formats and classes that it leaves as they are.
-warnings.filterwarnings("ignore", module="matio")
 
-
-def load_version_4(path: Path) -> dict[str, Variable]:
-    return _converted(path, matio.load_from_mat(str(path)))
-
-
-def with_objects(path: Path, variables: dict[str, Variable], is_hdf5: bool) -> dict[str, Variable]:
+def with_objects(path: Path, variables: dict[str, Variable]) -> dict[str, Variable]:
     """Where the library fails, the objects stay unread and cost no other variable."""
     names = [key for key, variable in variables.items() if unread_names(variable, Unread.OBJECT)]
     try:
-        if is_hdf5:
-            loaded = matio.load_from_mat(str(path), variable_names=names, add_table_attrs=True)
-        else:
-            loaded = _from_child(path, names)
+        loaded = _from_child(path, names)
     except Exception:
         return variables
     return variables | _converted(path, loaded)
 
 
 def _from_child(path: Path, names: list[str]) -> Any:
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         result = Path(folder, "variables")
-        command, listed = [*_CHILD, str(path), str(result)], "\n".join(names).encode()
-        subprocess.run(command, input=listed, capture_output=True, check=True, timeout=_PATIENCE)
+        subprocess.run(
+            [*_CHILD, str(path), str(result)],
+            input="\n".join(names).encode(),
+            # The library would lock a version 7.3 file, which some network shares cannot do.
+            env=os.environ | {"HDF5_USE_FILE_LOCKING": "FALSE"},
+            capture_output=True,
+            check=True,
+            timeout=_PATIENCE,
+        )
         with result.open("rb") as file:
             return pickle.load(file)
 
@@ -75,7 +71,7 @@ class _Converter:
         if not isinstance(value, np.ndarray):
             return Unread.OBJECT
         if value.dtype.kind in "fiubmM":
-            return self.numbers(value)
+            return self.store.numbers(value)
         parts: list[Variable]
         if value.dtype.kind in "UT":
             parts = [text.strip() if isinstance(text, str) else "" for text in value.ravel("F")]
@@ -87,20 +83,6 @@ class _Converter:
         else:
             return Unread.ARRAY
         return parts if parts[1:] else parts[0] if parts else ""
-
-    def numbers(self, array: NDArray[Any]) -> Variable:
-        """Durations and dates are in seconds, dates from the midnight before the first."""
-        if not array.size or not (shape := matrix_shape(array.shape)):
-            return Unread.ARRAY if array.size else ""
-        if array.dtype.kind == "M":
-            array = array - np.nanmin(array).astype("datetime64[D]")
-        if array.dtype.kind == "m":
-            array = array.astype("timedelta64[ns]") / np.timedelta64(1, "s")
-        if array.dtype.kind not in "fiub":
-            return Unread.ARRAY
-        table = self.store.take(shape, array.dtype)
-        table[...] = array.T.reshape(shape)
-        return table
 
     def table(self, frame: Any) -> Variable:
         columns = [frame[heading].to_numpy() for heading in frame.columns]
@@ -114,13 +96,15 @@ class _Converter:
         plain: dict[str, Variable] = {}
         units: dict[str, Variable] = {}
         if frame.index.dtype.kind in "mM":
-            plain["time"], units["time"] = self.numbers(frame.index.to_numpy()), "s"
+            plain["time"], units["time"] = self.store.numbers(frame.index.to_numpy()), "s"
         for (name, unit), column, stated, heading in zip(
             headings, columns, _column_units(frame), frame.columns, strict=True
         ):
             name = "time" if column.dtype.kind == "M" and "time" not in plain else name
             name = f"{heading}_2" if name in plain else name
-            plain[name] = self.numbers(column) if column.dtype.kind in "fiubmM" else Unread.ARRAY
+            plain[name] = (
+                self.store.numbers(column) if column.dtype.kind in "fiubmM" else Unread.ARRAY
+            )
             units[name] = "s" if column.dtype.kind in "mM" else stated or unit
         return plain | {"channel units": units}
 
@@ -142,9 +126,9 @@ class _Converter:
         unit = _properties(properties.get("DataInfo")).get("Units")
         name = _text(properties.get("Name"))
         return {
-            "time": self.numbers(time * seconds),
+            "time": self.store.numbers(time * seconds),
             "time_unit": "s",
-            "values": self.numbers(data),
+            "values": self.store.numbers(data),
             "name": "" if name == "unnamed" else name,
             # Simulink has an object for a unit.
             "unit": _text(_properties(unit).get("Name", unit)),

@@ -61,6 +61,20 @@ class Store:
         taken, self.spare = self.spare[:size], self.spare[size:]
         return taken.view(kind)[:count].reshape(shape)
 
+    def numbers(self, array: NDArray[Any]) -> Variable:
+        """Durations and dates are in seconds, dates from the midnight before the first."""
+        if not array.size or not (shape := matrix_shape(array.shape)):
+            return Unread.ARRAY if array.size else ""
+        if array.dtype.kind == "M":
+            array = array - np.nanmin(array).astype("datetime64[D]")
+        if array.dtype.kind == "m":
+            array = array.astype("timedelta64[ns]") / np.timedelta64(1, "s")
+        if array.dtype.kind not in "fiub":
+            return Unread.ARRAY
+        table = self.take(shape, array.dtype)
+        table[...] = array.T.reshape(shape)
+        return table
+
 
 def matrix_shape(dimensions: Sequence[int]) -> tuple[int, int] | None:
     """(columns, rows) of an array that has at most two dimensions longer than 1."""

@@ -4,6 +4,9 @@ import contextlib
 import html
 import logging
 import re
+import shutil
+import stat
+import tempfile
 import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -22,7 +25,7 @@ from ...signals.findings import Finding
 from ...signals.run import Run
 from ...signals.units import factor
 from ..headings import time_heading
-from ..limits import check_unpacked
+from ..limits import check_room, check_unpacked
 from ..options import TIME_UNITS, ReadOptions
 from ..parsing import BLOCK_BYTES, cut_short, damage_first, float_type, room_for
 from ..series import Series, assemble, left_out
@@ -72,8 +75,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
             findings.append(Finding("cut short", message, "note"))
         file.seek(0)
         # Given a name, asammdf maps the whole file; but only so does it mend an unclosed one.
-        source = path if findings else file
-        with _open(source) as mdf:
+        with _mended(path) if findings else _open(file) as mdf:
             groups = list(_find_groups(path, mdf, findings))
             series = _read_groups(path, mdf, groups, progress)
             opened = getattr(mdf.header, "abs_time", 0) / 1e9  # MDF 2 has none.
@@ -88,9 +90,22 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
     return replace(run, started=opened + (run.started or 0.0)) if opened else run
 
 
-def _open(source: Path | BinaryIO) -> Any:
+@contextlib.contextmanager
+def _mended(path: Path) -> Iterator[Any]:
+    """asammdf writes to a copy that has the original's permissions, and may leave it behind."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        state = path.stat()
+        is_writable = bool(state.st_mode & stat.S_IWUSR)
+        check_room(path, state.st_size * (1 if is_writable else 2), Path(folder))
+        source = path if is_writable else shutil.copyfile(path, Path(folder, path.name))
+        with _open(source, folder) as mdf:
+            yield mdf
+
+
+def _open(source: Path | BinaryIO, scratch: str | None = None) -> Any:
+    how: Any = {"process_bus_logging": False, "use_display_names": False}
     try:
-        return MDF(source, process_bus_logging=False, use_display_names=False)  # type: ignore[call-arg, arg-type]
+        return MDF(source, temporary_folder=scratch, **how)  # type: ignore[arg-type]
     except Exception as error:
         # Left to itself, the half-made object prints a traceback when it is collected.
         for frame, _ in traceback.walk_tb(error.__traceback__):

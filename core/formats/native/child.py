@@ -10,6 +10,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,10 +22,19 @@ Listed = tuple[dict[str, Any], Callable[[], Blocks]]
 _BLOCK = 1 << 18
 
 
+def from_its_folder(path: str) -> str:
+    """The bare name: on Windows the libraries cannot open a path with a letter such as ü.
+
+    Call it once the library is loaded, so that no DLL beside the file is taken for part of it.
+    """
+    os.chdir(Path(path).parent)
+    return Path(path).name
+
+
 def imc_channels(path: str) -> Iterator[Listed]:
     import imctermite
 
-    file = imctermite.ImcTermite(path)
+    file = imctermite.ImcTermite(from_its_folder(path))
 
     def blocks(key: str) -> Blocks:
         for chunk in file.iter_channel_numpy(key, chunk_rows=_BLOCK):
@@ -54,7 +64,7 @@ def imc_channels(path: str) -> Iterator[Listed]:
 def dewesoft_channels(path: str) -> Iterator[Listed]:
     import dwdatareader as dewesoft
 
-    file = dewesoft.DWFile(path)
+    file = dewesoft.DWFile(from_its_folder(path))
     dewesoft.encoding = "latin-1"  # Keeps every byte of a name, for the parent to decode.
 
     def part(channel: Any, start: int, count: int) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -2,14 +2,16 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeVar
 
 import numpy as np
 
@@ -19,7 +21,7 @@ from ...signals.arrays import Floats, release, spans
 from ...signals.findings import Finding
 from ...signals.run import Run
 from ...signals.units import factor
-from ..limits import check_counts, check_unpacked
+from ..limits import check_counts, check_room, check_unpacked
 from ..options import ReadOptions
 from ..parsing import decode, rate_of_step, respelled, room_for, unquoted
 from ..series import Series, assemble, left_out, quoted
@@ -29,6 +31,8 @@ from ..timebase.time_channels import scale_in_place
 from .imc_keys import Described, described_channels
 
 _CHILD = (sys.executable, "-P", str(Path(__file__).with_name("child.py")))
+
+Value = TypeVar("Value")
 
 _SECTOR = 512
 
@@ -115,17 +119,20 @@ def _as_described(one: Series, entry: _Entry, described: Described | None) -> Se
 
 
 def _read(path: Path, library: str, progress: Progress) -> tuple[list[_Entry], list[Series]]:
-    command = [*_CHILD, library, str(path)]
     with (
+        _under_ascii_name(path) as source,
         tempfile.TemporaryFile() as log,
         subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log
+            [*_CHILD, library, str(source)],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=log,
         ) as child,
     ):
         pipe = child.stdout
         assert pipe is not None
 
-        def in_time(wait: Callable[[], bytes]) -> bytes:
+        def in_time(wait: Callable[[], Value]) -> Value:
             watchdog = threading.Timer(_PATIENCE, child.kill)
             watchdog.start()
             try:
@@ -133,21 +140,42 @@ def _read(path: Path, library: str, progress: Progress) -> tuple[list[_Entry], l
             finally:
                 watchdog.cancel()
 
+        def failure() -> WheelforceError:
+            # The child closes its pipe first, and only then says why.
+            in_time(child.wait)
+            return _failure(path, source.name, log)
+
         def receive(size: int) -> bytes:
             if len(raw := in_time(lambda: pipe.read(size))) < size:
-                raise _failure(path, log)
+                raise failure()
             return raw
 
         try:
             if not (listed := in_time(pipe.readline)).endswith(b"\n"):
-                raise _failure(path, log)
+                raise failure()
             entries = [_Entry(**entry) for entry in json.loads(listed)]
             return entries, _receive_samples(path, entries, receive, progress)
         finally:
             child.kill()
 
 
-def _failure(path: Path, log: IO[bytes]) -> WheelforceError:
+@contextmanager
+def _under_ascii_name(path: Path) -> Iterator[Path]:
+    """On Windows the libraries open no other name. The child sees to the folder's own."""
+    if path.name.isascii():
+        yield path
+        return
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        other = Path(folder, "recording" + path.suffix * path.suffix.isascii())
+        try:
+            other.hardlink_to(path)
+        except OSError:
+            check_room(path, path.stat().st_size, other.parent)
+            shutil.copyfile(path, other)
+        yield other
+
+
+def _failure(path: Path, opened_as: str, log: IO[bytes]) -> WheelforceError:
     log.seek(max(log.seek(0, 2) - 1000, 0))
     last = (decode(log.read()).splitlines() or ["its library stopped"])[-1]
     if last.startswith("NotImplementedError: Unsupported platform"):
@@ -155,7 +183,7 @@ def _failure(path: Path, log: IO[bytes]) -> WheelforceError:
             f"{path.name} needs Dewesoft's library, which does not run on this system; "
             "export it as MDF 4."
         )
-    cause = re.sub(r"^[\w.]*(Error|Exception): ", "", last).replace(str(path), "it")[:120]
+    cause = re.sub(r"^[\w.]*(Error|Exception): ", "", last).replace(opened_as, "it")[:120]
     return WheelforceError(
         f"{path.name} is damaged, cut short or of a kind that is not read ({cause}); "
         "copy it again, or export it as MDF 4 or RPC III."

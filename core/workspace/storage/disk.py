@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...errors import WheelforceError
+from ...files import sync
 
 PRIVATE_FILE, PRIVATE_FOLDER = 0o660, 0o770
 """Closed to the machine's other users, also in a workspace folder that was made open to them."""
@@ -99,8 +100,7 @@ def flush(folder: Path) -> None:
     """Put a folder's files on the disk, so that a power cut cannot empty them."""
     for path in (*folder.rglob("*"), folder, folder.parent):
         if path.is_file():
-            with path.open("rb+") as file:
-                os.fsync(file.fileno())
+            sync(path)
         else:
             with suppress(OSError):  # Windows neither needs nor allows this for a folder.
                 descriptor = os.open(path, os.O_RDONLY)

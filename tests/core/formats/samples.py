@@ -1,8 +1,10 @@
 """Signals for the tests, and files built from the formats' descriptions, not by our writers."""
 
 import struct
+from importlib.util import find_spec
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 from core.errors import WheelforceError
@@ -189,3 +191,8 @@ def read_or_refuse(path, data):
         assert channel.values.ndim == 1
         assert channel.values.dtype in (np.float32, np.float64)
     return run
+
+
+needs_imc = pytest.mark.skipif(
+    find_spec("imctermite") is None, reason="imctermite3 has no wheel for this Python or system"
+)

@@ -1,21 +1,19 @@
-import contextlib
 import sys
+from importlib import import_module
 
 import h5py
-import matio
 import numpy as np
 import pandas as pd
 import pytest
-import scipy.io
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from matio.utils.converters.mattables import table_to_mat
-from matio.utils.matclass import MatlabOpaque
 
 from core.errors import WheelforceError
 from core.formats import read_run
-from core.formats.matlab import objects
 from tests.core.formats.samples import messages, waves
+
+matio = pytest.importorskip("matio", reason="mat-io has no wheel for this Python")
+table_to_mat = import_module("matio.utils.converters.mattables").table_to_mat
+MatlabOpaque = import_module("matio.utils.matclass").MatlabOpaque
+objects = import_module("core.formats.matlab.objects")
 
 A, B = waves(1000, 2, 500)
 TIME = np.arange(1000) / 500
@@ -128,22 +126,9 @@ def test_objects_may_not_refer_to_other_files(tmp_path):
         read_run(path)
 
 
-def version_4(folder):
-    scipy.io.savemat(folder / "old.mat", {"Tinterval": 0.002, "Ax": A, "Az": B}, format="4")
-    return folder / "old.mat"
-
-
-def test_version_4(tmp_path, read_bytes):
-    assert_both(read_run(version_4(tmp_path)), ("", ""))
-    with pytest.raises(WheelforceError, match="cut short"):
-        read_bytes(version_4(tmp_path).read_bytes()[:-1000])
-
-
-@settings(max_examples=40)
-@given(st.integers(0, 80), st.binary(min_size=1, max_size=4))
-def test_a_damaged_version_4_gives_a_run_or_our_error(tmp_path_factory, at, changed):
-    path = version_4(tmp_path_factory.getbasetemp())
-    data = path.read_bytes()
-    path.write_bytes(data[:at] + changed + data[at + len(changed) :])
-    with contextlib.suppress(WheelforceError):
-        read_run(path)
+def test_a_file_is_read_where_it_cannot_be_locked(save):
+    fcntl = pytest.importorskip("fcntl")
+    path = save(T=pd.DataFrame({"Ax [g]": A, "Az [g]": B}, STEPS))
+    with path.open("rb") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        assert_both(read_run(path))

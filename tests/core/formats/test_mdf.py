@@ -2,6 +2,7 @@ import contextlib
 import copy
 import gc
 import struct
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -186,11 +187,24 @@ def test_uneven_bus_signals_make_one_note(save):
     assert (finding.kind, finding.severity) == ("uneven steps", "note")
 
 
-def test_a_file_that_its_logger_did_not_close(save, read_bytes):
-    data = bytearray(save([Signal(A, TIME, "N", "Fz")]).read_bytes())
+@pytest.mark.parametrize("mode", [0o644, 0o444])
+def test_a_file_that_its_logger_did_not_close(save, tmp_path, monkeypatch, mode):
+    def open_as_a_user(name, how):
+        """Tests may run as root, whom no permission stops."""
+        if "+" in how and not Path(name).stat().st_mode & 0o200:
+            raise PermissionError(13, "Permission denied", name)
+        return Path(name).open(how)
+
+    data = bytearray((path := save([Signal(A, TIME, "N", "Fz")])).read_bytes())
     data[:8], data[60] = b"UnFinMF ", 1
     struct.pack_into("<Q", data, data.index(b"##CG") + 80, 0)
-    run = read_bytes(bytes(data), "open.mf4")
+    path.write_bytes(data)
+    path.chmod(mode)
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(scratch))
+    monkeypatch.setattr(mdf.mdf_v4, "open", open_as_a_user, raising=False)
+    run = read_run(path)
+    assert (path.read_bytes(), list(scratch.iterdir())) == (data, [])
     np.testing.assert_array_equal(run["Fz"].values, A)
     assert messages(run, "cut short")
 

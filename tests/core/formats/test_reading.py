@@ -79,6 +79,7 @@ def test_a_compiled_library_fails_in_our_words(read_bytes, capfd, head):
 
 @pytest.mark.parametrize("script", ["import os; os.abort()", "import time; time.sleep(600)"])
 def test_a_library_that_crashes_or_hangs_harms_nothing(read_bytes, monkeypatch, script):
+    monkeypatch.setattr(table, "find_spec", lambda name: True)
     monkeypatch.setattr(parent, "_CHILD", (sys.executable, "-c", script))
     monkeypatch.setattr(parent, "_PATIENCE", 0.5)
     with pytest.raises(WheelforceError, match="library stopped"):

@@ -9,13 +9,17 @@ import pytest
 from core.errors import WheelforceError
 from core.formats import find_runs, read_run
 from core.signals.statistics import summarise_recorded
-from tests.core.formats.samples import messages
+from tests.core.formats.samples import messages, needs_imc
 
 _LIST = Path(__file__).resolve().parents[4] / "shared/formats/expected.json"
 CASES = json.loads(_LIST.read_text("utf-8")) if _LIST.exists() else [{"file": "none"}]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+def marked(name, value):
+    return pytest.param(value, id=name, marks=[needs_imc] * name.startswith("imc/"))
+
+
+@pytest.mark.parametrize("case", [marked(case["file"], case) for case in CASES])
 def test_gives_the_expected_values(shared, case):
     path, expected = shared / "formats" / case["file"], case["expected"]
     if expected.get("not_a_time_history"):
@@ -52,6 +56,7 @@ def test_six_dac_files_are_one_run(shared):
     assert (run.name, len(run.channels), run.format) == ("kerb", 6, "nCode DAC")
 
 
+@needs_imc
 def test_imc_files_of_one_trial_are_one_run_and_keep_their_offsets(shared, tmp_path):
     runs = find_runs([shared / "formats/imc"], tmp_path)
     (trial,) = [files for files in runs if len(files) > 1]
@@ -61,6 +66,7 @@ def test_imc_files_of_one_trial_are_one_run_and_keep_their_offsets(shared, tmp_p
     assert [channel.start for channel in run.channels] == pytest.approx([0.01, 0.0], abs=1e-6)
 
 
+@needs_imc
 def test_imc_units_keep_their_degree_sign(shared):
     assert read_run(shared / "formats/imc/Datensatzeditor.dat")["T1"].unit == "°C"
 
@@ -78,7 +84,7 @@ def test_dewesoft_leaves_the_locale_alone_and_names_what_it_cannot_decode(shared
     [
         "catman_bin/Example_Catman_Data.bin",
         "dewesoft/data_01.dxd",
-        "imc/BusTrip.dat",
+        pytest.param("imc/BusTrip.dat", marks=needs_imc),
         "mdf/simple.mf4",
         "ncode_dac/kerb_lhfz.dac",
         "rpc3/SignalExample.rsp",
