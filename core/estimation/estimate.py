@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..signals.arrays import Floats
 from ..signals.findings import Finding
 from ..signals.preparation import Preparation
+from .adaptation.noticing.evidence import Evidence
 
 Status = Literal["ok", "check", "unreliable"]
 
@@ -63,6 +64,7 @@ class Verdict:
 
     status: that of the worst load that matters in the run and that the sensors can see.
     loads: target → its own verdict; empty in an estimate that release 0.1.0 stored.
+    evidence: what the run says of the vehicle, for `Model.change_over`.
     """
 
     status: Status
@@ -70,6 +72,7 @@ class Verdict:
     stretches: tuple[Stretch, ...] = ()
     correction: Correction | None = None
     loads: Mapping[str, LoadVerdict] = field(default_factory=dict)
+    evidence: Evidence | None = None
 
     def of(self, target: str) -> LoadVerdict:
         """That load's verdict, or the run's status where it has none of its own."""

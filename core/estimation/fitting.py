@@ -13,6 +13,7 @@ from ..signals.findings import Finding
 from ..signals.preparation import Preparation
 from ..signals.run import Run
 from ..wording import count, listing, percent
+from .adaptation.noticing.witness_fit import fit_witnesses
 from .adaptive import fit_adaptive
 from .model import Model
 from .offline.digest import Digest, merged
@@ -113,11 +114,12 @@ def fit_summaries(
     sums = [digest.sums for digest in offline]
     index = plan.inputs.index(auxiliary)
     paper = fit_paper(sums, len(plan.inputs), index, priors, plan.condition_limit)
-    adaptive = None
+    adaptive = witnesses = None
     if plan.method == "adaptive":
         setup = setup_of(plan, conditions, priors)
         recordings = recordings_of(groups, len(plan.inputs))
         adaptive = fit_adaptive(recordings, setup, part(progress, 0.25, 1.0))
+        witnesses = fit_witnesses(plan, recordings)
     means = np.average(
         [summary.means[len(plan.inputs) :] for summary in summaries],
         weights=[summary.source.samples for summary in summaries],
@@ -135,6 +137,7 @@ def fit_summaries(
         paper=paper,
         adaptive=adaptive,
         known_diagnostics=diagnostics,
+        witnesses=witnesses,
     )
 
 

@@ -1,8 +1,9 @@
 """A fitted model, and how it is put to a run."""
 
+import hashlib
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -19,8 +20,12 @@ from ..signals.lining_up import line_up, recorded_channels
 from ..signals.preparation import Preparation
 from ..signals.run import Run, name_key
 from ..wording import listing, percent, rate_text
+from .adaptation.adapted import Adaptation, Adapted, Translation
+from .adaptation.adapting import Parent, adapt
+from .adaptation.noticing.change import Change, notice, with_change
+from .adaptation.noticing.witnesses import Witnesses
 from .adaptive import Adaptive
-from .estimate import Estimate
+from .estimate import Estimate, Verdict
 from .finishing import finished, hold_start
 from .offline.clipping import without_clipping
 from .offline.digest import Digest
@@ -47,6 +52,8 @@ class Model:
 
     paper: every model holds the paper's, to compare with; `paper_auxiliary` is their channel.
     known_diagnostics: None until a fit or a model file has needed them.
+    witnesses: None where the inputs cannot show a change of the vehicle.
+    adaptation: None unless the model was made by `adapt`.
     """
 
     plan: Plan
@@ -59,6 +66,8 @@ class Model:
     paper: PaperFamily
     adaptive: Adaptive | None
     known_diagnostics: Diagnostics | None
+    witnesses: Witnesses | None = None
+    adaptation: Adaptation | None = None
 
     @property
     def method(self) -> str:
@@ -106,7 +115,15 @@ class Model:
 
     @property
     def estimator(self) -> Estimator:
-        return self.adaptive or self.paper
+        fitted = self.adaptive or self.paper
+        return Adapted(fitted, self.adaptation) if self.adaptation else fitted
+
+    @property
+    def fingerprint(self) -> str:
+        """Eight digits that tell this model from others."""
+        parts = [self.paper.primary, np.array(list(self.static.values()))]
+        parts += [self.adaptation.correction.of_terms] if self.adaptation else []
+        return hashlib.sha256(self.method.encode() + b"".join(map(bytes, parts))).hexdigest()[:8]
 
     @cached_property
     def diagnostics(self) -> Diagnostics:
@@ -183,6 +200,7 @@ class Model:
             "Condition limit": "" if self.adaptive else f"{self.plan.condition_limit:g}",
             **self.preparation.described,
             **(self.adaptive.settings if self.adaptive else {}),
+            **(self.adaptation.lineage.settings if self.adaptation else {}),
         }
         return {label: text for label, text in settings.items() if text}
 
@@ -213,12 +231,13 @@ class Model:
         """
         loads_at_rest = self.static_loads(static)
         lined_up, inputs = self.lined_up(run, preparation)
-        fitted_on = any(source.matches(inputs) for source in self.sources)
+        learnt = self.sources + (self.adaptation.sources if self.adaptation else ())
+        fitted_on = any(source.matches(inputs) for source in learnt)
         if offsets:
-            means = dict(zip(self.inputs, inputs.offsets, strict=True))
-            given = self._completed(offsets, means, "input")
+            given = self._completed(offsets, dict.fromkeys(self.inputs, math.nan), "input")
             if not self.preparation.then(preparation or Preparation()).band[0]:
-                inputs = replace(inputs, offsets=np.array(list(given.values())))
+                zeros = self._translation.of_zeros(np.array(list(given.values())), inputs.offsets)
+                inputs = replace(inputs, offsets=zeros)
         size = self.window_samples(window) if window else inputs.samples
         loads = self.estimator.estimate(inputs, size, progress)
         values, low, high = self.finished(loads, inputs, loads_at_rest)
@@ -236,8 +255,74 @@ class Model:
             units={name: self.units[name] for name in self.targets},
             static=loads_at_rest,
             fitted_on=fitted_on,
-            judge=lambda: judge(self.reference, run, preparation, lined_up, inputs, values, high),
+            judge=lambda: with_change(
+                judge(self.reference, run, preparation, lined_up, inputs, values, high),
+                self.witnesses,
+                self.plan,
+                self.static,
+                inputs,
+            ),
         )
+
+    def change_over(self, verdicts: Sequence[Verdict]) -> Change:
+        """Whether the vehicle has changed, from the verdicts of runs that this model estimated.
+
+        Several runs show a smaller change than one does; `Change.applied` grades them again.
+        """
+        return notice(self.witnesses, self.plan, self.static, verdicts)
+
+    def adapt(
+        self,
+        runs: Iterable[Run] | Run,
+        static: Mapping[str, float] | None = None,
+        *,
+        transducer: bool = True,
+        parent_name: str = "",
+        preparation: Preparation | None = None,
+        progress: Progress = silent,
+    ) -> "Model":
+        """The model of the vehicle that drove those runs: laden, or with another suspension.
+
+        static: target → its load at rest in that state, from the scales.
+        transducer: learn from the targets of the runs that have them.
+        parent_name: what the new model calls this one.
+        """
+        named = self._completed(static, dict.fromkeys(self.targets, math.nan), "target")
+        variances = np.mean([digest.variances for digest in self.offline], axis=0)
+        parent = Parent(
+            name=parent_name,
+            fingerprint=self.fingerprint,
+            plan=self.plan,
+            static=np.array(list(self.static.values())),
+            rms=np.sqrt(variances),
+            witnesses=self.witnesses,
+            adaptation=self.adaptation,
+            lined_up=lambda run: self.lined_up(run, preparation),
+            estimate=self._on_readings,
+        )
+        child = adapt(
+            parent,
+            [runs] if isinstance(runs, Run) else runs,
+            np.array(list(named.values())),
+            transducer,
+            progress,
+        )
+        return replace(
+            self,
+            static=child.static,
+            witnesses=child.witnesses,
+            adaptation=child.adaptation,
+        )
+
+    def _on_readings(self, readings: Floats) -> tuple[Floats, Floats, Floats | None]:
+        inputs = Inputs.of(readings)
+        loads = self.estimator.estimate(inputs, self.window_samples(1.0))
+        return inputs.block(0, inputs.samples), loads.values, loads.half_width
+
+    @property
+    def _translation(self) -> Translation:
+        none = Translation.none(len(self.inputs))
+        return self.adaptation.translation if self.adaptation else none
 
     def single_estimates(
         self,
@@ -271,9 +356,8 @@ class Model:
         """
         given = self._completed(offsets, dict.fromkeys(self.inputs, math.nan), "input")
         zeros, at_rest = np.array(list(given.values())), self.static_loads(static)
-        return Stream(
-            self.reference, self.estimator, zeros, tare, self.window_samples(window), at_rest
-        )
+        size = self.window_samples(window)
+        return Stream(self.reference, self.estimator, zeros, tare, size, at_rest, self._translation)
 
     def frequency_response(self, target: str) -> tuple[Floats, Spectra]:
         """Frequencies in Hz, and the linear part's response: (conditions, inputs, frequencies)."""
@@ -283,7 +367,10 @@ class Model:
         return cycles * self.rate, np.fft.rfft(taps, size) * np.exp(2j * np.pi * cycles * lead)
 
     def lined_up(self, run: Run, preparation: Preparation | None = None) -> tuple[Run, Inputs]:
-        """The run in the model's channels, units and rate, and its inputs less their means."""
+        """The run in the model's channels, units and rate, and its inputs less their means.
+
+        An adapted model's inputs are those that its parent's vehicle would give.
+        """
         steps = self.preparation.then(preparation) if preparation else self.preparation
         lined_up = line_up(run, self.units, self.rate, steps, optional=self.targets)
         recorded = recorded_channels(run, lined_up, steps)
@@ -297,7 +384,7 @@ class Model:
                 f"{run.label} has no more than {self.order} samples in a row, too few for a model "
                 f"of order {self.order}; use a longer run."
             )
-        return lined_up, inputs
+        return lined_up, self._translation.of_inputs(inputs)
 
     def static_loads(self, given: Mapping[str, float] | None) -> dict[str, float]:
         """Every target's static load: the given one, or else the model's."""

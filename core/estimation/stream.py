@@ -11,6 +11,7 @@ from ..errors import WheelforceError
 from ..numerics.inputs import Inputs
 from ..signals.arrays import Floats
 from ..signals.band import limit_band_into, settling_samples
+from .adaptation.adapted import Translation
 from .finishing import finished, hold_start
 from .offline.recording import Estimator
 from .trust.reference import Reference
@@ -50,13 +51,14 @@ class Stream:
         tare: float,
         window: int,
         static: Mapping[str, float],
+        translation: Translation,
     ) -> None:
         """Use `Model.stream`. offsets: (inputs,), NaN for those to tare. window: in samples."""
         if not 0 < tare < math.inf:
             raise WheelforceError(f"The time to tare over must be above 0 s, not {tare:g}.")
         self._plan = plan = reference.plan
         self._estimator, self._window = estimator, window
-        self._static, self._offsets = static, offsets
+        self._static, self._offsets, self._translation = static, offsets, translation
         before, after = estimator.reach(self._window)
         settling = settling_samples(plan.preparation.band, plan.rate)
         self._before = before + -(-settling // self._window) * self._window
@@ -109,7 +111,7 @@ class Stream:
         if np.isnan(self._offsets).any():
             self._offsets = np.where(np.isnan(self._offsets), self._tared(), self._offsets)
         first = self._received - self._buffer.shape[1]
-        inputs = self._inputs()
+        inputs = self._translation.of_inputs(self._inputs())
         wanted = self._estimated - first, stop - first
         loads = self._estimator.estimate(inputs, self._window, within=wanted)
         bands = finished(self._plan, loads, inputs, self._static)

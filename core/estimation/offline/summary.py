@@ -99,26 +99,29 @@ def summarise_run(run: Run, plan: Plan) -> RunSummary:
             f"{run.label} has no more than {plan.order} samples in a row, too few for order "
             f"{plan.order}; lower the order or leave the run out."
         )
+    pieces = _excerpt(inputs, stretches, plan) if plan.method == "adaptive" else []
+    return RunSummary(
+        label=run.label,
+        plan=plan,
+        source=source_of(run, inputs),
+        digest=digest_of(inputs, plan.order, plan.rate, plan.excerpt),
+        means=inputs.offsets,
+        pieces=tuple(inputs.block(start, stop, np.float32) for start, stop in pieces),
+        has_gaps=bool(len(inputs.gaps)),
+        findings=lined_up.findings,
+    )
+
+
+def source_of(run: Run, inputs: Inputs) -> Source:
     file = Path(run.path)
     on_disk = not run.sha256 and file.is_file()
-    source = Source(
+    return Source(
         name=run.name,
         condition=run.condition or run.name,
         path=str(file.resolve()) if on_disk else run.path,
         sha256=file_hash(file) if on_disk else run.sha256,
         samples=inputs.samples,
         probe=_probe(inputs, inputs.samples),
-    )
-    pieces = _excerpt(inputs, stretches, plan) if plan.method == "adaptive" else []
-    return RunSummary(
-        label=run.label,
-        plan=plan,
-        source=source,
-        digest=digest_of(inputs, plan.order, plan.rate, plan.excerpt),
-        means=inputs.offsets,
-        pieces=tuple(inputs.block(start, stop, np.float32) for start, stop in pieces),
-        has_gaps=bool(len(inputs.gaps)),
-        findings=lined_up.findings,
     )
 
 

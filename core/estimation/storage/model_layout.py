@@ -5,10 +5,11 @@ from typing import Any
 from ..adaptive.estimator import Adaptive
 from ..paper.diagnostics import AuxiliaryRank, Diagnostics
 from ..paper.family import PaperFamily
+from .adaptation_layout import ADAPTATION, WITNESSES
 from .container import Format
 from .offline_layout import DIGEST, FINDING, PLAN, SOURCE
 from .released_layout import PER_LOAD
-from .schema import ARRAY, NUMBER, TEXT, by_name, one_of, optional, record, renamed, several
+from .schema import ARRAY, NUMBER, TEXT, added, by_name, one_of, optional, record, renamed, several
 
 _PAPER = record(
     PaperFamily,
@@ -45,6 +46,8 @@ _MODEL = record(
     paper=_PAPER,
     adaptive=optional(one_of({"per load": (Adaptive, PER_LOAD)})),
     diagnostics=renamed(optional(_DIAGNOSTICS), "known_diagnostics"),
+    witnesses=added(optional(WITNESSES)),
+    adaptation=added(optional(ADAPTATION)),
 )
 
 

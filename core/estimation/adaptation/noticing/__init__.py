@@ -1,0 +1,1 @@
+"""Two witnesses of the forces in the suspension, and what their disagreement means."""

@@ -1,0 +1,67 @@
+"""What adapting has changed, and how much less is known after it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...signals.arrays import Floats
+from .lineage import BeforeAndAfter, Figures
+from .noticing.witnesses import Witnesses
+from .stretch import Trial, centred
+from .weighing import Flags, Weight
+
+_COVERED = 0.9
+# Of the band's width: for each unit by which the logarithm of the mass or of a gain has changed.
+_FOR_MASS, _FOR_GAINS = 1.0, 1.5
+_FOR_OTHER_ROADS = 1.1
+"""A transducer run's one road flatters the band."""
+# Half widths of the mean, as shares of a static load that was weighed, and of one that was not.
+_WEIGHED, _GUESSED = 0.012, 0.04
+
+
+def before_and_after(
+    before: Sequence[Trial], old: Floats, after: Sequence[Floats], new: Floats
+) -> list[BeforeAndAfter]:
+    """after: for each trial, (targets, samples) less the `new` static loads."""
+    measured = [trial.measured for trial in before]
+    actual = centred(measured)
+
+    def figures(loads: Sequence[Floats], static: Floats, scored: bool) -> list[Figures]:
+        swing, means = centred(loads), np.hstack(loads).mean(axis=1) + static
+        with np.errstate(invalid="ignore", divide="ignore"):
+            fits = 100 * (1 - (actual - swing).std(axis=1) / actual.std(axis=1))
+        return [
+            Figures(float(mean), float(rms), float(fit) if scored and np.isfinite(fit) else None)
+            for mean, rms, fit in zip(means, swing.std(axis=1), fits, strict=True)
+        ]
+
+    return [
+        BeforeAndAfter(first, second, real if np.isfinite(real.mean) else None)
+        for first, second, real in zip(
+            figures([trial.loads for trial in before], old, True),
+            figures(after, new, True),
+            figures(measured, np.zeros(len(old)), False),
+            strict=True,
+        )
+    ]
+
+
+def doubts(
+    trials: Sequence[Trial],
+    after: Sequence[Floats],
+    weight: Weight,
+    gains: Floats,
+    carries: Flags,
+    witnesses: Witnesses | None,
+) -> tuple[Floats, Floats]:
+    """`Adaptation.widening` and `Adaptation.level_doubt`. after: held out, where measured."""
+    of_gains = float(np.abs(np.log(gains[1])).mean()) if gains.size else 0.0
+    widened = 1 + _FOR_MASS * abs(np.log(weight.whole)) + _FOR_GAINS * of_gains
+    widening = np.full(len(carries), widened)
+    bands = [trial.half_width for trial in trials if trial.half_width is not None]
+    if bands:
+        missed = centred([t.measured - each for t, each in zip(trials, after, strict=True)])
+        needed = np.quantile(np.abs(missed) / np.maximum(np.hstack(bands), 1e-30), _COVERED, axis=1)
+        widening = np.where(np.isfinite(needed), np.fmax(_FOR_OTHER_ROADS * needed, 1.0), widening)
+    share = np.where(weight.weighed, _WEIGHED, _GUESSED) * weight.changed
+    return widening, carries * share * np.abs(weight.static)
