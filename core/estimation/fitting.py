@@ -10,6 +10,7 @@ from ..numerics.ridge import CONDITION_LIMIT
 from ..progress import Progress, part, silent
 from ..signals.arrays import Floats
 from ..signals.findings import Finding
+from ..signals.lining_up import apply_preparation
 from ..signals.preparation import Preparation
 from ..signals.run import Run
 from ..wording import count, listing, percent
@@ -17,9 +18,11 @@ from .adaptation.noticing.witness_fit import fit_witnesses
 from .adaptive import fit_adaptive
 from .model import Model
 from .offline.digest import Digest, merged
-from .offline.plan import Plan, plan_fit
+from .offline.plan import MOST_PROPOSED, Plan, plan_fit
+from .offline.proposal import left_out_text
 from .offline.recording import Recording, Setup
 from .offline.summary import RunSummary, summarise_run
+from .offline.thinning import helpful_inputs
 from .paper.diagnostics import diagnose
 from .paper.family import fit_paper
 from .trust.odd_runs import odd_runs
@@ -43,7 +46,7 @@ def fit(
 ) -> Model:
     """Fit a model on runs that have the targets. Runs with one `condition` are fitted together.
 
-    inputs: by default every channel that is neither a target nor in a force or moment unit.
+    inputs: by default the channels that can serve; the model's findings say which cannot.
     auxiliary: by default the best ranked for `paper`, and every input for `adaptive`.
     priors: condition → weight; one that is not named weighs 1.
     condition_limit: the paper's C, which sets the ridge of its models.
@@ -61,6 +64,7 @@ def fit(
         preparation=preparation,
         runs=len(offline),
     )
+    plan = _in_every_run(plan, offline)
     summaries = summarise_runs(offline, plan, part(progress, 0.0, 0.2))
     return fit_summaries(summaries, plan, part(progress, 0.2, 1.0))
 
@@ -92,6 +96,13 @@ def fit_summaries(
                 f"The sums of {summary.label} were made with other settings; summarise it again."
             )
     plan, findings = _without_constants(summaries, plan)
+    plan = _thinned(summaries, plan)
+    if plan.left_out:
+        message = (
+            f"Not used as inputs: {left_out_text(plan.left_out)}. To choose the inputs yourself, "
+            "name them with --input, or on the Model page."
+        )
+        findings.append(Finding("left out", message, "note"))
     summaries = [summary.narrowed(plan) for summary in summaries]
     groups = by_condition(summaries)
     conditions = tuple(groups)
@@ -197,6 +208,39 @@ def _without_constants(summaries: Sequence[RunSummary], plan: Plan) -> tuple[Pla
         )
         plan = plan.without(name)
     return plan, findings
+
+
+def _in_every_run(plan: Plan, runs: Sequence[Run]) -> Plan:
+    """The plan without the proposed inputs that some run lacks, if others are left."""
+    if not plan.inputs_proposed:
+        return plan
+    renamed = [apply_preparation(run, replace(plan.preparation, scales={})) for run in runs]
+    lacking = [
+        n for n in plan.inputs if n != plan.auxiliary and not all(r.find(n) for r in renamed)
+    ]
+    if len(lacking) == len(plan.inputs):
+        return plan
+    return _leaving_out(plan, lacking, "not in every run")
+
+
+def _thinned(summaries: Sequence[RunSummary], plan: Plan) -> Plan:
+    """Of too many proposed inputs, those that help on held-out data."""
+    if not plan.inputs_proposed or len(plan.inputs) <= MOST_PROPOSED:
+        return plan
+    digests = [
+        s.digest.narrowed([s.plan.channels.index(name) for name in plan.channels], plan.order)
+        for s in summaries
+    ]
+    groups = by_condition(summaries).values()
+    rows = min(sum(summary.digest.sums.rows for summary in group) for group in groups)
+    most = max(min(rows // (_COMFORTABLE_ROWS * (plan.order + 1)), MOST_PROPOSED - 1), 1)
+    kept = {plan.inputs[index] for index in helpful_inputs(digests, len(plan.inputs), most)}
+    spare = [name for name in plan.inputs if name not in kept and name != plan.auxiliary]
+    return _leaving_out(plan, spare, "of too many, those that add least on held-out data")
+
+
+def _leaving_out(plan: Plan, names: Sequence[str], reason: str) -> Plan:
+    return replace(plan.without(*names), left_out={**plan.left_out, **dict.fromkeys(names, reason)})
 
 
 def _check_condition(group: Sequence[RunSummary], digest: Digest, plan: Plan) -> list[Finding]:

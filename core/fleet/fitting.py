@@ -134,6 +134,6 @@ def _summed(summary: RunSummary, checked: _Checked, plan: Plan, *, skipped: bool
         for finding in checked.findings
         if finding not in summary.findings and finding.channel in (None, *plan.channels)
     )
-    used = set(map(name_key, plan.channels))
+    used = set(map(name_key, (*plan.channels, *plan.left_out)))
     spare = [name for name in checked.proposed if name_key(name) not in used]
     return SummedRun(summary, findings, tuple(spare) if plan.inputs_proposed else (), skipped)

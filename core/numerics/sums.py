@@ -16,6 +16,7 @@ from .filter_bank import Spectra, frames_of, multiply
 from .inputs import Inputs
 
 _FRAMES_A_BLOCK = 16
+_MANY_CHANNELS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +119,9 @@ def _products(inputs: Inputs, order: int, first: int, last: int) -> Floats:
     So each frame is transformed once, where rows against history would take two transforms.
     """
     size = max(1024, 1 << (16 * order).bit_length())
+    # The cross-spectra take memory by the square of the channels.
+    if len(inputs.channels) > _MANY_CHANNELS:
+        size //= 4
     history_size = fft.next_fast_len(2 * order + 1, real=True)
 
     def cross_spectra(frames: Floats, length: int) -> Spectra:

@@ -117,6 +117,8 @@ _SYNONYMS = {
     "кн": "kn",
     "н": "n",
 }
+_MASSES = {"kg", "kgs", "t", "tonne", "tonnes"}
+_TEMPERATURES = {"°c", "°f", "c", "f", "k", "degk", "celsius", "fahrenheit", "kelvin"}
 _BLANKS = {"", "-", "--", "?", "none", "n/a", "na", "unitless", "no units", "unknown", "eu"}
 
 
@@ -174,6 +176,10 @@ def quantity(unit: str) -> str | None:
     return _QUANTITIES.get(parsed.powers) if parsed else None
 
 
+def is_temperature(unit: str) -> bool:
+    return _spelling(unit) in _TEMPERATURES
+
+
 def vibrates(unit: str) -> bool:
     """Whether a signal in this unit swings about a steady level on a moving vehicle."""
     kinds = ("acceleration", "force", "moment", "length", "voltage", "ratio")
@@ -181,5 +187,6 @@ def vibrates(unit: str) -> bool:
 
 
 def propose_role(unit: str) -> Literal["input", "target"]:
-    """Forces and moments are what a transducer measures; all else can be an input."""
-    return "target" if quantity(unit) in ("force", "moment") else "input"
+    """Forces and moments are what a transducer measures, and load cells are often read in kg."""
+    load = quantity(unit) in ("force", "moment") or _spelling(unit) in _MASSES
+    return "target" if load else "input"

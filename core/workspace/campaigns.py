@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from ..errors import WheelforceError
 from ..signals.run import name_key
-from ..signals.units import propose_role, quantity
+from ..signals.units import is_temperature, propose_role, quantity
 from .jobs import Jobs
 from .runs import Runs
 from .shelf import Shelf
@@ -131,7 +131,7 @@ class Campaigns(Shelf[Campaign]):
                 found[key] = CampaignChannel(
                     name=name,
                     unit=unit,
-                    role=role or ("ignored" if quantity(unit) == "time" else propose_role(unit)),
+                    role=role or _proposed_role(unit),
                     proposed=role is None,
                     scale=float(channel.values[0]),
                     file_names=tuple(dict.fromkeys(file_names)),
@@ -146,3 +146,7 @@ class Campaigns(Shelf[Campaign]):
         """Pack the campaign into one archive, which another workspace takes as an upload."""
         name = f"Archive {self.get(campaign_id).name}"
         return self._jobs.submit("archive", campaign_id, name, {})
+
+
+def _proposed_role(unit: str) -> Role:
+    return "ignored" if quantity(unit) == "time" or is_temperature(unit) else propose_role(unit)

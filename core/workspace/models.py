@@ -1,5 +1,6 @@
 """Stored models: fitted here as a job, or uploaded as a file."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import lru_cache
 from pathlib import Path
@@ -9,6 +10,7 @@ from ..errors import WheelforceError
 from ..estimation.model import Model
 from ..estimation.model_file import SUFFIX, load_model
 from ..estimation.offline.plan import Plan, plan_fit
+from ..estimation.offline.proposal import Proposal, propose_inputs
 from ..files import file_hash
 from ..signals.run import name_key
 from ..wording import count
@@ -16,10 +18,10 @@ from .campaigns import Campaigns
 from .jobs import Jobs
 from .runs import Runs
 from .shelf import Shelf
-from .steps import by_place, prepared_probe
+from .steps import prepared_probe
 from .storage.catalogue import Catalogue
 from .storage.disk import adopt, flush
-from .storage.names import LONGEST_LABEL, label, printable, unused
+from .storage.names import LONGEST_LABEL, digest, label, printable, unused
 from .storage.records import FitSettings, Job, ModelRecord, RunRecord
 
 MODEL_FILE = f"model{SUFFIX}"
@@ -36,6 +38,7 @@ class Models(Shelf[ModelRecord]):
         self._campaigns = campaigns
         self._runs = runs
         self._jobs = jobs
+        self._proposals: dict[str, Proposal] = {}
 
     def fit(self, campaign: str, settings: FitSettings, name: str = "") -> Job:
         """Settings that cannot work are refused at once; the rest is a job."""
@@ -57,28 +60,23 @@ class Models(Shelf[ModelRecord]):
         return self._jobs.submit("fit", model.campaign, f"Fit {model.name}", parameters)
 
     def plan(self, campaign_id: str, settings: FitSettings) -> Plan:
-        """The checked plan of a fit, with the campaign's roles and steps. It reads no samples."""
+        """The checked plan of a fit, with the campaign's roles and steps."""
         campaign = self._campaigns.get(campaign_id)
         runs = [self._runs.get(run) for run in settings.runs]
         if not runs or any(run.campaign != campaign.id for run in runs):
             raise WheelforceError("A fit needs offline runs of this campaign; choose at least one.")
-        inputs = settings.inputs
-        if not inputs:
-            channels = self._campaigns.channels(campaign.id)
-            usable = {name_key(channel.name) for channel in channels if channel.role == "input"}
-            usable -= set(map(name_key, settings.targets))
-            prepared = by_place(prepared_probe(runs[0], campaign.preparation))
-            recorded = (c.name for i, c in prepared.items() if runs[0].channels[i].mean is not None)
-            inputs = tuple(name for name in recorded if name_key(name) in usable)
-            if not inputs:
+        proposal = None
+        if not settings.inputs:
+            proposal = self.proposed_inputs(campaign.id, settings.runs, settings.targets)
+            if not proposal.inputs:
                 raise WheelforceError(
-                    f'No channel of "{runs[0].name}" has the role "input"; '
+                    f'No channel of "{runs[0].name}" has the role "input" and can serve as one; '
                     "set the roles on the Runs page."
                 )
-        plan = plan_fit(
+        return plan_fit(
             prepared_probe(runs[0]),
             settings.targets,
-            inputs,
+            settings.inputs,
             settings.auxiliary,
             settings.method,
             settings.order,
@@ -86,8 +84,35 @@ class Models(Shelf[ModelRecord]):
             condition_limit=settings.condition_limit,
             preparation=replace(campaign.preparation, band=settings.band),
             runs=len(runs),
+            proposal=proposal,
         )
-        return replace(plan, inputs_proposed=not settings.inputs)
+
+    def proposed_inputs(
+        self, campaign_id: str, run_ids: Sequence[str], targets: Sequence[str]
+    ) -> Proposal:
+        """The first run's channels that can serve and that all these runs have.
+
+        A role that the user has set holds, whatever the samples look like.
+        """
+        steps = self._campaigns.get(campaign_id).preparation
+        first, *others = (prepared_probe(self._runs.get(run), steps) for run in run_ids)
+        channels = self._campaigns.channels(campaign_id)
+        chosen = {name_key(c.name): c.role for c in channels if not c.proposed}
+        source = replace(self._runs.source(run_ids[0]), preparation=replace(steps, scales={}))
+        wanted = [channel.name for name in targets if (channel := first.find(name))]
+        kept = [name for name in first.names if chosen.get(name_key(name)) == "input"]
+        free = [n for n in first.names if n in (*wanted, *kept) or name_key(n) not in chosen]
+        samples = source.record.id, source.record.trim, repr(source.record.corrections)
+        key = digest(samples, first.names, asdict(steps), wanted, kept, free)
+        if (proposal := self._proposals.get(key)) is None:
+            run = source.load()
+            run = replace(run, channels=tuple(c for c in run.channels if c.name in free))
+            proposal = self._proposals[key] = propose_inputs(run, wanted, kept)
+        lacking = [n for n in proposal.inputs if not all(other.find(n) for other in others)]
+        return Proposal(
+            tuple(name for name in proposal.inputs if name not in lacking),
+            {**proposal.left_out, **dict.fromkeys(lacking, "not in every run")},
+        )
 
     def path(self, model_id: str) -> Path:
         return self._catalogue.folder(self.get(model_id)) / MODEL_FILE

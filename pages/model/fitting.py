@@ -11,6 +11,7 @@ from components.fields import text_field
 from components.panels import card, folded, hint, note
 from core.errors import WheelforceError
 from core.estimation.offline.plan import METHODS
+from core.estimation.offline.proposal import Proposal, left_out_text
 from core.wording import count
 from core.workspace.campaigns import CampaignChannel
 from core.workspace.storage.records import FitSettings, ModelRecord, RunRecord
@@ -39,8 +40,10 @@ def fit_card(view: View, model: ModelRecord | None) -> Component:
     offline = view.choices("runs", options, known or _likely_offline(usable))
     chosen = [run for run in runs if run.id in offline]
     free = [name for name in names if name not in targets]
-    proposed = base.inputs or [c.name for c in channels if _usable_input(c, chosen[:1])]
+    offered = _offered(view, offline, targets)
+    proposed = base.inputs or offered.inputs
     inputs = view.choices("inputs", free, [name for name in proposed if name in free])
+    unused = {name: why for name, why in offered.left_out.items() if name not in inputs}
     conditions = list(dict.fromkeys(run.condition for run in chosen))
     method = view.choice("method", METHODS, base.method)
     auxiliaries = _auxiliary_labels(view, model, inputs, method)
@@ -55,6 +58,7 @@ def fit_card(view: View, model: ModelRecord | None) -> Component:
                 "inputs", "Inputs", free, inputs, description="Sensors that every run has."
             ),
         ),
+        hint(f"Not proposed as inputs: {left_out_text(unused)}.") if unused else None,
         toolbar(
             multi_select(
                 "runs",
@@ -99,14 +103,13 @@ def fit(view: View, form: Form) -> Outcome:
     runs = [view.workspace.runs.get(run) for run in form.texts("runs")]
     weights = {run.condition: form.number(_PRIOR + run.condition) for run in runs}
     priors = {name: 1.0 if weight is None else weight for name, weight in weights.items()}
-    channels = view.workspace.campaigns.channels(view.campaign.id)
-    by_role = {c.name for c in channels if _usable_input(c, runs[:1])}.difference(targets)
+    proposed = set(_offered(view, [run.id for run in runs], targets).inputs)
     auxiliary = form.text("auxiliary", _AUTOMATIC)
     settings = FitSettings(
         runs=tuple(run.id for run in runs),
         targets=targets,
-        # Inputs that the user has left to the roles may be dropped if they prove constant.
-        inputs=None if set(inputs) == by_role else inputs,
+        # Inputs that the user has left as proposed may be dropped if they do not help.
+        inputs=None if set(inputs) == proposed else inputs,
         auxiliary=None if auxiliary == _AUTOMATIC else auxiliary,
         method=form.text("method"),
         order=int(order),
@@ -154,8 +157,12 @@ def _with_channels(
     return [run for run in runs if has_all(run)]
 
 
-def _usable_input(channel: CampaignChannel, runs: Sequence[RunRecord]) -> bool:
-    return channel.role == "input" and len(_with_channels(runs, [channel])) == len(runs)
+def _offered(view: View, runs: Sequence[str], targets: Sequence[str]) -> Proposal:
+    """The inputs to propose for those offline runs or, while none is chosen, for the first run."""
+    runs = runs or [run.id for run in view.workspace.runs.all(view.campaign.id)[:1]]
+    if not runs:
+        return Proposal((), {})
+    return view.workspace.models.proposed_inputs(view.campaign.id, runs, targets)
 
 
 def _likely_offline(runs: Sequence[RunRecord]) -> list[str]:

@@ -2,27 +2,30 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Integral
-
-import numpy as np
 
 from ...errors import WheelforceError
 from ...numerics.ridge import CONDITION_LIMIT
 from ...signals.lining_up import apply_preparation
 from ...signals.preparation import Preparation
-from ...signals.run import Channel, Run
-from ...signals.units import propose_role, quantity
+from ...signals.run import Run
+from .proposal import Proposal, left_out_text, propose_inputs
 
 METHODS = ("adaptive", "paper")
 
 MOST_PARAMETERS = 8000
 """Of one FIR model. Its ΦᵀΦ then takes 512 MB."""
 
+MOST_PROPOSED = 40
+"""Of more proposed inputs than this, a fit takes only those that help on held-out data."""
+
+# The sums of more channels than this do not fit in memory.
+_MOST_CANDIDATES = 400
+
 # The samples that all offline runs together, and one run, add to their sums.
 _EXCERPT_OF_ALL = 1 << 21
 _EXCERPT_OF_ONE = (1 << 11, 1 << 18)
-_PROBED = 1000
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Plan:
 
     inputs_proposed: the user named no inputs, so one that proves constant may be left out.
     excerpt: the most samples of one run that are kept beside its sums.
+    left_out: channel → why it is not among the proposed inputs.
     """
 
     method: str
@@ -45,6 +49,7 @@ class Plan:
     preparation: Preparation
     inputs_proposed: bool
     excerpt: int
+    left_out: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def channels(self) -> tuple[str, ...]:
@@ -73,8 +78,12 @@ def plan_fit(
     condition_limit: float = CONDITION_LIMIT,
     preparation: Preparation | None = None,
     runs: int = 1,
+    proposal: Proposal | None = None,
 ) -> Plan:
-    """The arguments are those of `fit`; `runs` is the number of offline runs."""
+    """The arguments are those of `fit`; `runs` is the number of offline runs.
+
+    proposal: the inputs to use where none are named; by default those that the first run offers.
+    """
     preparation = preparation or Preparation()
     if method not in METHODS:
         raise WheelforceError(f'There is no method "{method}"; choose adaptive or paper.')
@@ -91,27 +100,33 @@ def plan_fit(
     if not wanted:
         raise WheelforceError("A fit needs a target; name the load to estimate.")
     given = _spelled_as_in(run, inputs or ())
-    used = given or tuple(c.name for c in run.channels if c.name not in wanted and _may_be_input(c))
+    if auxiliary is not None:
+        auxiliary = run[auxiliary].name
+    if given:
+        proposal = Proposal(given, {})
+    proposal = proposal or propose_inputs(run, wanted, [auxiliary] if auxiliary else ())
+    used, left_out = proposal.inputs, proposal.left_out
     if not used:
+        others = f" beside {left_out_text(left_out, 3)}" if left_out else ""
         raise WheelforceError(
-            f"{run.label} has no channel left to estimate from; name the inputs to use."
+            f"{run.label} has no channel left to estimate from{others}; "
+            "name the inputs to use with --input."
         )
     for name in wanted:
         if name in used:
             raise WheelforceError(
                 f'"{name}" is both a target and an input; take it out of the inputs.'
             )
-    if auxiliary is not None:
-        auxiliary = run[auxiliary].name
-        if auxiliary not in used:
-            raise WheelforceError(
-                f'The auxiliary channel "{auxiliary}" is not an input; '
-                "add it to the inputs or choose one of them."
-            )
-    if len(used) * (order + 1) > MOST_PARAMETERS:
+    if auxiliary is not None and auxiliary not in used:
+        raise WheelforceError(
+            f'The auxiliary channel "{auxiliary}" is not an input; '
+            "add it to the inputs or choose one of them."
+        )
+    thinned = not given and MOST_PROPOSED < len(used) <= _MOST_CANDIDATES
+    if (MOST_PROPOSED if thinned else len(used)) * (order + 1) > MOST_PARAMETERS:
         raise WheelforceError(
             f"{len(used)} inputs of {run.label} at order {order} are more than the limit of "
-            f"{MOST_PARAMETERS} parameters; name fewer inputs or lower the order."
+            f"{MOST_PARAMETERS} parameters; name fewer inputs with --input, or lower the order."
         )
     return Plan(
         method=method,
@@ -125,7 +140,9 @@ def plan_fit(
         condition_limit=float(condition_limit),
         preparation=preparation,
         inputs_proposed=not given,
-        excerpt=excerpt_for(runs),
+        # The samples of many candidates must fit in the memory that those of a model take.
+        excerpt=excerpt_for(runs * (-(-len(used) // MOST_PROPOSED) if thinned else 1)),
+        left_out=left_out,
     )
 
 
@@ -133,15 +150,6 @@ def excerpt_for(runs: int) -> int:
     """The most samples to keep of each of that many offline runs."""
     least, most = _EXCERPT_OF_ONE
     return min(max(_EXCERPT_OF_ALL // max(runs, 1), least), most)
-
-
-def _may_be_input(channel: Channel) -> bool:
-    """Not a load, not a clock, and not one of the empty channels that loggers write."""
-    spread = channel.values[:: max(len(channel.values) // _PROBED, 1)]
-    recorded = np.count_nonzero(np.isfinite(spread)) > 1
-    return bool(
-        recorded and propose_role(channel.unit) == "input" and quantity(channel.unit) != "time"
-    )
 
 
 def _spelled_as_in(run: Run, names: Sequence[str] | str) -> tuple[str, ...]:

@@ -10,7 +10,19 @@ from ..offline.digest import Digest
 from ..offline.plan import METHODS, Plan
 from ..offline.summary import RunSummary, Source
 from .container import Format
-from .schema import ARRAY, FLAG, INTEGER, NUMBER, TEXT, by_name, choice, optional, record, several
+from .schema import (
+    ARRAY,
+    FLAG,
+    INTEGER,
+    NUMBER,
+    TEXT,
+    added,
+    by_name,
+    choice,
+    optional,
+    record,
+    several,
+)
 
 FINDING = record(
     Finding,
@@ -44,6 +56,7 @@ PLAN = record(
     preparation=_PREPARATION,
     inputs_proposed=FLAG,
     excerpt=INTEGER,
+    left_out=added(by_name(TEXT), dict),
 )
 
 SOURCE = record(
