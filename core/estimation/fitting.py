@@ -24,7 +24,7 @@ from .offline.recording import Recording, Setup
 from .offline.summary import RunSummary, summarise_run
 from .offline.thinning import helpful_inputs
 from .paper.diagnostics import diagnose
-from .paper.family import fit_paper
+from .paper.family import paper_of
 from .trust.odd_runs import odd_runs
 
 # With fewer rows for each parameter, noise in the taps adds over a quarter to the squared error.
@@ -110,7 +110,7 @@ def fit_summaries(
     for group, digest in zip(groups.values(), offline, strict=True):
         findings += _check_condition(group, digest, plan)
     findings += [*odd_runs(summaries, plan), *_run_findings(summaries, plan)]
-    priors = _priors(plan, conditions)
+    priors = plan.priors_of(conditions)
 
     auxiliary, diagnostics = plan.auxiliary, None
     if auxiliary is None:
@@ -122,9 +122,7 @@ def fit_summaries(
             )
         auxiliary = diagnostics.ranking[0].channel
     progress(0.2, "Fitting the conditions")
-    sums = [digest.sums for digest in offline]
-    index = plan.inputs.index(auxiliary)
-    paper = fit_paper(sums, len(plan.inputs), index, priors, plan.condition_limit)
+    paper = paper_of(plan, conditions, offline, auxiliary) if plan.method == "paper" else None
     adaptive = witnesses = None
     if plan.method == "adaptive":
         setup = setup_of(plan, conditions, priors)
@@ -145,7 +143,7 @@ def fit_summaries(
         findings=tuple(findings),
         offline=offline,
         paper_auxiliary=auxiliary,
-        paper=paper,
+        known_paper=paper,
         adaptive=adaptive,
         known_diagnostics=diagnostics,
         witnesses=witnesses,
@@ -294,16 +292,3 @@ def _run_findings(summaries: Sequence[RunSummary], plan: Plan) -> list[Finding]:
         )
         findings.append(Finding("excerpt", message, "note"))
     return findings
-
-
-def _priors(plan: Plan, conditions: Sequence[str]) -> Floats:
-    for name in plan.priors:
-        if name not in conditions:
-            raise WheelforceError(
-                f'There is a prior for "{name}", which is no offline condition; '
-                f"the conditions are {listing(conditions, most=8)}."
-            )
-    weights = np.array([plan.priors.get(name, 1.0) for name in conditions], np.float64)
-    if not weights.any():
-        raise WheelforceError("Every prior is 0; give at least one condition a prior above 0.")
-    return np.asarray(weights / weights.sum())

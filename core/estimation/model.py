@@ -33,7 +33,7 @@ from .offline.plan import Plan
 from .offline.recording import Estimator, Loads
 from .offline.summary import Source
 from .paper.diagnostics import AuxiliaryRank, Diagnostics, diagnose, half_fit
-from .paper.family import PaperFamily
+from .paper.family import PaperFamily, paper_of
 from .storage.model_layout import MODEL_FILE
 from .stream import Stream
 from .trust.bridges import BRIDGED_KINDS, refill, straight_bridges
@@ -50,7 +50,7 @@ _RESPONSE_SAMPLES = 1024
 class Model:
     """static: target → its mean over the offline runs. offline: one digest for each condition.
 
-    paper: every model holds the paper's, to compare with; `paper_auxiliary` is their channel.
+    known_paper: None in an adaptive model, which makes its `paper` when it is compared with it.
     known_diagnostics: None until a fit or a model file has needed them.
     witnesses: None where the inputs cannot show a change of the vehicle.
     adaptation: None unless the model was made by `adapt`.
@@ -63,7 +63,7 @@ class Model:
     findings: tuple[Finding, ...]
     offline: tuple[Digest, ...]
     paper_auxiliary: str
-    paper: PaperFamily
+    known_paper: PaperFamily | None
     adaptive: Adaptive | None
     known_diagnostics: Diagnostics | None
     witnesses: Witnesses | None = None
@@ -104,7 +104,9 @@ class Model:
 
     @property
     def priors(self) -> dict[str, float]:
-        return dict(zip(self.conditions, self.paper.priors.tolist(), strict=True))
+        return dict(
+            zip(self.conditions, self.plan.priors_of(self.conditions).tolist(), strict=True)
+        )
 
     @property
     def main_target(self) -> str:
@@ -121,9 +123,17 @@ class Model:
     @property
     def fingerprint(self) -> str:
         """Eight digits that tell this model from others."""
-        parts = [self.paper.primary, np.array(list(self.static.values()))]
+        parts = [digest.sums.products for digest in self.offline]
+        parts += [np.array(list(self.static.values()))]
         parts += [self.adaptation.correction.of_terms] if self.adaptation else []
         return hashlib.sha256(self.method.encode() + b"".join(map(bytes, parts))).hexdigest()[:8]
+
+    @cached_property
+    def paper(self) -> PaperFamily:
+        """The paper's models of the same runs, with `paper_auxiliary` as their channel."""
+        return self.known_paper or paper_of(
+            self.plan, self.conditions, self.offline, self.paper_auxiliary
+        )
 
     @cached_property
     def diagnostics(self) -> Diagnostics:
@@ -132,7 +142,7 @@ class Model:
     @cached_property
     def half_fits(self) -> Floats:
         """`Diagnostics.held_out_fit`, without the cost of a ranking that nobody has asked for."""
-        if self.known_diagnostics:
+        if self.known_diagnostics and self.known_diagnostics.held_out_fit is not None:
             return self.known_diagnostics.held_out_fit
         return np.array([half_fit(digest, self.plan) for digest in self.offline])
 
@@ -206,7 +216,8 @@ class Model:
 
     def as_paper(self) -> "Model":
         """The `paper` model of the same runs and settings."""
-        return replace(self, plan=replace(self.plan, method="paper"), adaptive=None)
+        plan = replace(self.plan, method="paper")
+        return replace(self, plan=plan, known_paper=self.paper, adaptive=None)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         MODEL_FILE.write(Path(path), replace(self, known_diagnostics=self.diagnostics))

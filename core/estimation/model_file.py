@@ -34,9 +34,10 @@ def _agrees_with_itself(model: Model) -> bool:
     """The zip's checksums catch a flipped bit; this catches a file that was edited."""
     conditions, targets, inputs = len(model.conditions), len(model.targets), len(model.inputs)
     products = (inputs + targets, inputs + targets, model.order + 1)
+    paper = model.known_paper
     return (
         0 < model.rate < np.inf
-        and model.paper.primary.shape == (conditions, targets, inputs, model.order + 1)
+        and (paper is None or paper.primary.shape == (conditions, targets, inputs, model.order + 1))
         and len(model.offline) == conditions
         and all(half.products.shape == products for d in model.offline for half in d.halves)
         and tuple(model.units) == model.plan.channels

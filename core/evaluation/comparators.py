@@ -34,7 +34,7 @@ def average_estimate(model: Model, inputs: Inputs) -> dict[str, Floats]:
 def with_pooled_variances(model: Model) -> Model:
     """The `paper` model with one σ for all auxiliary models."""
     sigma = np.full(len(model.conditions), model.paper.pooled_sigma)
-    return replace(model.as_paper(), paper=replace(model.paper, sigma=sigma))
+    return replace(model.as_paper(), known_paper=replace(model.paper, sigma=sigma))
 
 
 def per_condition_fit(

@@ -40,8 +40,7 @@ class NormalEquations:
         """θ, (parameters, outputs), with the least ρ that keeps the condition number in `limit`."""
         if not self.matrix.any():
             return np.zeros_like(self.right)
-        eigenvalues = np.linalg.eigvalsh(self.matrix)
-        ridge = max((eigenvalues[-1] - limit * eigenvalues[0]) / (limit - 1), 0.0)
+        ridge = least_ridge(self.matrix, limit)
         return np.linalg.solve(self.matrix + ridge * np.eye(len(self.matrix)), self.right)
 
     def residual(self, parameters: Floats) -> Floats:
@@ -49,3 +48,9 @@ class NormalEquations:
         explained = (parameters * (2 * self.right - self.matrix @ parameters)).sum(axis=0)
         # A perfect fit leaves rounding noise of either sign.
         return np.asarray(np.maximum(self.energy - explained, 1e-14 * self.energy))
+
+
+def least_ridge(matrix: Floats, limit: float) -> float:
+    """The least ρ that keeps the condition number of `matrix` + ρI within `limit`."""
+    eigenvalues = np.linalg.eigvalsh(matrix)
+    return max(float(eigenvalues[-1] - limit * eigenvalues[0]) / (limit - 1), 0.0)

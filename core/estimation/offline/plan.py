@@ -5,11 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 
+import numpy as np
+
 from ...errors import WheelforceError
 from ...numerics.ridge import CONDITION_LIMIT
+from ...signals.arrays import Floats
 from ...signals.lining_up import apply_preparation
 from ...signals.preparation import Preparation
 from ...signals.run import Run
+from ...wording import listing
 from .proposal import Proposal, left_out_text, propose_inputs
 
 METHODS = ("adaptive", "paper")
@@ -54,6 +58,19 @@ class Plan:
     @property
     def channels(self) -> tuple[str, ...]:
         return self.inputs + self.targets
+
+    def priors_of(self, conditions: Sequence[str]) -> Floats:
+        """(conditions,), summing to 1."""
+        for name in self.priors:
+            if name not in conditions:
+                raise WheelforceError(
+                    f'There is a prior for "{name}", which is no offline condition; '
+                    f"the conditions are {listing(conditions, most=8)}."
+                )
+        weights = np.array([self.priors.get(name, 1.0) for name in conditions], np.float64)
+        if not weights.any():
+            raise WheelforceError("Every prior is 0; give at least one condition a prior above 0.")
+        return np.asarray(weights / weights.sum())
 
     def without(self, *names: str) -> "Plan":
         """The plan without those inputs or targets."""

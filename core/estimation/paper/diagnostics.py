@@ -10,7 +10,7 @@ import numpy as np
 from scipy import fft
 
 from ...numerics.filter_bank import FilterBank, Transformed, transform
-from ...numerics.ridge import NormalEquations
+from ...numerics.ridge import NormalEquations, least_ridge
 from ...progress import Progress, silent
 from ...signals.arrays import Floats
 from ...signals.spectra import Spectrum, noise_floor
@@ -24,6 +24,7 @@ SUFFICIENT_SNR_DB = 10.0
 # Ranking fits every input in every condition, so many inputs are ranked at a lower order.
 _MOST_PARAMETERS = 600
 _MOST_WINDOWS = 240
+_FITTED_ONE_BY_ONE = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +50,11 @@ class Diagnostics:
     """ranking: best first, without inputs that are constant in a condition.
 
     held_out_fit: (conditions, targets), of each condition's `paper` model; NaN where there is none.
+        An adaptive model has its own, and None here.
     """
 
     ranking: tuple[AuxiliaryRank, ...]
-    held_out_fit: Floats
+    held_out_fit: Floats | None
 
 
 def diagnose(
@@ -60,7 +62,9 @@ def diagnose(
 ) -> Diagnostics:
     return Diagnostics(
         _ranking(plan, conditions, offline, progress),
-        np.array([half_fit(digest, plan) for digest in offline]),
+        np.array([half_fit(digest, plan) for digest in offline])
+        if plan.method == "paper"
+        else None,
     )
 
 
@@ -91,6 +95,9 @@ def _ranking(
         progress(q / len(digests), "Ranking the auxiliary channels")
         first = digest.halves[0]
         gram = first.gram()
+        if inputs > _FITTED_ONE_BY_ONE:
+            taps[:, q], variances[:, q] = _each_from_the_others(gram, first.rows, plan)
+            continue
         for index in candidates:
             taps[index, q], variances[index, q], _ = fit_auxiliary(
                 gram, first.rows, inputs, index, plan.condition_limit
@@ -110,6 +117,18 @@ def _ranking(
         key=lambda r: (r.snr_db >= SUFFICIENT_SNR_DB, r.accuracy, r.margin, r.snr_db), reverse=True
     )
     return tuple(ranks)
+
+
+def _each_from_the_others(gram: Floats, rows: int, plan: Plan) -> tuple[Floats, Floats]:
+    """`fit_auxiliary` for every input, from one inverse and so with one ridge for all."""
+    inputs, taps = gram.shape[:2]
+    matrix, each = gram.reshape(inputs * taps, -1), np.arange(inputs)
+    ridge = max(least_ridge(matrix, plan.condition_limit), np.finfo(np.float32).tiny)
+    inverse = np.linalg.inv(matrix + ridge * np.eye(len(matrix))).reshape(inputs, taps, -1)
+    own = inverse.reshape(gram.shape)[each, :, each]
+    filters = np.linalg.solve(own, inverse)[:, 0]
+    squares = np.einsum("ap,ap->a", filters @ matrix, filters)
+    return filters.reshape(inputs, inputs, taps), squares / max(rows - (inputs - 1) * taps, 1)
 
 
 def _snr_db(digests: Sequence[Digest], rate: float) -> Floats:

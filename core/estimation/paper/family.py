@@ -14,6 +14,8 @@ from ...numerics.sums import LaggedSums
 from ...numerics.window_frames import WindowFrames
 from ...progress import Progress, silent
 from ...signals.arrays import Floats, allocate, spans
+from ..offline.digest import Digest
+from ..offline.plan import Plan
 from ..offline.recording import Loads
 
 _SPAN = 1 << 16
@@ -94,6 +96,14 @@ class PaperFamily:
     def single(self, inputs: Inputs, condition: int) -> Floats:
         """(targets, samples), from that condition's primary model alone."""
         return filtered(inputs, self.primary[condition])
+
+
+def paper_of(
+    plan: Plan, conditions: Sequence[str], offline: Sequence[Digest], auxiliary: str
+) -> PaperFamily:
+    sums, index = [digest.sums for digest in offline], plan.inputs.index(auxiliary)
+    priors = plan.priors_of(conditions)
+    return fit_paper(sums, len(plan.inputs), index, priors, plan.condition_limit)
 
 
 def fit_paper(

@@ -31,7 +31,7 @@ _RANK = record(
     confusion=ARRAY,
 )
 
-_DIAGNOSTICS = record(Diagnostics, ranking=several(_RANK), held_out_fit=ARRAY)
+_DIAGNOSTICS = record(Diagnostics, ranking=several(_RANK), held_out_fit=optional(ARRAY))
 
 # It reads as the arguments of `Model`, which writes itself through this layout.
 _MODEL = record(
@@ -43,7 +43,7 @@ _MODEL = record(
     findings=several(FINDING),
     offline=several(DIGEST),
     paper_auxiliary=TEXT,
-    paper=_PAPER,
+    paper=renamed(optional(_PAPER), "known_paper"),
     adaptive=optional(one_of({"per load": (Adaptive, PER_LOAD)})),
     diagnostics=renamed(optional(_DIAGNOSTICS), "known_diagnostics"),
     witnesses=added(optional(WITNESSES)),

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core import Preparation, WheelforceError, fit, load_model
-from core.estimation.paper.family import PaperFamily
+from core.estimation.offline.plan import Plan
 from core.estimation.storage.schema import INTEGER, TEXT, added, record, renamed
 from tests.core.estimation.plant import as_run, lap, offline
 
@@ -106,7 +106,7 @@ def test_a_fault_of_the_program_is_not_called_damage(saved, monkeypatch):
     def broken(*_, **__):
         raise TypeError("a library changed")
 
-    monkeypatch.setattr(PaperFamily, "__init__", broken)
+    monkeypatch.setattr(Plan, "__init__", broken)
     with pytest.raises(WheelforceError, match=r"is whole.*a library changed") as raised:
         load_model(saved[1])
     assert "damaged" not in str(raised.value)
