@@ -98,7 +98,7 @@ def fit(
         progress_bar() as progress,
     ):
         protect_inputs([output], [*runs, *(path for source in sources for path in source.paths)])
-        _check_output(output)
+        check_output(output)
         sources = conditions.label(sources)
         planner = partial(
             plan_fit,
@@ -147,7 +147,7 @@ def fit(
     list_failures(outcomes, then=without)
 
 
-def _check_output(output: Path) -> None:
+def check_output(output: Path) -> None:
     """A pattern after -o, where the model's name was forgotten, must not cost a measurement."""
     from core.estimation.model_file import load_model
 

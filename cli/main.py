@@ -24,6 +24,7 @@ COMMANDS = (
     "cut",
     "fit",
     "estimate",
+    "adapt",
     "compare",
     "loads",
     "report",

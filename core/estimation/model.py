@@ -309,6 +309,7 @@ class Model:
             witnesses=self.witnesses,
             adaptation=self.adaptation,
             lined_up=lambda run: self.lined_up(run, preparation),
+            findings=lambda run: self.estimate(run, preparation=preparation).findings,
             estimate=self._on_readings,
         )
         child = adapt(

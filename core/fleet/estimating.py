@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from ..errors import WheelforceError
+from ..estimation.adaptation.noticing.change import Change
+from ..estimation.estimate import Verdict
 from ..estimation.model import Model
 from ..evaluation.durability.figures import RunDurability, assess_run
 from ..evaluation.scores import DEFAULT_SLOPE
@@ -50,16 +52,33 @@ class EstimateSettings:
 class EstimatedRun:
     """All that a worker returns of a run: figures, and no samples.
 
-    findings: one line for each kind; `all_findings` has each on its own.
-    correctable: a sensor correction was proposed and not applied.
+    remarks: on the steps that were taken. of_file: findings about the file that was written.
     skipped: an earlier command has done the work.
     """
 
     figures: RunDurability
-    findings: tuple[str, ...]
-    all_findings: tuple[str, ...]
-    correctable: bool
+    verdict: Verdict
+    remarks: tuple[str, ...]
+    of_file: tuple[Finding, ...]
     skipped: bool = False
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """One line for each kind."""
+        return self._told(every=False)
+
+    @property
+    def all_findings(self) -> tuple[str, ...]:
+        return self._told(every=True)
+
+    @property
+    def correctable(self) -> bool:
+        """Whether a sensor correction was proposed and not applied."""
+        return self.verdict.correction is not None
+
+    def _told(self, every: bool) -> tuple[str, ...]:
+        found = told((*self.verdict.findings, *self.of_file), every)
+        return (*self.remarks, *found, *score_caveats(self.figures))
 
 
 Estimated = Outcome[Source, EstimatedRun]
@@ -93,6 +112,23 @@ def estimate_files(
     folder.mkdir(parents=True, exist_ok=True)
     work = partial(_estimate_file, model=model, folder=folder, settings=settings)
     return list(run_each(work, sources, scheduler=scheduler, progress=progress))
+
+
+def graded_together(model: Model, outcomes: Sequence[Estimated]) -> tuple[list[Estimated], Change]:
+    """The outcomes with what all runs show of the vehicle, and that change."""
+    done = {place: outcome.value for place, outcome in enumerate(outcomes) if outcome.value}
+    alone = [run.verdict for run in done.values()]
+    change, graded = model.change_over(alone), list(outcomes)
+    for (place, run), verdict in zip(done.items(), change.applied(alone), strict=True):
+        loads = {
+            target: replace(load, verdict=verdict.loads.get(target, load.verdict))
+            for target, load in run.figures.loads.items()
+        }
+        figures = replace(run.figures, status=verdict.status, loads=loads)
+        graded[place] = replace(
+            outcomes[place], value=replace(run, figures=figures, verdict=verdict)
+        )
+    return graded, change
 
 
 def own_files(folder: Path) -> list[Path]:
@@ -158,8 +194,7 @@ def _estimate_file(
         notify=written.append,
     )
     unused = unused_steps(settings.preparation or Preparation(), run)
-    found, caveats = (*estimate.findings, *file.findings, *written), score_caveats(figures)
-    brief, full = ((*corrected, *unused, *told(found, every), *caveats) for every in (False, True))
-    result = EstimatedRun(figures, brief, full, estimate.verdict.correction is not None)
+    of_file = (*file.findings, *written)
+    result = EstimatedRun(figures, estimate.verdict, (*corrected, *unused), of_file)
     note.keep(result, outputs)
     return result

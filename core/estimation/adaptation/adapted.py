@@ -116,6 +116,17 @@ class Adaptation:
     lineage: Lineage
     sources: tuple[Source, ...]
 
+    def then(self, later: "Adaptation") -> "Adaptation":
+        """Of a model that was adapted from the one that has this."""
+        return replace(
+            later,
+            translation=self.translation.then(later.translation),
+            correction=self.correction.then(later.correction),
+            widening=self.widening * later.widening,
+            level_doubt=np.hypot(self.level_doubt * later.widening, later.level_doubt),
+            sources=(*map(later.translation.of_source, self.sources), *later.sources),
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Adapted:

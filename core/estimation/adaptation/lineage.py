@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ...wording import listing
+from ...wording import MISSING, fit_text, fixed, listing, number, with_unit
 
 
 @dataclass(frozen=True)
@@ -35,15 +35,15 @@ class Lineage:
     """parent: its name. fingerprint: tells it from other models of that name.
 
     runs: the names of those that it was adapted on. changes: each in a few words.
+    caveats: what was assumed, or could not be told, each with its remedy.
     static: target → the parent's static load.
-    generation: 1 where the parent was fitted, 2 where it was adapted from a fitted one, and so on.
     """
 
     parent: str
     fingerprint: str
-    generation: int
     runs: tuple[str, ...]
     changes: tuple[str, ...]
+    caveats: tuple[str, ...]
     static: Mapping[str, float]
     loads: Mapping[str, BeforeAndAfter]
 
@@ -62,3 +62,30 @@ class Lineage:
             "Adapted on": f"{listing(self.runs)}, {how} a transducer",
             "What changed": listing(self.changes, most=len(self.changes)) or "nothing noticeable",
         }
+
+    @property
+    def scope(self) -> str:
+        """What the figures before and after are of."""
+        if self.with_transducer:
+            return "Over the runs with the transducer; FIT after is on parts that were held out."
+        return "Over the runs that it was adapted on. With no transducer there are no scores."
+
+    def table(
+        self, static: Mapping[str, float], units: Mapping[str, str]
+    ) -> tuple[list[str], list[list[str]]]:
+        """The headings, and a row for each load. static: the adapted model's."""
+        rows = []
+        for name, load in self.loads.items():
+            before, after, measured = load.before, load.after, load.measured
+            pairs = (self.static[name], static[name]), (before.mean, after.mean)
+            # A mean is shown no finer than the load's swing.
+            decimals = len(number(after.rms).partition(".")[2])
+            row = [with_unit(name, units[name])]
+            row += [f"{fixed(old, decimals)} → {fixed(new, decimals)}" for old, new in pairs]
+            row.append(f"{number(before.rms)} → {number(after.rms)}")
+            if measured:
+                row += [fixed(measured.mean, decimals), number(measured.rms)]
+                row.append(f"{fit_text(before.fit)} → {fit_text(after.fit)}")
+            rows.append(row + [MISSING] * 3 * (self.with_transducer and not measured))
+        scores = ["Measured mean", "Measured RMS", "FIT"] * self.with_transducer
+        return ["Load", "Static load", "Mean", "RMS", *scores], rows

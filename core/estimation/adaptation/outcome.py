@@ -1,14 +1,23 @@
 """What adapting has changed, and how much less is known after it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...signals.arrays import Floats
+from ..offline.plan import Plan
 from .lineage import BeforeAndAfter, Figures
+from .noticing.change import described
+from .noticing.diagnosis import Diagnosis
+from .noticing.pooling import Gain
 from .noticing.witnesses import Witnesses
 from .stretch import Trial, centred
 from .weighing import Flags, Weight
+
+_SAME = 0.05
+"""A smaller change of a damper is not worth telling."""
+_TELLS = 0.12
+"""Runs tell little where their gain has a larger spread."""
 
 _COVERED = 0.9
 # Of the band's width: for each unit by which the logarithm of the mass or of a gain has changed.
@@ -65,3 +74,48 @@ def doubts(
         widening = np.where(np.isfinite(needed), np.fmax(_FOR_OTHER_ROADS * needed, 1.0), widening)
     share = np.where(weight.weighed, _WEIGHED, _GUESSED) * weight.changed
     return widening, carries * share * np.abs(weight.static)
+
+
+def changes(
+    plan: Plan, witnesses: Witnesses | None, weight: Weight, gains: Floats, carries: Flags
+) -> tuple[str, ...]:
+    def told(ratio: float, least: float = _SAME) -> float:
+        return float(ratio) if abs(ratio - 1) >= least else 1.0
+
+    mass = told(weight.corners.mean() if len(weight.corners) else weight.whole, _SAME / 2)
+    found, travels = Diagnosis(mass=mass), []
+    if witnesses:
+        travels = [plan.inputs[index] for index in witnesses.sensors.travels]
+        springs, dampers = np.median(gains, axis=1)
+        odd = [(c, float(g)) for c, g in enumerate(gains[1]) if told(g / dampers, 4 * _SAME) != 1]
+        found = Diagnosis(mass, told(springs, 2 * _SAME), told(dampers), tuple(odd))
+    parts = described(found, travels)
+    if mass != 1 and not (weight.weighed & carries).any():
+        parts[0] += " (by its ride height, not weighed)"
+    return tuple(parts)
+
+
+def caveats(
+    witnesses: Witnesses | None, noticed: Diagnosis, weight: Weight, told: Gain, carries: Flags
+) -> Iterator[str]:
+    """Of a model that was adapted without a transducer. told: the runs' overall gain."""
+    weighed = (weight.weighed & carries).any()
+    scales = "adapt again with the static loads from the scales."
+    if witnesses is None:
+        yield (
+            "Only the static loads are adapted, since this model cannot tell the body's sensors "
+            "from the wheels'; for the rest, adapt on a run with the transducer."
+        )
+    elif told.spread > _TELLS:
+        yield (
+            "These runs tell little of the springs and dampers; "
+            "add runs on rough roads, or one with the transducer."
+        )
+    if weighed:
+        return
+    if weight.changed:
+        yield f"The payload was judged by the ride height alone; for true levels, {scales}"
+    elif noticed.sag:
+        yield f"The other ride height was taken for a new zero; if the load has changed, {scales}"
+    elif noticed.or_mass != 1:
+        yield f"The weight was taken to be the same; if it is not, {scales}"

@@ -10,7 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...errors import WheelforceError
 from ...signals.arrays import Floats
+from ...wording import number
+from ..offline.plan import Plan
 from .adapted import Correction
 from .noticing.sensors import NONE
 from .noticing.terms import SPRING_TERMS, TERMS
@@ -22,6 +25,8 @@ _FOLDS = 4
 _RIDGES = ((1e9, 1e9), (0.1, 1e9), (3e-3, 1e9), (3e-3, 1.0), (3e-3, 0.2), (3e-3, 0.05))
 # Held-out parts of the same road flatter a free fit, so a bolder one must be this much better.
 _WORTH_IT = 0.95
+# Where the model explains this share of a measured load's power, their sizes must be alike.
+_FOLLOWED, _MOST_SLOPE = 0.5, 3.0
 _TERM_SIZE = 0.5
 """About the RMS of a term over the offline runs."""
 
@@ -30,11 +35,25 @@ _TERM_SIZE = 0.5
 class Lesson:
     """correction: on top of the one before; it moves no mean of these runs.
 
-    held_out: (targets, samples) of the trials joined, what it adds where it was not fitted.
+    held_out: (targets, samples) for each trial, what it adds where it was not fitted.
     """
 
     correction: Correction
-    held_out: Floats
+    held_out: list[Floats]
+
+
+def check_signs(plan: Plan, trials: Sequence[Trial]) -> None:
+    """A transducer that is mounted or scaled otherwise would be learnt as a change."""
+    measured, loads = centred([t.measured for t in trials]), centred([t.loads for t in trials])
+    for name, actual, guess in zip(plan.targets, measured, loads, strict=True):
+        shared = actual @ guess
+        if shared**2 > _FOLLOWED * (actual @ actual) * (guess @ guess):
+            slope = shared / (guess @ guess)
+            if not 1 / _MOST_SLOPE < slope < _MOST_SLOPE:
+                raise WheelforceError(
+                    f'The transducer\'s "{name}" is {number(slope, digits=2)} times what the model '
+                    "expects, which no payload or suspension explains; correct its sign or unit."
+                )
 
 
 def learn(
@@ -74,7 +93,8 @@ def learn(
                 weights[target] = _solved(prior, gram, pull)
     of_loads, of_inputs, of_terms = np.split(weights, [targets, targets + inputs], axis=1)
     constant = -weights @ np.hstack(stacks).mean(axis=1)
-    return Lesson(Correction(of_loads, of_inputs, of_terms, constant), held_out)
+    each = np.split(held_out, np.cumsum([one.shape[1] for one in estimates])[:-1], axis=1)
+    return Lesson(Correction(of_loads, of_inputs, of_terms, constant), each)
 
 
 def _solved(prior: Floats, gram: Floats, pull: Floats) -> Floats:

@@ -50,9 +50,9 @@ _LINEAGE = record(
     Lineage,
     parent=TEXT,
     fingerprint=TEXT,
-    generation=INTEGER,
     runs=several(TEXT),
     changes=several(TEXT),
+    caveats=several(TEXT),
     static=by_name(NUMBER),
     loads=by_name(
         record(BeforeAndAfter, before=_FIGURES, after=_FIGURES, measured=optional(_FIGURES))

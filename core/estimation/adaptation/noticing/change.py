@@ -145,6 +145,7 @@ def _may_share(diagnosis: Diagnosis, run: Evidence) -> bool:
 
 def _findings(diagnosis: Diagnosis, witnesses: Witnesses, plan: Plan) -> Iterator[Finding]:
     travels = [plan.inputs[index] for index in witnesses.sensors.travels]
+    whole = witnesses.sensors.whole
     if sensor := diagnosis.sensor:
         names = [plan.inputs[index] for index in sensor.channels]
         several, quoted = len(names) > 1, listing([f'"{name}"' for name in names])
@@ -156,9 +157,10 @@ def _findings(diagnosis: Diagnosis, witnesses: Witnesses, plan: Plan) -> Iterato
         yield Finding(CALIBRATION, message, channel=None if several else names[0])
     elif diagnosis.sag:
         subject = f'"{travels[0]}" sits' if len(travels) == 1 else "The travels sit"
+        doubt = "its motion does not bear out" if whole else "a new zero would do as well"
         message = (
             f"{subject} as if the body were {_about(1 + diagnosis.sag, 'heavier', 'lighter')}, "
-            "which its motion does not bear out. After a new zero, give the readings at rest; "
+            f"which {doubt}. After a new zero, give the readings at rest; "
             "after a change of load, adapt the model with the static loads from the scales."
         )
         yield Finding(VEHICLE, message, channel=travels[0] if len(travels) == 1 else None)
@@ -169,7 +171,7 @@ def _findings(diagnosis: Diagnosis, witnesses: Witnesses, plan: Plan) -> Iterato
                 f"A body {_about(diagnosis.or_mass, 'heavier', 'lighter')} at the same ride "
                 "height would look alike, so weigh the vehicle. "
             )
-        if diagnosis.mass != 1 and not witnesses.sensors.whole:
+        if diagnosis.mass != 1 and not whole:
             message += "With these sensors a new zero of the travel can look alike. "
         scales = diagnosis.mass != 1 or diagnosis.or_mass != 1
         remedy = "with the static loads from the scales" if scales else "on these runs"

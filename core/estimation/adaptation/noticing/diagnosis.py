@@ -79,7 +79,7 @@ def diagnose(witnesses: Witnesses, runs: Sequence[Evidence]) -> Diagnosis:
     mass = 1.0
     if sag:
         heave = Gain(_heave(runs) if whole else overall.value, overall.spread)
-        if not _borne_out(sag, heave, whole):
+        if not _borne_out(sag, heave, whole, len(runs)):
             return Diagnosis(sag=sag)
         mass = 1 + sag if whole else math.sqrt((1 + sag) / heave.value)
         if not whole or not differs(heave, _SAME_MASS, mass):
@@ -110,17 +110,18 @@ def _sag(witnesses: Witnesses, runs: Sequence[Evidence]) -> float:
         return 0.0
     sag = max(float(np.median(known)), -0.9)
     rough = not witnesses.sensors.whole and len(known) < _SEVERAL
-    beyond = abs(sag - float(np.clip(sag, *witnesses.sags)))
+    beyond = abs(sag - float(np.clip(sag, *np.multiply(witnesses.sags, 1 + rough))))
     return sag if beyond > (_LEAST_SAG_OF_ONE_CORNER if rough else _LEAST_SAG) else 0.0
 
 
-def _borne_out(sag: float, heave: Gain, whole: bool) -> bool:
+def _borne_out(sag: float, heave: Gain, whole: bool, runs: int) -> bool:
     """All travels seldom get new zeros that look like a payload. One travel often does, and its
     sag is a rough figure, so there the body's motion must lean its way.
     """
     if whole:
         return heave.distance(1 / (1 + sag)) < heave.distance(1.0) + _LEANING
-    return (heave.value - 1) * sag < 0 and heave.distance(1.0) > _LEANING
+    least = _LEANING / 2 if runs >= _SEVERAL else _LEANING
+    return (heave.value - 1) * sag < 0 and heave.distance(1.0) > least
 
 
 def _heave(runs: Sequence[Evidence]) -> float:
