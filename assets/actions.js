@@ -28,7 +28,7 @@
       wheelforce.notify(outcome.error, "bad");
     } else {
       source?.closest("dialog")?.close();
-      for (const error of document.querySelectorAll("#notices .bad")) error.remove();
+      wheelforce.forgetErrors();
       if (source?.matches("form")) forgetEdits(source);
       const undo = () => wheelforce.act("restore", { entry: outcome.undo });
       if (outcome.message) wheelforce.notify(outcome.message, "good", outcome.undo && undo);

@@ -39,7 +39,10 @@
     if (target.origin !== location.origin) return;
     sought = target.hash.slice(1);
     target.hash = "";
-    if (target.pathname !== location.pathname) window.scrollTo(0, 0);
+    if (target.pathname !== location.pathname) {
+      window.scrollTo(0, 0);
+      wheelforce.forgetErrors();
+    }
     if (target.href !== location.href) history.pushState(null, "", target);
     wheelforce.draw();
   };

@@ -26,7 +26,9 @@
     return notice;
   }
 
-  // Errors stay until they are closed, or until an action succeeds.
+  wheelforce.forgetErrors = () => corner?.querySelectorAll(".bad").forEach((old) => old.remove());
+
+  // Errors stay until they are closed, an action succeeds, an upload starts or the page is left.
   wheelforce.notify = (text, tone, undo = null) => {
     const shown = [...(corner?.querySelectorAll(".note") ?? [])];
     const repeated = shown.filter((other) => other.textContent === text);
@@ -57,6 +59,7 @@
   wheelforce.uploading = (report) => {
     if (report.state === "uploading" || report.state === "retrying") {
       if (!upload) {
+        wheelforce.forgetErrors();
         const cancel = button("Cancel", null);
         cancel.dataset.uploadCancel = "";
         const bar = element("div", { className: "progress" }, element("progress", { max: 1 }));
@@ -69,10 +72,10 @@
     }
     upload?.remove();
     upload = null;
-    for (const sentence of report.errors) wheelforce.notify(sentence, "bad");
     if (report.job) wheelforce.await(report.job);
     const open = new URLSearchParams(location.search).get("campaign");
     if (report.job && report.campaign !== open) wheelforce.go(`runs?campaign=${report.campaign}`);
     else wheelforce.draw();
+    for (const sentence of report.errors) wheelforce.notify(sentence, "bad");
   };
 })();

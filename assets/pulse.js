@@ -51,6 +51,8 @@
     const campaign = new URLSearchParams(location.search).get("campaign");
     if (ending.error) wheelforce.notify(ending.error, "bad");
     if (ending.link) wheelforce.go(ending.link);
+    // Files can be dropped far down the page, from where its top is out of sight.
+    if (ending.reveal && !editing()) wheelforce.go(`${location.href}#${ending.reveal}`);
     if (ending.model && ending.campaign === campaign) wheelforce.choose({ model: ending.model });
     if (ending.download) {
       Object.assign(document.createElement("a"), { href: ending.download, download: "" }).click();

@@ -1,7 +1,8 @@
 """`wheelforce serve`: the dashboard."""
 
+import os
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -62,8 +63,39 @@ class Sharing:
         )
 
 
+@dataclass(frozen=True)
+class Sizes:
+    """The flags for what a file may hold, each named as its limit."""
+
+    file_bytes: Annotated[
+        str, _option("max-file-size", "SIZE", "Of one file or archive. Default: 32GB.")
+    ] = ""
+    channels: Annotated[str, _option("max-channels", "N", "In one run. Default: 20000.")] = ""
+    samples: Annotated[
+        str, _option("max-samples", "N", "In one run, over all channels. Default: 16e9.")
+    ] = ""
+    unpacked_bytes: Annotated[
+        str, _option("max-unpacked-size", "SIZE", "Of a zip or compressed file. Default: 64GB.")
+    ] = ""
+    archive_entries: Annotated[
+        str, _option("max-zip-entries", "N", "Files in a zip. Default: 50000.")
+    ] = ""
+    packing: Annotated[
+        str, _option("max-packing", "N", "Unpacked over packed size, beyond 500MB. Default: 200.")
+    ] = ""
+
+    def apply(self) -> None:
+        """Through the environment, which the process that reads large files inherits."""
+        from core.formats.limits import LIMITS, variable_of
+
+        given = {variable_of(limit): text for limit, text in asdict(self).items() if text}
+        LIMITS.follow(given)
+        os.environ.update(given)
+
+
 def serve(
     sharing: Sharing,
+    sizes: Sizes,
     workspace: Annotated[
         Path | None,
         _option("workspace", "DIR", "Where everything is kept. Default: your data folder."),
@@ -87,6 +119,7 @@ def serve(
     from platformdirs import user_data_path
 
     settings = sharing.settings(host or "0.0.0.0")
+    sizes.apply()
 
     from core import __version__
     from core.workspace import Workspace

@@ -55,7 +55,7 @@ def job_card(job: Job, editor: bool) -> Component:
     if job.state != "done":
         tone: Tone = "bad" if job.state == "failed" else "warn"
         return stack(note(ending_text(job), tone, job_button(job, editor), dismiss), job_notes(job))
-    return html.Div([job_notes(job), dismiss], className="card job-notes")
+    return html.Div([job_notes(job), dismiss], id=f"job-{job.id}", className="card job-notes")
 
 
 def job_notes(job: Job) -> Component:

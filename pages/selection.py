@@ -13,15 +13,14 @@ from components.panels import empty_state, moment, note, stack
 from core.errors import WheelforceError
 from core.palette import condition_colours
 from core.signals.findings import Finding
-from core.workspace.storage.records import Campaign, Job, ModelRecord, RunRecord
+from core.workspace.storage.records import Campaign, ModelRecord, RunRecord
 from pages.context import View
+from pages.notices import still_news
 
 POOR_FIT = 50.0
 """Below it a page warns: the error is then over half of the load."""
 
 FITTED_ON = "The model was fitted on this run, so its scores are optimistic."
-
-_MOST_ENDED_JOBS = 3
 
 
 def labels(records: Sequence[Campaign | ModelRecord | RunRecord]) -> dict[str, str]:
@@ -97,21 +96,10 @@ def no_model(view: View) -> Component:
 def running(view: View, *kinds: str) -> list[Component]:
     """The campaign's jobs of those kinds that are under way, or lately ended with a remark."""
     jobs = [job for job in view.workspace.jobs.all(view.campaign.id) if job.kind in kinds]
-    ended = [job for job in jobs if not job.active]
     shown = [job for job in jobs if job.active]
-    shown += [job for place, job in enumerate(ended[:_MOST_ENDED_JOBS]) if _remarkable(job, place)]
+    shown += still_news(view, [job for job in jobs if not job.active])
     # Always one component, so that what follows keeps its place and its state.
     return [stack(*(job_card(job, view.editor) for job in shown))]
-
-
-def _remarkable(job: Job, place: int) -> bool:
-    """A later job of the kind supersedes a failure, but not the news that a file was left out."""
-    if job.state != "done":
-        return place == 0 or (job.kind == "import" and job.state != "cancelled")
-    levels = {note.level for note in job.notes}
-    return (place == 0 and "note" in levels) or (
-        "error" in levels and (place == 0 or job.kind == "import")
-    )
 
 
 def time_span(view: View, duration: float) -> tuple[float, float]:

@@ -20,6 +20,7 @@ LAYERS = [
     "core.charts",
     "core.live",
     "core.fleet",
+    "core.export",
     "core.evaluation",
     "core.estimation",
     "core.numerics",

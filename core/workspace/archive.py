@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from ..errors import WheelforceError
-from ..formats.limits import LIMITS, check_unpacked, size_text
+from ..formats.limits import LIMITS, check_unpacked, or_raise, size_text
 from ..progress import Progress
 from .models import MODEL_FILE, SUMS
 from .results import DATA_FILE, FILES
@@ -72,7 +72,8 @@ def export_archive(catalogue: Catalogue, campaign: str, path: Path, progress: Pr
     if size > LIMITS.file_bytes:
         raise WheelforceError(
             f'"{name}" holds {size_text(size)}, and an archive of over '
-            f"{size_text(LIMITS.file_bytes)} could not be imported; copy the workspace instead."
+            f"{size_text(LIMITS.file_bytes)} could not be imported; copy the workspace instead"
+            + or_raise("file_bytes")
         )
     require_space(path.parent, size, path.name)
     copy = _copier(size, progress, "Packing the campaign")

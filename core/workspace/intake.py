@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,15 @@ from ..progress import Progress, part
 from ..signals.checks.quality import check_run
 from ..signals.statistics import summarise
 from .runs import ORIGINALS
+from .sidecar import Sidecar
 from .states import first_state
 from .storage.catalogue import Catalogue
 from .storage.disk import adopt, flush
 from .storage.names import LONGEST_LABEL, file_name, printable, unused
-from .storage.records import ChannelSummary, Question, RunRecord
+from .storage.records import ChannelSummary, NoteLevel, Question, RunRecord
 from .storage.samples import open_samples, write_samples
+
+NONE_READ = "None of the files could be read."
 
 
 @dataclass(frozen=True)
@@ -34,11 +38,16 @@ class Arrival:
 
 
 def take_in(
-    catalogue: Catalogue, arrival: Arrival, progress: Progress, answered: str | None = None
+    catalogue: Catalogue,
+    arrival: Arrival,
+    progress: Progress,
+    answered: str | None = None,
+    sidecar: Sidecar | None = None,
 ) -> tuple[RunRecord | Question, bool]:
     """The run or question for these files, and whether it is new.
 
     answered: the question that these files were waiting in, which this replaces.
+    sidecar: where the files are read and checked, if not in this thread.
     """
     progress(0.0, f"Reading {arrival.name}")
     sha256 = _content_hash(arrival.files)
@@ -55,7 +64,8 @@ def take_in(
         }
         record: RunRecord | Question
         try:
-            record = _store(arrival, folder, common, progress)
+            store = partial(_store, arrival, folder, common)
+            record = sidecar.call(store, arrival.name, progress) if sidecar else store(progress)
         except AmbiguousFile as error:
             record = Question(
                 message=printable(str(error)),
@@ -143,8 +153,12 @@ def _already_here(
     return next((r for r in here if r.sha256 == sha256 and r.id != answered), None)
 
 
-def outcome(name: str, record: RunRecord | Question, new: bool) -> str:
-    """What a job's note says about a file."""
+def outcome(name: str, record: RunRecord | Question, new: bool) -> tuple[str, NoteLevel]:
+    """What a job's note says about a file. A question speaks for itself while it is open."""
     if isinstance(record, Question):
-        return f"{name} waits for an answer on the Runs page."
-    return f"Imported {name}." if new else f'Already here: {name} is the run "{record.name}".'
+        if new:
+            return f"{name} needed an answer before it could be read.", "done"
+        return f"Already here: {name} waits for an answer on the Runs page.", "note"
+    if new:
+        return f"Imported {name}.", "done"
+    return f'Already here: {name} is the run "{record.name}".', "note"

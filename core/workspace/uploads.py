@@ -12,8 +12,8 @@ from pathlib import Path, PurePosixPath
 
 from ..errors import WheelforceError
 from ..files import whole_file
-from ..formats import LIMITS, ReadOptions
-from ..formats.limits import size_text
+from ..formats import ReadOptions
+from ..formats.limits import check_file_bytes
 from ..formats.names import distinct
 from ..wording import count
 from .campaigns import Campaigns
@@ -53,11 +53,7 @@ class Uploads:
         """Start an upload, or go on with the one that has this name, size and key."""
         require_editor()
         name = printable(name)[-1000:]
-        if not 0 <= size <= LIMITS.file_bytes:
-            raise WheelforceError(
-                f"{name} has {size:,} bytes, over the limit of {size_text(LIMITS.file_bytes)} "
-                "for one file; export it in parts."
-            )
+        check_file_bytes(name, size)
         upload_id = digest(name, size, key)
         with self._held(upload_id) as content:
             received = content.stat().st_size if content.is_file() else 0

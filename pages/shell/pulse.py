@@ -7,6 +7,7 @@ from components.jobs import ending_text, step_text
 from core.workspace.storage.records import Job
 from pages.context import View
 from pages.jobs import download_url
+from pages.notices import remarks
 
 
 def revision(view: View) -> str:
@@ -30,7 +31,7 @@ def news(view: View, awaited: Sequence[str]) -> dict[str, Any]:
 
 
 def _ending(view: View, job: Job) -> dict[str, str]:
-    """One of: an error to tell, a file to download, a campaign or a model to open."""
+    """One of: an error to tell, a file to download, a campaign, a model or remarks to show."""
     if job.state != "done":
         return {} if job.state == "cancelled" else {"error": ending_text(job)}
     if url := download_url(view, job):
@@ -39,4 +40,6 @@ def _ending(view: View, job: Job) -> dict[str, str]:
         if output != job.campaign and view.workspace.campaigns.find(output):
             return {"link": view.fresh_link("runs", output)}
     models = [output for output in job.outputs if view.workspace.models.find(output)]
-    return {"model": models[-1], "campaign": job.campaign} if models else {}
+    if models:
+        return {"model": models[-1], "campaign": job.campaign}
+    return {"reveal": f"job-{job.id}"} if job.kind == "import" and remarks(job) else {}

@@ -9,7 +9,7 @@ import zlib
 from pathlib import Path, PurePosixPath
 
 from ...errors import WheelforceError
-from ..limits import LIMITS, check_room, check_size, check_unpacked
+from ..limits import LIMITS, check_room, check_size, check_unpacked, or_raise
 from ..names import distinct, safe_stem
 from ..parsing import damaged
 from ..table import first_bytes, recognise
@@ -62,7 +62,7 @@ def _check(path: Path, entries: list[zipfile.ZipInfo], size: int, unpacked_befor
     if len(entries) > LIMITS.archive_entries:
         raise WheelforceError(
             f"{path.name} holds {len(entries):,} files, over the limit of "
-            f"{LIMITS.archive_entries:,}; pack it in parts."
+            f"{LIMITS.archive_entries:,}; pack it in parts" + or_raise("archive_entries")
         )
     check_unpacked(path, size, unpacked_before)
     if any(entry.flag_bits & _ENCRYPTED for entry in entries):

@@ -1,6 +1,7 @@
 """Import a drop: runs, folders, zips, model files and campaign archives."""
 
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import TypeVar
@@ -11,11 +12,12 @@ from ...formats import find_runs, run_name
 from ...formats.discovery.archives import is_archive
 from ...progress import Progress, part
 from ..archive import ARCHIVE_SUFFIX, import_archive
-from ..intake import Arrival, outcome, take_in
+from ..intake import NONE_READ, Arrival, outcome, take_in
 from ..jobs import explain
 from ..parts import Parts
+from ..sidecar import Sidecar
 from ..storage.disk import DiskError, disk_errors
-from ..storage.records import Job, Question, Record
+from ..storage.records import Job, Record
 
 Value = TypeVar("Value")
 
@@ -42,7 +44,7 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
             workspace.jobs.note(job.id, errors[-1], "error")
             return None
 
-    with workspace.catalogue.new_folder() as scratch:
+    with workspace.catalogue.new_folder() as scratch, ExitStack() as stack:
         progress(0.0, "Looking for runs")
         containers = [[path] for path in others if path.is_dir() or is_archive(path)]
         # Loose files are searched together, because DAC files join into runs.
@@ -53,17 +55,19 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
             if paths
             for files in attempt(paths[0].name, partial(find_runs, paths, scratch)) or []
         ]
+        size = sum(path.stat().st_size for files in runs for path in files)
+        add_run = partial(_add_run, workspace, job, stack.enter_context(Sidecar(size)))
         steps: list[tuple[str, Callable[[Progress], Record]]] = [
             *((p.name, partial(_add_campaign, workspace, job, p)) for p in archives),
             *((p.name, partial(_add_model, workspace, job, p, _stem(p, names))) for p in models),
-            *((f[0].name, partial(_add_run, workspace, job, f, names, folder)) for f in runs),
+            *((f[0].name, partial(add_run, f, names, folder)) for f in runs),
         ]
         for i, (name, step) in enumerate(steps):
             share = part(progress, i / len(steps), (i + 1) / len(steps))
             if record := attempt(name, partial(step, share)):
                 outputs.append(record.id)
     if errors and not outputs:
-        raise WheelforceError(errors[0] if len(errors) == 1 else "None of the files could be read.")
+        raise WheelforceError(errors[0] if len(errors) == 1 else NONE_READ)
     return outputs
 
 
@@ -75,6 +79,7 @@ def _stem(path: Path, names: Mapping[Path, str]) -> str:
 def _add_run(
     workspace: Parts,
     job: Job,
+    sidecar: Sidecar,
     files: tuple[Path, ...],
     names: Mapping[Path, str],
     drop: Path,
@@ -86,12 +91,9 @@ def _add_run(
         name = files[0].stem
     folder = files[0].parent.name
     category = "" if folder in (drop.name, name) else folder
-    record, new = take_in(
-        workspace.catalogue, Arrival(job.campaign, files, name, category=category), progress
-    )
-    done = new and not isinstance(record, Question)
-    text = outcome(name + files[0].suffix * single, record, new)
-    workspace.jobs.note(job.id, text, "done" if done else "note")
+    arrival = Arrival(job.campaign, files, name, category=category)
+    record, new = take_in(workspace.catalogue, arrival, progress, sidecar=sidecar)
+    workspace.jobs.note(job.id, *outcome(name + files[0].suffix * single, record, new))
     return record
 
 
