@@ -20,6 +20,7 @@ from cli.options import (
     numbers,
 )
 from cli.output import list_failures, print_json, print_table, progress_bar, warn
+from cli.profiling import Profiling, remarks
 from core.errors import WheelforceError
 from core.wording import MISSING, count, fit_text, listing, number, ratio_text
 
@@ -33,6 +34,7 @@ def estimate(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
     ],
+    profiling: Profiling,
     sensors: Sensors,
     reading: Reading,
     format: Annotated[
@@ -80,6 +82,7 @@ def estimate(
     model, folder = load_model(model_file), absolute(output)
     if window:
         model.window_samples(window)  # A bad window is refused once, not once for each run.
+    export = profiling.export(model, beside)
     settings = estimating.EstimateSettings(
         file_hash(model_file),
         format,
@@ -89,6 +92,7 @@ def estimate(
         beside,
         correct,
         Limits(slope=slope).slope,
+        export,
     )
     earlier = estimating.own_files(folder)
     with (
@@ -102,6 +106,9 @@ def estimate(
     if done or len(outcomes) > 1:
         estimating.sum_up(outcomes, folder, slope)
     if done:
+        estimating.list_channels(folder, export)
+        for remark in remarks(export, format):
+            warn(remark)
         if as_json:
             _print_json(outcomes, all_findings)
         else:

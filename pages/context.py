@@ -107,6 +107,7 @@ class Context:
 
     can_edit, user: asked within a request; the user is "" without sign-in.
     actions: every write, by name. timelines: page → its time chart, drawn again on a zoom.
+    downloads: name → what makes a small file from an address: its name and its content.
     """
 
     workspace: Workspace
@@ -115,6 +116,7 @@ class Context:
     user: Callable[[], str]
     root: str = "/"
     actions: dict[str, Action] = field(default_factory=dict)
+    downloads: dict[str, Callable[["View"], tuple[str, bytes]]] = field(default_factory=dict)
     timelines: dict[str, Callable[["View"], Chart]] = field(default_factory=dict)
 
     def view(self, address: str) -> "View":
@@ -162,6 +164,11 @@ class View(Form):
         query = {**kept, "campaign": campaign, **changes}
         pairs = urlencode({k: v for k, v in query.items() if v is not None}, doseq=True)
         return self.url(f"{page}?{pairs}" if pairs else page)
+
+    def download(self, name: str, **changes: str) -> str:
+        """Where the entry of `downloads` makes its file of this selection, with `changes`."""
+        query = urlsplit(self.link(None, **changes)).query
+        return self.url(f"download/views/{name}?{query}")
 
     def fresh_link(self, page: str, campaign: str | None) -> str:
         """A page of another campaign, with nothing selected."""

@@ -13,8 +13,9 @@ from pages.context import Context
 from pages.shell import install
 from server import access
 from server.cache import Views
-from server.downloads import add_downloads
+from server.downloads import add_downloads, add_view_downloads
 from server.guards import add_headers, guard_requests
+from server.help import add_help
 from server.notices import word_errors
 from server.settings import Settings
 from server.sign_in import keep_sessions, sign_in_by_token, tokens_of
@@ -58,7 +59,10 @@ def create_app(
         return {"status": trouble or "ok", "version": __version__}, 503 if trouble else 200
 
     views = Views(server, workspace, settings.redis)
-    install(app, Context(workspace, views.cached, access.can_edit, access.user))
+    context = Context(workspace, views.cached, access.can_edit, access.user)
+    install(app, context)
+    add_view_downloads(server, context)
+    add_help(server)
     add_headers(app)
     return app
 

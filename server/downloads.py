@@ -11,11 +11,13 @@ from flask import Flask, Response, request, send_file
 
 from core.errors import WheelforceError
 from core.estimation.model_file import SUFFIX
+from core.export.channels import CHANNEL_LIST
 from core.workspace import NotFound, Workspace
 from core.workspace.reporting import stored_report
 from core.workspace.storage.disk import disk_errors
 from core.workspace.storage.names import file_name
 from core.workspace.storage.records import model_of
+from pages.context import Context
 from server.access import for_viewers, log, user
 
 _SHOWN = {
@@ -75,6 +77,16 @@ def add_downloads(server: Flask, workspace: Workspace) -> None:
         return response
 
 
+def add_view_downloads(server: Flask, context: Context) -> None:
+    @server.get("/download/views/<download>")
+    @for_viewers
+    def download_view(download: str) -> Response:
+        if download not in context.downloads:
+            raise NotFound("There is no such download; use the button on its page.")
+        title, content = context.downloads[download](context.view(request.url))
+        return _attachment(io.BytesIO(content), file_name(title))
+
+
 def _is_outdated(workspace: Workspace, result_id: str) -> bool:
     """A link to a zip of loads or to a report outlasts the page that would warn of this."""
     result = workspace.results.get(result_id)
@@ -89,19 +101,28 @@ def _is_outdated(workspace: Workspace, result_id: str) -> bool:
 
 def _estimate_file(workspace: Workspace, estimate_id: str, folder: Path) -> Path:
     """Whatever a user has to know about the file goes with it: in its name, or in a note."""
+    export, record = None, workspace.estimates.get(estimate_id)
+    if name := request.args.get("profile"):
+        export = workspace.profiles.plan(workspace.profiles.get(record.campaign, name), record)
     (loads, posterior), findings = workspace.estimates.write(
         estimate_id,
         folder,
         request.args.get("format", "csv"),
-        beside=request.args.get("beside", "0") != "0",
+        beside=not export and request.args.get("beside", "0") != "0",
+        export=export,
     )
     if request.args.get("part") == "posterior":
         return posterior
-    if all(finding.severity == "note" for finding in findings):
+    if not export and all(finding.severity == "note" for finding in findings):
         return loads
-    notes = folder / "Read this first.txt"
-    notes.write_text("".join(f"{finding}\n" for finding in findings), encoding="utf-8")
-    return _pack([loads, notes], loads.with_suffix(".zip"))
+    files = [loads]
+    if remarks := [*findings, *(export.notes if export else ())]:
+        files.append(folder / "Read this first.txt")
+        files[-1].write_text("".join(f"{remark}\n" for remark in remarks), encoding="utf-8")
+    if export:
+        files.append(folder / CHANNEL_LIST)
+        files[-1].write_bytes(export.channel_list().csv())
+    return _pack(files, loads.with_suffix(".zip"))
 
 
 def _present(path: Path) -> Path:
@@ -110,7 +131,7 @@ def _present(path: Path) -> Path:
     return path
 
 
-def _attachment(source: Path | io.FileIO, name: str) -> Response:
+def _attachment(source: Path | io.FileIO | io.BytesIO, name: str) -> Response:
     content = _present(source) if isinstance(source, Path) else source
     response = send_file(content, "application/octet-stream", True, name)
     response.headers["Cache-Control"] = "no-store"

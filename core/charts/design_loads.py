@@ -1,6 +1,7 @@
 """The design loads: peaks, envelopes, directions, the schedule's spectrum and its shares."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,8 @@ Link = Callable[[int, str, float], str]
 PAIRED = "Estimated, same runs"
 
 _MOST_GROUPS = 12
+_BELOW = 0.36
+"""Bands and measured peaks lie under the bar, so that no figure beside it is taken for theirs."""
 _LEAST_SHARE = 0.005
 _DOUBTS = (("check", CAUTION, "Peak to check"), ("unreliable", BAD, "Unreliable peak"))
 
@@ -35,7 +38,7 @@ def peak_chart(design: DesignLoads, targets: Sequence[str] = (), link: Link | No
     for target in targets:
         by_unit.setdefault(design.loads[target].unit, []).append(design.loads[target])
     panels = [_peak_panel(loads, link) for loads in by_unit.values()]
-    height = 0.4 + 0.125 * max(map(len, by_unit.values()))
+    height = 0.4 + 0.14 * max(map(len, by_unit.values()))
     return grid(titled(design, "Peak loads", targets), panels, 2, max(height, 0.8))
 
 
@@ -45,17 +48,19 @@ def _peak_panel(loads: Sequence[DesignLoad], link: Link | None) -> Panel:
     lows = [load.lowest.value for load in loads]
     spans = [load.highest.value - load.lowest.value for load in loads]
     layers: list[Layer] = [
-        Bars(places, spans, BLUES[1], "Estimated", horizontal=True, base=lows, width=0.5)
+        Bars(places, spans, BLUES[1], "Estimated", horizontal=True, base=lows, width=0.36)
     ]
     if banded := [(i, p.low, p.high) for i, p in peaks if p.low is not None and p.high is not None]:
         ends = [x for _, low, high in banded for x in (low, high, np.nan)]
-        layers.append(Line(ends, np.repeat([i + 0.0 for i, *_ in banded], 3), ACCENT, "90 % band"))
+        layers.append(
+            Line(ends, np.repeat([i + _BELOW for i, *_ in banded], 3), ACCENT, "90 % band")
+        )
     layers.append(
         Points([e.static for e in loads], places, ACCENT, "Static", marker="cross", size=6)
     )
-    if seen := [(peak.measured, i) for i, peak in peaks if peak.measured is not None]:
+    if seen := [(peak.measured, i + _BELOW) for i, peak in peaks if peak.measured is not None]:
         values, rows = zip(*seen, strict=True)
-        layers.append(Points(values, rows, NEUTRAL, "Measured", marker="diamond"))
+        layers.append(Points(values, rows, NEUTRAL, "Measured", marker="diamond", size=7))
     for status, colour, name in (("ok", ACCENT, ""), *_DOUBTS):
         if own := [(i, peak) for i, peak in peaks if peak.status == status]:
             layers.append(
@@ -73,8 +78,8 @@ def _peak_panel(loads: Sequence[DesignLoad], link: Link | None) -> Panel:
         outer = max if peak.kind == "max" else min
         known = [x for x in (peak.value, peak.low, peak.high, peak.measured) if x is not None]
         reach.append(outer(known))
-        text = number(peak.value)
-        layers.append(Note(reach[-1], i, text, side="right" if outer is max else "left"))
+        text = f"\N{NO-BREAK SPACE}{number(peak.value)}\N{NO-BREAK SPACE}"
+        layers.append(Note(peak.value, i, text, side="right" if outer is max else "left"))
     margin = 0.16 * (max(reach) - min(reach)) or 1.0
     x = Axis(
         (quantity(unit) or "load").capitalize(),
@@ -133,8 +138,8 @@ def polar_chart(design: DesignLoads, planes: Sequence[Plane], columns: int = 4) 
         ]
         x, y = (design.loads[t].component for t in (plane.x, plane.y))
         way = Axis("Direction", "°", ticks=(0, 90, 180, 270), names=(x, y, f"−{x}", f"−{y}"))
-        title = f"{plane.x}, {plane.y}: {round(critical) % 180}°"
-        radius = Axis("Relative damage", ticks=(0.5, 1.0), includes=(0.0, 1.0))
+        title = f"{plane.corner} {x}–{y}: {round(critical) % 180}°".strip()
+        radius = Axis("Damage", ticks=(0.5, 1.0), includes=(0.0, 1.0))
         panels.append(Panel(way, radius, layers, title, "polar"))
     return grid(titled(design, "Damage by direction", _targets(planes)), panels, columns, 1.15)
 
@@ -199,8 +204,8 @@ def share_chart(
             np.arange(len(targets) + 1) - 0.5,
             np.arange(len(rows) + 1) - 0.5,
             np.where(shares < _LEAST_SHARE, np.nan, 100 * shares),
-            Scale("Share of the damage [%]", 0.0, 100.0, BLUES),
+            Scale("Share of the damage [%]", 0.0, 100.0, BLUES, bar=False),
             [[percent(share) * int(share >= _LEAST_SHARE) for share in row] for row in shares],
         )
-        panel = Panel(categories(targets), names, [cells])
+        panel = Panel(replace(categories(targets), opposite=True), names, [cells])
     return single(titled(design, f"Damage by {by}", targets), panel, 0.4 + 0.1 * len(rows))

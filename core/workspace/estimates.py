@@ -10,6 +10,8 @@ from ..errors import WheelforceError
 from ..estimation.estimate import Estimate
 from ..estimation.finishing import with_held_start
 from ..export import write_estimate
+from ..export.channels import Export
+from ..export.shaping import profiled
 from ..formats.names import safe_stem
 from ..formats.writing import writer_for
 from ..progress import Progress, silent
@@ -135,6 +137,7 @@ class Estimates(Shelf[EstimateRecord]):
         *,
         stem: str = "",
         beside: bool = False,
+        export: Export | None = None,
         progress: Progress = silent,
     ) -> tuple[list[Path], list[Finding]]:
         """The files of the loads and the posterior, and what the format could not hold."""
@@ -147,17 +150,28 @@ class Estimates(Shelf[EstimateRecord]):
                 )
             source = self._runs.source(self.get(estimate_id).run) if beside else None
         run = source.load() if source else None
-        findings: list[Finding] = []
+        file = profiled(estimate, export)
+        findings = list(file.findings)
         paths = write_estimate(
-            estimate, folder, stem, format, run, progress=progress, notify=findings.append
+            estimate,
+            folder,
+            stem,
+            format,
+            run,
+            profiled=file.run,
+            progress=progress,
+            notify=findings.append,
         )
         return paths, findings
 
-    def export(self, ids: Sequence[str], format: str, *, beside: bool = False) -> Job:
-        """A job whose result is one zip of all these estimates."""
+    def export(
+        self, ids: Sequence[str], format: str, *, beside: bool = False, profile: str = ""
+    ) -> Job:
+        """A job whose result is one zip of all these estimates. profile: by its name."""
         records = [self.get(estimate_id) for estimate_id in dict.fromkeys(ids)]
         if not records:
             raise WheelforceError("There is no estimate to export; estimate a run first.")
         name = f"Export {count(len(records), 'run')} as {writer_for(format).name}"
         parameters = {"estimates": [r.id for r in records], "format": format, "beside": beside}
+        parameters |= {"profile": profile} if profile else {}
         return self._jobs.submit("export", records[0].campaign, name, parameters)

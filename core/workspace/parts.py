@@ -6,6 +6,7 @@ from .corners import Corners
 from .estimates import Estimates
 from .jobs import Jobs, Perform
 from .models import Models
+from .profiles import Profiles
 from .results import Results
 from .runs import Runs
 from .states import States
@@ -27,6 +28,7 @@ class Parts:
         self.jobs = Jobs(catalogue, self.results, perform)
         self.campaigns = Campaigns(catalogue, self.runs, self.jobs)
         self.corners = Corners(catalogue, self.campaigns, self.runs)
+        self.profiles = Profiles(catalogue, self.campaigns, self.corners)
         self.states = States(catalogue)
         self.uploads = Uploads(catalogue, self.campaigns, self.jobs)
         self.models = Models(catalogue, self.campaigns, self.runs, self.jobs)

@@ -106,7 +106,10 @@ def _page(view: View) -> Component:
     except Exception:
         _log.exception("The page %s could not be drawn", view.page)
         content = [problem(_UNEXPECTED)]
-    heading = html.Header([html.H1(page.title), html.P(page.question)], className="page-heading")
+    heading = html.Header(
+        [html.H1(page.title), html.P(page.question), header.help_link(view)],
+        className="page-heading",
+    )
     return html.Div(
         [heading, *content], id=f"page-{view.page}", className="stack", disable_n_clicks=True
     )

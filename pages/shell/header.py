@@ -61,6 +61,12 @@ def side_bar(view: View) -> list[Component]:
     return [html.Div(workflow), html.Div(others)]
 
 
+def help_link(view: View) -> Component:
+    """The page's section of docs/dashboard.md, in a tab of its own."""
+    address = view.url(f"help/dashboard#{view.page}")
+    return html.A([icon("help"), "Help"], href=address, target="wheelforce-help", className="help")
+
+
 def _picker(view: View) -> Component | None:
     campaigns = labels(view.workspace.campaigns.all())
     if not campaigns:

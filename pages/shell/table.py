@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from types import ModuleType
 
 from pages import bin as bin_page
-from pages import compare, durability, estimate, jobs, model, report, runs, signals
+from pages import compare, durability, estimate, jobs, loads, model, report, runs, signals
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ PAGES = {
     "estimate": Page("Estimate", "What were the loads, and can I trust them?", estimate),
     "compare": Page("Compare", "Is this better than the alternatives?", compare),
     "durability": Page("Durability", "Does it do the same damage?", durability),
+    "loads": Page("Loads", "What does the design team need?", loads),
     "report": Page("Report", "What do I send?", report),
     "jobs": Page("Jobs", "What is running, and what has run?", jobs, needs_campaign=False),
     "bin": Page("Bin", "What was deleted?", bin_page, needs_campaign=False),

@@ -51,6 +51,7 @@ def side_by_side_json(pair: SideBySide) -> Json:
                 "peak_ratio": row.peak_ratio,
                 "equivalent_load_ratio": row.load_ratio,
                 "damage_ratio": row.damage_ratio,
+                "measured_damage_ratio": row.measured_ratio,
             }
             for row in pair.rows
         },

@@ -99,9 +99,14 @@ class DesignLoads:
         }
         return {corner: targets for corner, targets in groups.items() if targets}
 
-    def notes_on(self, targets: Sequence[str]) -> list[str]:
-        """As `notes`, for some of the loads."""
-        return [*_doubts([self.loads[t] for t in targets]), *_notes(self.driven, self.loads)]
+    def doubts(self, targets: Sequence[str]) -> list[str]:
+        """Those of the notes that speak against these loads' peaks."""
+        return list(_doubts([self.loads[target] for target in targets]))
+
+    @property
+    def remarks(self) -> list[str]:
+        """The other notes."""
+        return list(_notes(self.driven, self.loads))
 
     @cached_property
     def planes(self) -> tuple[Plane, ...]:

@@ -14,7 +14,7 @@ from ...signals.run import Run
 from ...signals.units import factor
 from ..limits import Limits, grade
 from ..scored import Block, Scored
-from ..scores import DEFAULT_SLOPE, Score, check_slope, score_load
+from ..scores import DEFAULT_SLOPE, Score, check_slope, score_target
 from .cycles import Array, Counted, count_run
 from .distance import distance_of
 from .outline import outline
@@ -166,7 +166,7 @@ def _load(estimate: Estimate, target: str, slope: float, layout: Layout, present
         component=layout[target].component,
         static=estimate.static[target],
         verdict=estimate.verdict.of(target),
-        score=None if own is None else score_load(own, values, estimate.order, slope),
+        score=None if own is None else score_target(estimate, target, slope),
         estimated=_history(Scored(values), slope, estimate.rate, estimate.values, *band),
         measured=measured,
     )

@@ -21,6 +21,7 @@ class LoadPair:
 
     damage_ratio: the second's pseudo-damage over the first's, on the comparison's basis.
     load_ratio: the same for the damage-equivalent load.
+    measured_ratio: of the measured damage, where every run of both sides has a transducer.
     """
 
     first: DesignLoad
@@ -28,6 +29,7 @@ class LoadPair:
     size: float
     damage_ratio: float | None
     load_ratio: float | None
+    measured_ratio: float | None
 
     @property
     def peak_ratio(self) -> float | None:
@@ -141,7 +143,12 @@ def _paired(first: DesignLoads, second: DesignLoads, basis: str, stretch: float)
     for one, other, size in _matches(first, second):
         damage = ratio(other.estimated.damage * size**first.slope * stretch, one.estimated.damage)
         load = None if damage is None else damage ** (1 / first.slope)
-        rows.append(LoadPair(one, other, size, damage, load))
+        measured = None
+        if one.measured and other.measured and all(e.paired is e.estimated for e in (one, other)):
+            measured = ratio(
+                other.measured.damage * size**first.slope * stretch, one.measured.damage
+            )
+        rows.append(LoadPair(one, other, size, damage, load, measured))
     if not rows:
         raise WheelforceError(
             f"{first.name} has {listing(list(first.loads))} and {second.name} has "

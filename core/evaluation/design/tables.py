@@ -42,7 +42,7 @@ def summary_table(design: DesignLoads, targets: Sequence[str] = ()) -> Table:
         *(_LOAD, _UNIT),
         *_columns("load", "Static", "Maximum", "Minimum", "Equivalent range"),
         *_columns("damage", "Damage", "Damage per km"),
-        *_columns("share", "From run to run", "In ok runs"),
+        *_columns("share", "From run to run", "In OK runs"),
         Column("Damage ratio", kind="ratio"),
     )
     rows = [
@@ -143,8 +143,8 @@ def direction_table(design: DesignLoads, planes: Sequence[Plane]) -> Table:
         direction = round(own.critical) % 180
         rows.append((plane.x, plane.y, plane.unit, direction, own.equivalent_range, *checked))
     note = (
-        f"The direction of most pseudo-damage at slope {design.slope:g}, from the first load "
-        "towards the second. The ratio is estimated over measured, in the measured direction."
+        f"Of most pseudo-damage at slope {design.slope:g}, from the first load towards the second. "
+        "The ratio is estimated over measured, in the measured direction."
     )
     return _table("Critical directions", columns, rows, note)
 
@@ -239,15 +239,17 @@ def side_by_side_table(pair: SideBySide, targets: Sequence[str] = ()) -> Table:
     columns = (
         *(_LOAD, _UNIT),
         *_columns("load", *(f"{name} {kind}" for kind in ("max", "min") for name in names)),
-        *_columns("ratio", "Peak ratio", "Equivalent load ratio", "Damage ratio"),
-        *_columns("share", *(f"{name} in ok runs" for name in names)),
+        *_columns(
+            "ratio", "Peak ratio", "Equivalent load ratio", "Damage ratio", "Measured damage ratio"
+        ),
+        *_columns("share", *(f"{name} in OK runs" for name in names)),
     )
     rows = [
         (
             *(row.first.target, row.first.unit),
             *(row.first.highest.value, row.second.highest.value * row.size),
             *(row.first.lowest.value, row.second.lowest.value * row.size),
-            *(row.peak_ratio, row.load_ratio, row.damage_ratio),
+            *(row.peak_ratio, row.load_ratio, row.damage_ratio, row.measured_ratio),
             *(row.first.by_status["ok"], row.second.by_status["ok"]),
         )
         for row in pair.rows

@@ -23,7 +23,7 @@ from .estimate import estimate_by_state
 def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     model_id, slope = job.parameters["model"], job.parameters["slope"]
     if job.parameters["estimate"]:
-        _estimate_the_rest(workspace, job, model_id, part(progress, 0.0, 0.7))
+        estimate_the_rest(workspace, job, model_id, part(progress, 0.0, 0.7))
         progress = part(progress, 0.7, 1.0)
     records = {estimate_key(workspace, r.id): r for r in current_estimates(workspace, model_id)}
     stored = stored_durability(workspace, model_id, slope)
@@ -44,7 +44,7 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     return [draft.id]
 
 
-def _estimate_the_rest(workspace: Parts, job: Job, model_id: str, progress: Progress) -> None:
+def estimate_the_rest(workspace: Parts, job: Job, model_id: str, progress: Progress) -> None:
     """A run that was estimated before keeps its window and static load."""
     done = {record.run for record in current_estimates(workspace, model_id)}
     earlier = state_estimates(workspace, model_id)

@@ -6,6 +6,8 @@ from ...errors import WheelforceError
 from ...evaluation.durability.figures import assess_run
 from ...evaluation.scores import DEFAULT_SLOPE
 from ...evaluation.summary_table import SUMMARY_FILE, SummaryRow, score_caveats, write_summary
+from ...export.channels import CHANNEL_LIST, Export
+from ...export.shaping import profiled
 from ...formats.names import distinct, safe_stem
 from ...progress import Progress, part
 from ...signals.findings import told
@@ -23,10 +25,13 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
         text = f'"{estimates.get(key).name}" is out of date and is left out. {reason}'
         workspace.jobs.note(job.id, text, "error")
     ids = [key for key in ids if key not in stale]
-    stem = safe_stem(f"{workspace.campaigns.get(job.campaign).name} loads {asked['format']}")
-    taken, rows = {SUMMARY_FILE.removesuffix(".csv")}, []
+    profile = asked.get("profile") and workspace.profiles.get(job.campaign, asked["profile"])
+    first = workspace.profiles.plan(profile, estimates.get(ids[0])) if profile and ids else None
+    style = f"{profile.name} {asked['format']}" if profile else asked["format"]
+    stem = safe_stem(f"{workspace.campaigns.get(job.campaign).name} loads {style}")
+    taken, rows = {name.removesuffix(".csv") for name in (SUMMARY_FILE, CHANNEL_LIST)}, []
     # A zip replaces only one of the same kind: another may be on its way to another user.
-    kind = [asked["format"], asked["beside"], *sorted({estimates.get(key).model for key in ids})]
+    kind = [style, asked["beside"], *sorted({estimates.get(key).model for key in ids})]
     with (
         workspace.results.create("export", job.campaign, kind, ids, job.name) as draft,
         workspace.catalogue.new_folder() as scratch,
@@ -38,6 +43,7 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
             name, origin = (run or record).name, run.file_name if run else ""
             file_stem = distinct(estimates.file_stem(key), taken)
             try:
+                export = first and _like(first, workspace.profiles.plan(first.profile, record))
                 with disk_errors():
                     paths, findings = estimates.write(
                         key,
@@ -45,6 +51,7 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
                         asked["format"],
                         stem=file_stem,
                         beside=asked["beside"],
+                        export=export,
                         progress=part(progress, i / len(ids), (i + 1) / len(ids)),
                     )
             except WheelforceError as error:
@@ -58,11 +65,24 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
             for path in paths:
                 packed.write(path, path.name)
                 path.unlink()
-            figures = assess_run(estimates.load(key))
+            figures = assess_run(profiled(estimates.load(key), export).loads)
             lines = [*told((*record.verdict.findings, *findings)), *score_caveats(figures)]
             rows.append(SummaryRow(file_stem, origin, figures, lines))
         if not packed.namelist():
             raise WheelforceError("No estimate could be exported; estimate the runs again.")
         write_summary(rows, scratch / SUMMARY_FILE, DEFAULT_SLOPE)
         packed.write(scratch / SUMMARY_FILE, SUMMARY_FILE)
+        if first:
+            packed.writestr(CHANNEL_LIST, first.channel_list().csv())
+            for remark in first.notes:
+                workspace.jobs.note(job.id, remark)
     return [draft.id]
+
+
+def _like(first: Export, export: Export) -> Export:
+    """A zip has one channel list, and another state's model may have other units or order."""
+    if export != first:
+        raise WheelforceError(
+            "Its model gives other channels than the first run's; export its state on its own."
+        )
+    return export

@@ -15,8 +15,10 @@ import numpy as np
 from PIL import Image
 
 from core.evaluation.limits import Limits
+from core.export.axes import Axes, Sides
+from core.export.profiles import Profile
 from core.reports.settings import ReportSettings
-from core.workspace import Workspace, evidence, reporting
+from core.workspace import Workspace, design, evidence, reporting
 from core.workspace.storage.catalogue import FILE_NAME
 from core.workspace.storage.migrations import format_version
 from core.workspace.storage.records import Job
@@ -52,6 +54,9 @@ def fill(workspace, files):
     workspace.bin.delete([workspace.runs.split(b.id, 6)[1].id])
     workspace.runs.untrim(b.id)
     add_results(workspace, workspace.models.get(estimate.model), lap)
+    design.add_schedule(workspace, campaign.id, "Short")
+    workspace.profiles.declare(campaign.id, Sides(right=Axes("sae", ("Fz",))))
+    workspace.profiles.save(campaign.id, Profile("Rig 3", force_unit="kN", rate=64.0))
     (files / "empty.csv").touch()
     ended(workspace, workspace.uploads.add_files(campaign.id, [files / "empty.csv"]))
     return campaign
