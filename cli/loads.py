@@ -23,6 +23,7 @@ from cli.options import (
 from cli.output import list_failures, print_json, print_table, progress_bar, say, warn
 from core.errors import WheelforceError
 from core.progress import part
+from core.wording import listing
 
 if TYPE_CHECKING:
     from core.evaluation.design.loads import DesignLoads
@@ -178,9 +179,12 @@ def _hand_over(
             _print(table)
         if pair:
             say(pair.headline)
+    having: dict[str, list[str]] = {}
     for outcome in outcomes:
-        for line in told(outcome.value.findings, all_findings) if outcome.value else ():
-            warn(f"{outcome.item.name}: {line}")
+        for line in told(outcome.value.verdict.findings, all_findings) if outcome.value else ():
+            having.setdefault(line, []).append(outcome.item.name)
+    for line, names in having.items():
+        warn(f"{listing(names, len(names) if all_findings else 3)}: {line}")
     for note in dict.fromkeys(note for each in designs for note in each.notes):
         warn(note)
     if pair and pair.doubt:

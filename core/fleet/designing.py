@@ -1,16 +1,16 @@
 """From run files to the figures that design loads are made of."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from ..errors import WheelforceError
+from ..estimation.estimate import Verdict
 from ..estimation.model import Model
 from ..evaluation.design.run_loads import RunLoads, summarise_loads
 from ..evaluation.durability.schedule import check_repeats
 from ..evaluation.scores import DEFAULT_SLOPE
 from ..progress import Progress, part, silent
-from ..signals.findings import Finding
 from ..signals.preparation import Preparation
 from ..wording import listing
 from .executor import Outcome, run_each
@@ -31,7 +31,7 @@ class DesignSettings:
 @dataclass(frozen=True)
 class SummarisedRun:
     loads: RunLoads
-    findings: tuple[Finding, ...]
+    verdict: Verdict
 
 
 Summarised = Outcome[Source, SummarisedRun]
@@ -40,8 +40,16 @@ Summarised = Outcome[Source, SummarisedRun]
 def summarise_files(
     model: Model, sources: Sequence[Source], settings: DesignSettings, progress: Progress = silent
 ) -> list[Summarised]:
+    """The runs are judged together too, which shows a change of the vehicle best."""
     work = partial(_summarise_file, model=model, settings=settings)
-    return list(run_each(work, sources, progress=progress))
+    outcomes = list(run_each(work, sources, progress=progress))
+    done = {place: outcome.value for place, outcome in enumerate(outcomes) if outcome.value}
+    verdicts = [run.verdict for run in done.values()]
+    together = model.change_over(verdicts).applied(verdicts)
+    for (place, run), verdict in zip(done.items(), together, strict=True):
+        judged = SummarisedRun(run.loads.judged(verdict), verdict)
+        outcomes[place] = replace(outcomes[place], value=judged)
+    return outcomes
 
 
 def planned_repeats(sources: Sequence[Source], repeats: Mapping[str, float]) -> dict[str, float]:
@@ -66,4 +74,4 @@ def _summarise_file(
         progress=part(progress, 0.2, 0.6),
     )
     loads = summarise_loads(estimate, settings.slope, run, speed=settings.speed)
-    return SummarisedRun(loads, estimate.findings)
+    return SummarisedRun(loads, estimate.verdict)

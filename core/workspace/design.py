@@ -96,7 +96,7 @@ def summarised_runs(
         if key in found:
             run = workspace.runs.get(record.run)
             loads = replace(
-                found[key],
+                found[key].judged(record.verdict),
                 name=run.name,
                 condition=run.condition,
                 category=run.category,

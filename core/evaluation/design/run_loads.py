@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...errors import WheelforceError
-from ...estimation.estimate import Estimate, LoadVerdict
+from ...estimation.estimate import Estimate, LoadVerdict, Verdict
 from ...signals.arrays import Floats
 from ...signals.corners import Layout, propose
 from ...signals.run import Run
@@ -106,6 +106,11 @@ class RunLoads:
     slope: float
     loads: dict[str, RunLoad]
     planes: tuple[RunPlane, ...]
+
+    def judged(self, verdict: Verdict) -> "RunLoads":
+        """With that verdict: other runs can show a change of the vehicle that this one hides."""
+        loads = {t: replace(load, verdict=verdict.of(t)) for t, load in self.loads.items()}
+        return replace(self, loads=loads)
 
 
 def summarise_loads(
