@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 
@@ -56,14 +57,18 @@ def renew(upgrade: bool) -> None:
 
 def check() -> None:
     """requirements.txt, and the extras that users install, on each system and Python."""
-    failed = False
-    for system, python in product(SYSTEMS, PYTHONS):
-        where = ("--python-platform", system, "--python-version", python)
+
+    def has_wheels(target: tuple[str, str]) -> bool:
+        where = ("--python-platform", target[0], "--python-version", target[1])
         sources = (REQUIREMENTS.name, PROJECT.name, "--extra", "all")
-        missing = resolve(*sources, "--only-binary", ":all:", *where).returncode
-        print(f"{system}, Python {python}: {'NEEDS A COMPILER' if missing else 'wheels only'}")
-        failed |= bool(missing)
-    sys.exit(failed)
+        return resolve(*sources, "--only-binary", ":all:", *where).returncode == 0
+
+    targets = list(product(SYSTEMS, PYTHONS))
+    with ThreadPoolExecutor(2) as pool:
+        found = list(pool.map(has_wheels, targets))
+    for (system, python), whole in zip(targets, found, strict=True):
+        print(f"{system}, Python {python}: {'wheels only' if whole else 'DOES NOT RESOLVE'}")
+    sys.exit(not all(found))
 
 
 if __name__ == "__main__":
