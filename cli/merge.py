@@ -149,7 +149,8 @@ def _file(name: str, runs: Sequence["Run"]) -> int:
 def _pairs(item: str, runs: Sequence["Run"]) -> dict[int, tuple[str, str]]:
     """For each later file that `--on` concerns: (the name in an earlier file, its own name)."""
     left, equals, right = (text.strip() for text in item.partition("="))
-    names, pairs = (left, right if equals else left), {}
+    names = (left, right if equals else left)
+    pairs: dict[int, tuple[str, str]] = {}
     for i, run in enumerate(runs):
         for other, own in (names, names[::-1]):
             if run.find(own) and any(earlier.find(other) for earlier in runs[:i]):

@@ -51,7 +51,7 @@ def read_gates(path: Path, track: Track) -> list[Surface]:
 
 def parse_gates(content: bytes, label: str, track: Track) -> list[Surface]:
     header, columns, rows = _table(content, label)
-    decimal = decimal_mark(cell for row in rows for cell in row.cells) or "."
+    decimal = _decimal(rows, columns)
     surfaces = []
     for row in rows:
         where = f"Line {row.line} of {label}"
@@ -60,11 +60,11 @@ def parse_gates(content: bytes, label: str, track: Track) -> list[Surface]:
                 f"{where} has more cells than there are headings; write numbers with a decimal "
                 "point, and put a name with a comma in quotes."
             )
-        cells = {key: row.cells[i] if i < len(row.cells) else "" for key, i in columns.items()}
+        cells = {key: str(row.cells[i]) if i < len(row.cells) else "" for key, i in columns.items()}
         if not (name := cells.pop("name").removeprefix("'")):
             raise WheelforceError(f"{where} has no name; give each surface one.")
         values = {
-            key: _number(cell, header.cells[columns[key]], _UNITS[key], decimal, where)
+            key: _number(cell, str(header.cells[columns[key]]), _UNITS[key], decimal, where)
             for key, cell in cells.items()
             if not is_missing(cell)
         }
@@ -111,6 +111,15 @@ def _table(content: bytes, label: str) -> tuple[Row, dict[str, int], list[Row]]:
     )
 
 
+def _decimal(rows: Sequence[Row], columns: Mapping[str, int]) -> str | None:
+    """None where a comma may as well group thousands, which it never does in degrees."""
+    units = {i: _UNITS[key] for key, i in columns.items() if key != "name"}
+    cells = [(units[i], str(c)) for row in rows for i, c in enumerate(row.cells) if i in units]
+    with_comma = {unit for unit, cell in cells if "," in cell}
+    likely = "," if "deg" in with_comma else None if with_comma else "."
+    return decimal_mark(cell for _, cell in cells) or likely
+
+
 def _key(heading: str) -> str:
     name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", split_heading(heading)[0])
     words = (_SAME_WORDS.get(word, word) for word in re.findall(r"[^\W_]+", name.casefold()))
@@ -118,7 +127,7 @@ def _key(heading: str) -> str:
     return "_".join(ordered)
 
 
-def _number(cell: str, heading: str, unit: str, decimal: str, where: str) -> float:
+def _number(cell: str, heading: str, unit: str, decimal: str | None, where: str) -> float:
     number = read_number(cell)
     value = None if number is None else value_of(number, decimal)
     scale = factor((number and number.unit) or split_heading(heading)[1] or unit, unit)

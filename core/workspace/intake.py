@@ -12,6 +12,7 @@ from ..files import file_hash
 from ..formats import ReadOptions, read_run
 from ..progress import Progress, part
 from ..signals.checks.quality import check_run
+from ..signals.run import Run
 from ..signals.statistics import summarise
 from .runs import ORIGINALS
 from .sidecar import Sidecar
@@ -99,16 +100,39 @@ def _store(
     run = read_run(
         arrival.files, ReadOptions(**arrival.answers), progress=part(progress, 0.05, 0.3)
     )
+    run, summaries = store_channels(folder, run, arrival.name, part(progress, 0.3, 0.5))
+
+    def checking(share: float, step: str) -> None:
+        progress(0.5 + 0.5 * share, f"Checking {arrival.name}")
+
+    findings = (*run.findings, *check_run(run, checking))
+    return RunRecord(
+        condition="",
+        format=run.format,
+        duration=run.duration,
+        channels=summaries,
+        findings=findings,
+        file_findings=findings,
+        size=sum(path.stat().st_size for path in arrival.files),
+        started=run.started,
+        **common,
+    )
+
+
+def store_channels(
+    folder: Path, run: Run, name: str, progress: Progress
+) -> tuple[Run, tuple[ChannelSummary, ...]]:
+    """Write its samples. Gives the run on that copy, and the record of each channel."""
     arrays = [channel.values for channel in run.channels]
-    slots = write_samples(folder, arrays, arrival.name, part(progress, 0.3, 0.4))
+    slots = write_samples(folder, arrays, name, part(progress, 0.0, 0.5))
     # From here on the stored copy serves: its channels are contiguous, and the reader's can go.
-    arrays = open_samples(folder, slots, arrival.name)
+    arrays = open_samples(folder, slots, name)
     run = replace(
         run, channels=tuple(replace(c, values=v) for c, v in zip(run.channels, arrays, strict=True))
     )
     summaries: list[ChannelSummary] = []
     for channel, slot in zip(run.channels, slots, strict=True):
-        progress(0.4 + 0.1 * len(summaries) / len(slots), f"Checking {arrival.name}")
+        progress(0.5 + 0.5 * len(summaries) / len(slots), f"Checking {name}")
         figures = summarise(channel)
         summaries.append(
             ChannelSummary(
@@ -122,21 +146,7 @@ def _store(
                 slot,
             )
         )
-
-    def checking(share: float, step: str) -> None:
-        progress(0.5 + 0.5 * share, f"Checking {arrival.name}")
-
-    findings = (*run.findings, *check_run(run, checking))
-    return RunRecord(
-        condition="",
-        format=run.format,
-        duration=run.duration,
-        channels=tuple(summaries),
-        findings=findings,
-        file_findings=findings,
-        size=sum(path.stat().st_size for path in arrival.files),
-        **common,
-    )
+    return run, tuple(summaries)
 
 
 def _content_hash(files: Sequence[Path]) -> str:

@@ -12,7 +12,7 @@ from ..signals.run import Channel, Run
 from .shelf import Shelf
 from .steps import steps_before
 from .storage.names import label, new_id, unused
-from .storage.records import Campaign, ModelRecord, RunRecord
+from .storage.records import Campaign, ModelRecord, RunRecord, in_use
 from .storage.samples import open_samples
 
 ORIGINALS = "original"
@@ -44,6 +44,7 @@ class RunSource:
             record.format,
             findings=record.file_findings,
             sha256=record.sha256,
+            started=record.started,
         )
         if record.trim:
             run = run.trim(*record.trim)
@@ -54,6 +55,15 @@ class RunSource:
 
 class Runs(Shelf[RunRecord]):
     kind = RunRecord
+
+    def all(self, campaign: str | None = None) -> list[RunRecord]:
+        """Oldest first, without the recordings that were cut or merged into other runs."""
+        return in_use(super().all(campaign))
+
+    def set_aside(self, campaign: str) -> list[RunRecord]:
+        """Those recordings. Each is a run again once nothing that was made from it is left."""
+        used = {run.id for run in self.all(campaign)}
+        return [run for run in super().all(campaign) if run.id not in used]
 
     def source(self, run_id: str, model: str | None = None) -> RunSource:
         record = self.get(run_id)
@@ -135,7 +145,7 @@ class Runs(Shelf[RunRecord]):
         return self._change(run_id, corrections=())
 
     def _names(self, campaign: str) -> set[str]:
-        return {run.name for run in self.all(campaign)}
+        return {run.name for run in super().all(campaign)}
 
     def _part(self, run: RunRecord, start: float, stop: float) -> RunRecord:
         if not (math.isfinite(stop) and 0 <= start < min(stop, run.duration)):

@@ -9,7 +9,15 @@ from typing import Any
 from ..errors import WheelforceError
 from .storage.catalogue import Catalogue
 from .storage.names import label
-from .storage.records import BASE_STATE, Campaign, ModelRecord, Record, RunRecord, VehicleState
+from .storage.records import (
+    BASE_STATE,
+    Campaign,
+    ModelRecord,
+    Record,
+    RunRecord,
+    VehicleState,
+    in_use,
+)
 
 
 def first_state(catalogue: Catalogue, campaign: str) -> str:
@@ -25,7 +33,7 @@ class States:
 
     def all(self, campaign: str) -> list[VehicleState]:
         """In the order of their first runs."""
-        names = dict.fromkeys(run.state for run in self._catalogue.all(RunRecord, campaign))
+        names = dict.fromkeys(run.state for run in self._in_use(campaign))
         return [self.get(campaign, name) for name in names]
 
     def get(self, campaign: str, name: str) -> VehicleState:
@@ -33,7 +41,7 @@ class States:
         return next((state for state in kept if state.name == name), VehicleState(name))
 
     def runs(self, campaign: str, name: str) -> list[RunRecord]:
-        return [run for run in self._catalogue.all(RunRecord, campaign) if run.state == name]
+        return [run for run in self._in_use(campaign) if run.state == name]
 
     def assign(self, run_ids: Sequence[str], name: str) -> None:
         """A name that differs from a known state's only in letter case means that state."""
@@ -118,9 +126,12 @@ class States:
 
     def models_by_run(self, model_id: str) -> dict[str, ModelRecord]:
         """The id of each of the campaign's runs → `model_for` its state."""
-        runs = self._catalogue.all(RunRecord, self._catalogue.get(ModelRecord, model_id).campaign)
+        runs = self._in_use(self._catalogue.get(ModelRecord, model_id).campaign)
         models = {state: self.model_for(model_id, state) for state in {run.state for run in runs}}
         return {run.id: models[run.state] for run in runs}
+
+    def _in_use(self, campaign: str) -> list[RunRecord]:
+        return in_use(self._catalogue.all(RunRecord, campaign))
 
     def _with(self, campaign: str, state: str, /, **changes: Any) -> Campaign:
         record = self._catalogue.get(Campaign, campaign)

@@ -58,9 +58,7 @@ class Track:
 
 def position_channels(run: Run) -> tuple[Channel, Channel] | None:
     """Latitude and longitude, known by their names and by an angle or nothing as their unit."""
-    angles = [
-        channel for channel in run.channels if _to_degrees(channel) and len(channel.values) > 2
-    ]
+    angles = [channel for channel in run.channels if _to_degrees(channel)]
     latitude = next((c for c in angles if _LATITUDE.search(c.name)), None)
     longitude = next((c for c in angles if _LONGITUDE.search(c.name)), None)
     return (latitude, longitude) if latitude and longitude and latitude is not longitude else None
@@ -76,6 +74,8 @@ def track_of(run: Run) -> Track:
             "logger's file, or give its position channels those names by an alias."
         )
     up, across = (thinned(channel, _RATE) for channel in channels)
+    if min(len(up.values), len(across.values)) < 3:
+        raise WheelforceError(f"{run.label} has no position; the receiver did not record then.")
     time = up.start + np.arange(len(up.values)) / up.rate
     own = across.start + np.arange(len(across.values)) / across.rate
     latitudes = up.values * (_to_degrees(up) or 1.0)

@@ -103,18 +103,20 @@ def _band_powers(channel: Channel, frames: int) -> Floats:
     bands = np.array([(hertz >= low) & (hertz < high) for low, high in pairwise(_BAND_EDGES)])
     bands = bands[bands.any(axis=1)]
     powers, taper = np.full((1 + len(bands), frames), np.nan), np.hanning(size + 2)[1:-1]
+    scale = 2 / (size * taper @ taper)
     for first, last in spans(len(inside), max(BLOCK // size, 1)):
         some = inside[first:last]
         block = channel.values[starts[some, None] + np.arange(size)].astype(np.float64)
         with np.errstate(all="ignore"):
             level = block[:, :1]
             means = (block - level).mean(axis=1, keepdims=True)
-            spectra = np.abs(np.fft.rfft((block - level - means) * taper)) ** 2
+            spectra = np.abs(np.fft.rfft((block - level - means) * taper)) ** 2 * scale
             powers[0, some], powers[1:, some] = (level + means)[:, 0], bands @ spectra.T
         release(channel.values)
     span = round(_DRIVING_SECONDS / _FRAME)
     sway = powers[0] - running_mean(powers[0], span)
-    powers[0] = np.where(powers[1] > 0, running_mean(sway**2, span // 2), powers[1])
+    # Alone, a sway of a few frames scatters widely; so it counts only where it outweighs the road.
+    powers[0] = np.where(powers[1] > 0, running_mean(sway**2, span // 2) + powers[1], powers[1])
     return powers
 
 

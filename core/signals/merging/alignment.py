@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats
 from ..binning import running_mean
 from ..gaps import filled
-from ..resampling import onto_grid
+from ..resampling import onto_grid, resample_into
 from ..run import Channel
 from .clock import MOST_DRIFT, Clock
 from .leads import Lead
@@ -116,11 +116,12 @@ def align(lead: Lead, offset: float) -> Alignment | None:
             clock, uncertainty = _refined(curves, rate, clock)
     if (curves := _curves(first, pieces, rate, clock, reach)) is None:
         return None
-    weights = curves.weights
-    correlation, lively = (
-        float(weights @ curves.values[:, curves.middle]),
-        weights > 0.1 * weights.max(),
-    )
+    weights, on_line = curves.weights, curves.values[:, curves.middle]
+    lively = weights > 0.1 * weights.max()
+    strays = _strays(curves, float(weights @ on_line), lively)
+    if strays.sum() == 1:  # One piece alone has a glitch, and says nothing of the clocks.
+        weights = weights * ~strays / weights[~strays].sum()
+    correlation = float(weights @ on_line)
     rivals = _rivals(weights @ curves.values)
     return Alignment(
         clock,
@@ -129,9 +130,7 @@ def align(lead: Lead, offset: float) -> Alignment | None:
         uncertainty,
         end - begin,
         tuple(Clock(clock.offset + lag / rate, clock.drift) for lag in rivals),
-        tuple(
-            clock.ruling(float(time)) for time in curves.times[_strays(curves, correlation, lively)]
-        ),
+        tuple(clock.ruling(float(time)) for time in curves.times[strays]),
     )
 
 
@@ -157,7 +156,7 @@ def _curves(
     for start, piece in pieces.items():
         size = len(piece)
         begin = clock.ruling(start - lags / rate)
-        around = onto_grid(first, rate * clock.pace, begin, size + 2 * lags)
+        around = _read(first, rate * clock.pace, begin, size + 2 * lags)
         if min(np.isfinite(x).mean() for x in (piece, around[lags:-lags])) < 0.9:
             continue
         own, other = (filled(x) - filled(x).mean() for x in (piece, around))
@@ -173,6 +172,17 @@ def _curves(
         return None
     curves, times, both = map(np.array, zip(*rows, strict=True))
     return _Curves(curves, times, both.T)
+
+
+def _read(channel: Channel, rate: float, start: float, samples: int) -> Floats:
+    """As `onto_grid`, which would round away the hundredths of a sample that are sought here."""
+    stride, offset = channel.rate / rate, (start - channel.start) * channel.rate
+    positions = offset + np.arange(samples) * stride
+    first, last = np.searchsorted(positions, [0, len(channel.values) - 1])
+    values = np.full(samples, np.nan)
+    if first < last:
+        resample_into(values[first:last], channel.values, stride, float(positions[first]))
+    return values
 
 
 def _best_line(curves: _Curves, rate: float, clock: Clock) -> tuple[Clock, float]:

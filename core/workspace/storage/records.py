@@ -1,7 +1,7 @@
 """What the catalogue holds. These fields, as JSON, are the workspace's storage format."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -9,7 +9,9 @@ from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter
 
 from ...estimation.estimate import Verdict
 from ...signals.corners import Position
+from ...signals.cutting.stretches import Stretch
 from ...signals.findings import Finding
+from ...signals.merging.clock import Clock
 from ...signals.preparation import Preparation
 from . import names
 
@@ -138,12 +140,32 @@ class Excerpt:
         return self.sha256 == other.sha256 and shared > 1e-9
 
 
+@dataclass(frozen=True)
+class MergedPart:
+    """A run that went into a merged one. start, stop: its seconds in its own recording.
+
+    offset, drift: that recording's `Clock` against the merged one. basis: what they rest on.
+    """
+
+    run: Id
+    name: str
+    sha256: str
+    start: float
+    stop: float
+    offset: float
+    drift: float
+    basis: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class RunRecord(Record):
     """trim: the seconds of the recording that this run keeps.
 
     findings: those within the trim; `file_findings` are those of the whole recording.
-    files: the upload as it came; several for a set of DAC files.
+    files: the upload as it came; several for a set of DAC files, or for a merged run.
+    started: the start time that its file states; see `Run.started`.
+    cut_from: the recording that it was cut from, whose samples it shares.
+    stretches: the list that is being edited for a cut of this run; `stretches_before` undoes it.
     """
 
     noun = "run"
@@ -161,6 +183,11 @@ class RunRecord(Record):
     files: Annotated[tuple[FileName, ...], Field(min_length=1)]
     sha256: str
     size: int
+    started: float | None = None
+    merged: tuple[MergedPart, ...] = ()
+    cut_from: OptionalId = ""
+    stretches: tuple[Stretch, ...] | None = None
+    stretches_before: tuple[Stretch, ...] | None = None
 
     @property
     def rate(self) -> float:
@@ -171,8 +198,27 @@ class RunRecord(Record):
         return self.files[0]
 
     @property
-    def excerpt(self) -> Excerpt:
-        return Excerpt(self.sha256, *(self.trim or (0.0, self.duration)))
+    def span(self) -> tuple[float, float]:
+        """Its seconds in its recording."""
+        return self.trim or (0.0, self.duration)
+
+    @property
+    def excerpts(self) -> list[Excerpt]:
+        """Of its recording, and of each file that the recording was merged from."""
+        excerpts = [Excerpt(self.sha256, *self.span)]
+        for part in self.merged:
+            start, stop = map(Clock(part.offset, part.drift).own, self.span)
+            excerpts.append(Excerpt(part.sha256, max(start, part.start), min(stop, part.stop)))
+        return excerpts
+
+    def overlaps(self, fitted: Sequence[Excerpt]) -> bool:
+        return any(own.overlaps(other) for own in self.excerpts for other in fitted)
+
+
+def in_use(runs: Sequence[RunRecord]) -> list[RunRecord]:
+    """Without those that were cut or merged into others here, which would count a drive twice."""
+    aside = {run.cut_from for run in runs} | {part.run for run in runs for part in run.merged}
+    return [run for run in runs if run.id not in aside]
 
 
 @dataclass(frozen=True, kw_only=True)

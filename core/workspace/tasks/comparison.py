@@ -25,7 +25,7 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
         sources = [workspace.runs.source(run, model_id) for run in runs]
         # The samples of a part of an offline run do not give it away, but its record does.
         fitted = workspace.models.get(model_id).fitted
-        fitted_on = {s.record.id for s in sources if any(map(s.record.excerpt.overlaps, fitted))}
+        fitted_on = {s.record.id for s in sources if s.record.overlaps(fitted)}
         likeliest = sorted(sources, key=lambda source: source.record.id not in fitted_on)
         offline = (source.load() for source in likeliest)
         contest = prepare_contest(model, offline, part(progress, 0.0, 0.3))

@@ -166,7 +166,7 @@ def estimate_one(
                 for t, s in score(estimate).items()
             },
             # The model knows a whole offline run again, but not one trimmed or split since.
-            fitted_on=estimate.fitted_on or any(map(run.excerpt.overlaps, order.model.fitted)),
+            fitted_on=estimate.fitted_on or run.overlaps(order.model.fitted),
             duration=estimate.samples / estimate.rate,
             chosen=estimate.conditions[int(np.bincount(estimate.chosen).argmax())],
             posterior=next(slots),

@@ -63,7 +63,7 @@ def fit_model(
             name=name,
             settings=settings,
             basis=basis,
-            fitted=tuple(source.record.excerpt for source in sources),
+            fitted=tuple(one for source in sources for one in source.record.excerpts),
         )
 
 
