@@ -31,14 +31,19 @@ def fit_autoregression(sums: LaggedSums, variances: Floats) -> Autoregression:
 
     variances: (channels,), each input's variance over all conditions, above zero.
     """
-    channels, taps = len(variances), sums.order + 1
+    return autoregression_of(sums.gram(), sums.rows, variances)
+
+
+def autoregression_of(gram: Floats, count: int, variances: Floats) -> Autoregression:
+    """gram: as `LaggedSums.gram` gives it, of `count` rows."""
+    channels, taps = gram.shape[:2]
     scale = np.tile(np.sqrt(variances), taps)
     # Oldest lag first: the last rows of the inverse Cholesky factor then whiten the present.
-    gram = sums.gram()[:, ::-1, :, ::-1].transpose(1, 0, 3, 2).reshape(len(scale), len(scale))
-    covariance = gram / sums.rows / np.outer(scale, scale) + _NOISE_SHARE * np.eye(len(scale))
+    gram = gram[:, ::-1, :, ::-1].transpose(1, 0, 3, 2).reshape(len(scale), len(scale))
+    covariance = gram / count / np.outer(scale, scale) + _NOISE_SHARE * np.eye(len(scale))
     rows = np.linalg.inv(np.linalg.cholesky(covariance))[-channels:] / scale
     # The residual of a fit is smaller than that of new data, by the parameters that it used.
-    used = min(channels * sums.order / sums.rows, 0.5)
+    used = min(channels * (taps - 1) / count, 0.5)
     rows *= np.sqrt((1 - used) / (1 + used))
     whitening = rows.reshape(channels, taps, channels).transpose(0, 2, 1)[:, :, ::-1]
     return Autoregression(whitening, float(np.log(np.diag(whitening[:, :, 0])).sum()))

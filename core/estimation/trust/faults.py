@@ -6,14 +6,13 @@ of a few chunks, so a suspicion costs no pass over the samples.
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from ...numerics.autoregression import Autoregression, fit_autoregression
-from ...numerics.sums import LaggedSums
+from ...numerics.autoregression import Autoregression, autoregression_of
 from ...signals.arrays import Floats
 
 Kind = Literal["inverted", "scaled", "swapped", "dead"]
@@ -57,6 +56,20 @@ class Fault:
 
 
 @dataclass(frozen=True, eq=False)
+class Chunk:
+    """gram: (channels, taps, channels, taps), summed over `rows` samples of a run."""
+
+    gram: Floats
+    rows: int
+
+    @classmethod
+    def of(cls, lagged: Floats) -> "Chunk":
+        """lagged: (rows, channels, taps)."""
+        flat = lagged.reshape(len(lagged), -1)
+        return cls((flat.T @ flat).reshape(lagged.shape[1:] * 2), len(lagged))
+
+
+@dataclass(frozen=True, eq=False)
 class Likelihood:
     """precision: (models, channels, taps, channels, taps), of a sample given its past."""
 
@@ -82,18 +95,18 @@ class Likelihood:
 
 @dataclass(frozen=True, eq=False)
 class Suspicions:
-    """without: for each channel, the models of the others. groups: channels that share a unit."""
+    """without: a channel → the models of the others. groups: channels that share a unit."""
 
     whole: Likelihood
-    without: Sequence[Likelihood]
+    without: Callable[[int], Likelihood]
     groups: Sequence[tuple[int, ...]]
 
-    def faults(self, chunks: Sequence[LaggedSums]) -> list[Fault]:
+    def faults(self, chunks: Sequence[Chunk]) -> list[Fault]:
         """The faults that best explain chunks of a run, each found after undoing those before."""
-        grams = np.array([chunk.gram() / chunk.rows for chunk in chunks])
+        grams = np.array([chunk.gram / chunk.rows for chunk in chunks])
         variances = np.diag(grams[:, :, 0, :, 0].mean(axis=0)) + np.finfo(np.float32).tiny
         # What the run's own autoregression achieves, and no offline model does, is its misfit.
-        own = np.mean([fit_autoregression(chunk, variances).log_gain for chunk in chunks])
+        own = np.mean([autoregression_of(c.gram, c.rows, variances).log_gain for c in chunks])
         misfit = float(own - self.whole.score(self.whole.pairs(grams).sum(axis=(2, 3))))
         chance = _CHANCE / np.sqrt(sum(chunk.rows for chunk in chunks))
         faults: list[Fault] = []
@@ -151,9 +164,10 @@ class Suspicions:
 
     def _deaths(self, grams: Floats) -> Iterator[Fault]:
         """A dead sensor gives white noise, of any level, that has nothing to do with the others."""
-        for channel, others in enumerate(self.without):
+        for channel in range(grams.shape[1]) if grams.shape[1] > 1 else ():
             power, *lagged = grams[:, channel, 0, channel].mean(axis=0)
             if np.abs(lagged).max(initial=0) < _MOST_NOISE_CORRELATION * power:
+                others = self.without(channel)
                 kept = np.delete(np.delete(grams, channel, axis=1), channel, axis=3)
                 score = others.score(others.pairs(kept).sum(axis=(2, 3))) - np.log(power) / 2
                 yield Fault("dead", (channel,), score.item())

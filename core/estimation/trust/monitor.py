@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ...numerics.autoregression import ORDER, Autoregression, fit_autoregression
-from ...numerics.filter_bank import SPAN, FilterBank, transform
+from ...numerics.autoregression import ORDER, fit_autoregression
+from ...numerics.filter_bank import SPAN
 from ...numerics.inputs import Inputs
-from ...numerics.sums import LaggedSums, lagged_sums, total
-from ...signals.arrays import Floats
+from ...numerics.sums import LaggedSums, total
+from ...signals.arrays import Floats, spans
 from ..offline.digest import Digest, evenly, widest, window_samples
 from ..offline.plan import Plan
-from .faults import Fault, Likelihood, Suspicions
+from .faults import Chunk, Fault, Likelihood, Suspicions
 
 # A frame is unfamiliar beyond these, or beyond 1.5 times what 99 % of the offline frames stay in.
 _SURPRISE_LIMIT = 3.0
@@ -31,6 +33,11 @@ _MOST_PARAMETERS = 200
 _ROWS_A_PARAMETER = 5
 _FRAMES_A_CHUNK = 4
 _MOST_CHUNKS = 24
+# Many inputs show a fault in fewer chunks, each of which costs more.
+_CHUNKS_TIMES_INPUTS = 280
+# This many innovations tell a frame's power to a tenth, far within the limits above.
+_INNOVATIONS_A_FRAME = 160
+_LAGGED_ROWS = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +65,13 @@ class Frames:
 class Monitor:
     """frame: in samples. extremes: (2, inputs), over all offline runs.
 
-    pooled: the whitening taps of all conditions as one.
+    whitening: (conditions, inputs, inputs, taps). pooled: those of all conditions as one.
     limits: of surprise and of imbalance.
     """
 
     frame: int
     extremes: Floats
-    banks: tuple[FilterBank, ...]
+    whitening: Floats
     log_gains: Floats
     pooled: Floats
     suspicions: Suspicions
@@ -80,25 +87,18 @@ class Monitor:
         # All conditions as one stand in for what lies between them.
         sums += [total(sums)] if len(sums) > 1 else []
         variances = np.mean([digest.variances for digest in digests], axis=0)
-
-        def fitted(kept: list[int], parts: Sequence[LaggedSums] = sums) -> list[Autoregression]:
-            return [fit_autoregression(each.select(kept), variances[kept]) for each in parts]
-
-        models = fitted(channels)
-        others = [[c for c in channels if c != left_out] for left_out in channels]
+        models = [fit_autoregression(each, variances) for each in sums]
         units = [plan.units[name] for name in plan.inputs]
         groups = [tuple(c for c in channels if units[c] == unit) for unit in dict.fromkeys(units)]
         monitor = cls(
             frame=window_samples(plan.rate),
             extremes=widest(np.array([digest.extremes for digest in digests])),
-            banks=tuple(
-                FilterBank.of(model.whitening.astype(_SINGLE)) for model in models[: len(digests)]
-            ),
+            whitening=np.array([model.whitening for model in models[: len(digests)]], _SINGLE),
             log_gains=np.array([model.log_gain for model in models[: len(digests)]]),
             pooled=models[-1].whitening,
             suspicions=Suspicions(
                 Likelihood.of(models),
-                [Likelihood.of(fitted(kept)) for kept in others if kept],
+                partial(_without, sums, variances),
                 [group for group in groups if len(group) > 1 and units[group[0]]],
             ),
         )
@@ -106,7 +106,7 @@ class Monitor:
 
     @property
     def order(self) -> int:
-        return self.banks[0].order
+        return int(self.whitening.shape[3]) - 1
 
     def frames(self, inputs: Inputs) -> Frames:
         def work(start: int, stop: int) -> Frames:
@@ -136,12 +136,19 @@ class Monitor:
             return []
         active = starts[by_chunk >= 0.1 * np.quantile(by_chunk, 0.9)] * self.frame
         size = _FRAMES_A_CHUNK * self.frame
-        chunks = [
-            lagged_sums(inputs, self.order, (start, start + size))
-            for start in active[evenly(len(active), _MOST_CHUNKS)].tolist()
-        ]
-        chunks = [chunk for chunk in chunks if chunk.rows >= self.frame]
+        most = min(_MOST_CHUNKS, max(_CHUNKS_TIMES_INPUTS // len(inputs.channels), 4))
+        chunks = []
+        for start in active[evenly(len(active), most)].tolist():
+            stop = min(start + size, inputs.samples)
+            valid = inputs.valid(start, stop, self.order)
+            if valid.sum() >= self.frame:
+                rows = self._lagged(inputs.block(start - self.order, stop))[valid]
+                chunks.append(Chunk.of(rows))
         return self.suspicions.faults(chunks) if chunks else []
+
+    def _lagged(self, block: Floats) -> Floats:
+        """(samples, inputs, taps), a view of (inputs, order + samples); tap i is i steps back."""
+        return sliding_window_view(block, self.order + 1, axis=1).transpose(1, 0, 2)[:, :, ::-1]
 
     def _calibrated(self, windows: Floats) -> "Monitor":
         """windows: (windows, inputs, order + frame), of the offline runs."""
@@ -158,23 +165,32 @@ class Monitor:
     def _measure(self, block: Floats, valid: NDArray[np.bool_], size: int) -> Frames:
         """block: (inputs, order + samples), in frames of `size` samples."""
         borders = np.arange(0, len(valid), size)
-        rows = np.add.reduceat(valid, borders, dtype=np.intp)
-        transformed, powers = transform(block, self.order), []
-        for bank in self.banks:
-            innovations = bank.apply(transformed)
-            np.square(innovations, out=innovations)
-            if not valid.all():
-                innovations *= valid
-            powers.append(np.add.reduceat(innovations, borders, axis=1) / np.maximum(rows, 1))
-        logs = np.log(np.array(powers, np.float64) + 1e-12)
+        step = max(self.frame // _INNOVATIONS_A_FRAME, 1)
+        lagged, counted = self._lagged(block)[::step].transpose(1, 2, 0), valid[::step]
+        taps = self.whitening.reshape(-1, len(block) * (self.order + 1))
+        squares = np.empty((len(taps), len(counted)), _SINGLE)
+        for start, stop in spans(len(counted), _LAGGED_ROWS):
+            squares[:, start:stop] = taps @ lagged[:, :, start:stop].reshape(-1, stop - start)
+        np.square(squares, out=squares)
+        if not counted.all():
+            squares *= counted
+        firsts = np.minimum(-(-borders // step), len(counted) - 1)
+        rows = np.add.reduceat(counted, firsts, dtype=np.intp)
+        powers = np.add.reduceat(squares, firsts, axis=1) / np.maximum(rows, 1)
+        logs = np.log(powers.reshape(len(self.whitening), len(block), -1) + 1e-12)
         level = np.log(np.exp(logs).mean(axis=1))
         present = block[:, self.order :]
         low, high = (f.reduceat(present, borders, axis=1).T for f in (np.minimum, np.maximum))
         # A frame with few samples says little.
-        judged = rows >= self.frame / 2
+        judged = rows * step >= self.frame / 2
         return Frames(
             reach=np.maximum(low / self.extremes[0], high / self.extremes[1]),
             surprise=np.exp(level.min(axis=0)) * judged,
             imbalance=(level - logs.mean(axis=1)).min(axis=0) * judged,
             nearest=(self.log_gains[:, None] - len(block) * level / 2).argmax(axis=0),
         )
+
+
+def _without(sums: Sequence[LaggedSums], variances: Floats, channel: int) -> Likelihood:
+    kept = [other for other in range(len(variances)) if other != channel]
+    return Likelihood.of([fit_autoregression(each.select(kept), variances[kept]) for each in sums])
