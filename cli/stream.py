@@ -48,10 +48,12 @@ def stream(
     The input is a row of numbers per sample, at the model's rate. A header is matched by names and
     units; without one, the columns are the model's inputs in order, after an optional time column.
 
-    The output is CSV: the time, the loads, and each condition's posterior.
+    The output is CSV: the time, the loads, and each condition's posterior. The verdict on the last
+    20 s goes to standard error whenever it changes.
     """
     from core.estimation.model_file import load_model
     from core.live.rows import read_blocks
+    from core.live.verdicts import LiveVerdicts
     from core.signals.preparation import Preparation
 
     model = load_model(model_file)
@@ -61,17 +63,21 @@ def stream(
     steps = sensors.preparation(model.plan.channels) or Preparation()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
-    started = False
+    started, verdicts = False, LiveVerdicts(live, model.rate, warn)
     for block in read_blocks(_chunks(), model, steps, columns, warn):
         if not started:
             delay = f"{live.delay} samples ({duration_text(live.delay / model.rate)})"
             warn(f"Streaming at {rate_text(model.rate)}, {delay} behind the input.")
             _write_header(model)
             started = True
-        _write_rows(live.push(block), model.rate)
+        while len(block):
+            due, block = block[: verdicts.due], block[verdicts.due :]
+            _write_rows(live.push(due), model.rate)
+            verdicts.pushed(len(due))
     if not started:
         raise WheelforceError("Standard input held no rows of numbers; pipe a logger's rows in.")
     _write_rows(live.finish(), model.rate)
+    verdicts.finish()
 
 
 def _chunks() -> Iterator[bytes]:

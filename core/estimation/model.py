@@ -369,7 +369,12 @@ class Model:
         given = self._completed(offsets, dict.fromkeys(self.inputs, math.nan), "input")
         zeros, at_rest = np.array(list(given.values())), self.static_loads(static)
         size = self.window_samples(window)
-        return Stream(self.reference, self.estimator, zeros, tare, size, at_rest, self._translation)
+
+        def judged(run: Run, tared: Mapping[str, float]) -> Verdict:
+            return self.estimate(run, window, static=static, offsets=tared).verdict
+
+        shape = self.plan, len(self.conditions)
+        return Stream(*shape, self.estimator, zeros, tare, size, at_rest, self._translation, judged)
 
     def frequency_response(self, target: str) -> tuple[Floats, Spectra]:
         """Frequencies in Hz, and the linear part's response: (conditions, inputs, frequencies)."""

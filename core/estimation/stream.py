@@ -12,9 +12,11 @@ from ..numerics.inputs import Inputs
 from ..signals.arrays import Floats
 from ..signals.band import limit_band_into, settling_samples
 from .adaptation.adapted import Translation
+from .estimate import Verdict
 from .finishing import finished, hold_start
+from .offline.plan import Plan
 from .offline.recording import Estimator
-from .trust.reference import Reference
+from .trust.recent import Judge, Recent
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,18 +47,20 @@ class Stream:
 
     def __init__(
         self,
-        reference: Reference,
+        plan: Plan,
+        conditions: int,
         estimator: Estimator,
         offsets: Floats,
         tare: float,
         window: int,
         static: Mapping[str, float],
         translation: Translation,
+        judge: Judge,
     ) -> None:
         """Use `Model.stream`. offsets: (inputs,), NaN for those to tare. window: in samples."""
         if not 0 < tare < math.inf:
             raise WheelforceError(f"The time to tare over must be above 0 s, not {tare:g}.")
-        self._plan = plan = reference.plan
+        self._plan = plan
         self._estimator, self._window = estimator, window
         self._static, self._offsets, self._translation = static, offsets, translation
         before, after = estimator.reach(self._window)
@@ -72,16 +76,28 @@ class Stream:
         self._scales = np.array([[plan.preparation.scale_of(name)] for name in plan.inputs])
         self._buffer: Floats = np.empty((len(plan.inputs), 0))
         self._bands = 1 if plan.method == "paper" else 3
-        self._ready: Floats = np.empty(
-            (self._bands * len(plan.targets) + len(reference.conditions), 0)
-        )
+        self._ready: Floats = np.empty((self._bands * len(plan.targets) + conditions, 0))
         self._received = self._estimated = self._answered = 0
         self._finished = False
+        self._recent = Recent(plan, judge)
 
     @property
     def offsets(self) -> dict[str, float]:
         """Input → the reading that counts as zero; NaN until it is tared."""
         return dict(zip(self._plan.inputs, self._offsets.tolist(), strict=True))
+
+    @property
+    def verdict(self) -> Verdict:
+        """Of the last 20 s that were pushed, as `Model.estimate` would judge them.
+
+        It is made when it is asked for, and takes longer than those seconds' loads.
+        """
+        return self._recent.verdict(self.offsets)
+
+    @property
+    def judged(self) -> tuple[float, float]:
+        """The seconds of the stream that `verdict` is of. Its times count from the first."""
+        return self._recent.span
 
     def push(self, block: ArrayLike) -> Output:
         """block: (samples, inputs), in the order, units and rate of the model's inputs."""
@@ -94,6 +110,7 @@ class Stream:
             )
         self._buffer = np.concatenate([self._buffer, samples.T * self._scales], axis=1)
         self._received += len(samples)
+        self._recent.add(samples)
         if self._received >= self._tare:
             self._estimate((self._received - self._after) // self._window * self._window)
         return self._answer(self._received - self.delay)

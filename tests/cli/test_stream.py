@@ -229,3 +229,13 @@ def test_rows_come_out_while_the_logger_still_runs(bench_model):
         assert len(process.stdout.readlines()) == 99
         assert b"99 samples" in process.stderr.read()
     assert process.returncode == 0
+
+
+def test_the_verdict_is_told_when_it_changes(stream):
+    values = samples(5, length=5000)[:, :3]
+    values[2500:, 2] *= 1000
+    lines = stream(as_text(values, NAMES), *ZEROS).err.splitlines()
+    assert lines[1] == "Verdict from 0 to 5 s: ok."
+    assert lines[2].startswith("Verdict from 15 to 35 s: unreliable.")
+    assert '"Defl" seems scaled wrongly' in lines[-2]
+    assert lines[-1] == "6 verdicts: 3 ok, 3 unreliable."

@@ -6,6 +6,7 @@ of a few chunks, so a suspicion costs no pass over the samples.
 """
 
 import itertools
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -22,6 +23,9 @@ Kind = Literal["inverted", "scaled", "swapped", "dead"]
 _LEAST_GAIN: dict[Kind, float] = {"inverted": 0.1, "swapped": 0.1, "scaled": 0.6, "dead": 0.3}
 _LEAST_GAIN_OF_SMALL_FACTOR = 1.5
 _SMALL_FACTOR = 4.0
+# Those gains hold up to this many inputs. More inputs gain more by chance, and far more by a fault.
+_ONE_CORNER = 7
+_SUSPICION_A_CHANNEL = 0.1
 _EXPONENTS = np.arange(-88, 89) / 8
 _FACTORS = np.r_[
     2 ** _EXPONENTS[np.abs(_EXPONENTS) >= 0.5], -(2 ** _EXPONENTS[np.abs(_EXPONENTS) >= 2])
@@ -111,7 +115,11 @@ class Suspicions:
         chance = _CHANCE / np.sqrt(sum(chunk.rows for chunk in chunks))
         faults: list[Fault] = []
         while len(faults) < _MOST_FAULTS:
-            suspects = [s for s in self._suspects(grams) if s.gain >= _least_gain(s) + chance]
+            suspects = [
+                s
+                for s in self._suspects(grams)
+                if s.gain >= _least_gain(s, len(variances)) + chance
+            ]
             if not suspects:
                 break
             best, *others = sorted(suspects, key=lambda suspect: -suspect.gain)
@@ -123,7 +131,9 @@ class Suspicions:
             grams = _undone(grams, best)
         if misfit < _FAMILIAR_MISFIT * len(variances):
             return [replace(fault, explains=True) for fault in faults]
-        return list(itertools.takewhile(lambda fault: fault.explains, faults)) or faults[:1]
+        least = _SUSPICION_A_CHANNEL * (len(variances) - _ONE_CORNER)
+        suspected = [fault for fault in faults[:1] if fault.gain > least]
+        return list(itertools.takewhile(lambda fault: fault.explains, faults)) or suspected
 
     def _suspects(self, grams: Floats) -> list[Fault]:
         pairs = self.whole.pairs(grams)
@@ -173,10 +183,11 @@ class Suspicions:
                 yield Fault("dead", (channel,), score.item())
 
 
-def _least_gain(fault: Fault) -> float:
+def _least_gain(fault: Fault, channels: int) -> float:
+    corners = max(channels / _ONE_CORNER, 1.0)
     if fault.kind == "scaled" and 1 / _SMALL_FACTOR < fault.factor < _SMALL_FACTOR:
-        return _LEAST_GAIN_OF_SMALL_FACTOR
-    return _LEAST_GAIN[fault.kind]
+        return _LEAST_GAIN_OF_SMALL_FACTOR * corners
+    return _LEAST_GAIN[fault.kind] * math.sqrt(corners)
 
 
 def _undone(grams: Floats, fault: Fault) -> Floats:

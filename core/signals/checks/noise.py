@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...wording import number
-from ..arrays import release
+from ..arrays import Floats, release
 from ..findings import Finding
 from ..run import Channel
 from ..units import factor, quantity, vibrates
 from .dropouts import HUGE
 
-_FRAME = 128
+FRAME = 128
 _FEWEST_FRAMES = 8
 _MOST_FRAMES = 256
 _LOWER, _UPPER = slice(24, 38), slice(38, 52)
@@ -34,7 +34,7 @@ _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+")
 _PLACE = re.compile(r"[fr][lr]|[lr][fr]|[vh][lr]|[lrf]|[lr]h|left|right|front|rear|links|rechts")
 
 
-class _Noise(NamedTuple):
+class Noise(NamedTuple):
     """level: its standard deviation, in the channel's unit. share: of the channel's."""
 
     level: float
@@ -84,20 +84,25 @@ def _noisy_among(alike: Sequence[Channel]) -> Iterator[tuple[float, Finding]]:
             yield noise.share, Finding("noisy", message, "warning", channel.name)
 
 
-def _noise(channel: Channel) -> _Noise | None:
+def _noise(channel: Channel) -> Noise | None:
     """From frames spread over the run, by the median, which impacts and faults do not move."""
-    frames = min(len(channel.values) // _FRAME, _MOST_FRAMES)
-    starts = np.linspace(0, len(channel.values) - _FRAME, frames).astype(np.intp)
-    samples = channel.values[starts[:, None] + np.arange(_FRAME)].astype(np.float64)
+    frames = min(len(channel.values) // FRAME, _MOST_FRAMES)
+    starts = np.linspace(0, len(channel.values) - FRAME, frames).astype(np.intp)
+    samples = channel.values[starts[:, None] + np.arange(FRAME)].astype(np.float64)
     release(channel.values)
+    return noise_in(samples)
+
+
+def noise_in(samples: Floats) -> Noise | None:
+    """samples: (frames, `FRAME`). None where too few of them are sound."""
     samples = samples[(np.abs(samples) < HUGE).all(axis=1)]
     samples = samples[np.ptp(samples, axis=1) > 0]
     if len(samples) < _FEWEST_FRAMES:
         return None
-    taper = np.hanning(_FRAME)
+    taper = np.hanning(FRAME)
     swings = samples - samples.mean(axis=1, keepdims=True)
     power = np.abs(np.fft.rfft(swings * taper)) ** 2 / (taper**2).sum()
     lower, upper = (float(np.median(power[:, band].mean(axis=1))) for band in (_LOWER, _UPPER))
     if not upper > 0:
         return None
-    return _Noise(upper**0.5, upper**0.5 / samples.std(), 1 / _FLAT < lower / upper < _FLAT)
+    return Noise(upper**0.5, upper**0.5 / samples.std(), 1 / _FLAT < lower / upper < _FLAT)

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core import Preparation, WheelforceError, fit
-from tests.core.estimation.plant import as_run, lap, offline
+from tests.core.estimation.plant import as_run, lap, offline, samples
 
 OFFSETS = {"a": 1.1, "b": 0.05, "c": -20.0}
 
@@ -87,3 +87,17 @@ def test_a_wrong_block_and_a_finished_stream_are_refused(model):
     assert stream.finish().samples == 0
     with pytest.raises(WheelforceError, match="finished"):
         stream.push(np.zeros((32, 3)))
+
+
+def test_a_stream_gives_the_verdict_of_its_last_seconds(model):
+    sound, flipped = samples(0, 2500, seed=8), samples(0, 2500, seed=9)
+    flipped[1] *= -1
+    stream = model.stream(OFFSETS)
+    assert stream.verdict.status == "check"
+    stream.push(sound[:3].T)
+    assert stream.verdict == model.estimate(as_run(sound[:3, 500:]), offsets=OFFSETS).verdict
+    assert (stream.verdict.loads["load"].status, stream.judged) == ("ok", (5, 25))
+    for block in np.array_split(flipped[:3].T, 70):
+        stream.push(block)
+    assert stream.verdict.status == "unreliable"
+    assert '"b" seems inverted' in stream.verdict.findings[0].message
