@@ -1,21 +1,22 @@
-"""Compare: every estimator and classifier over every run."""
+"""One model against the simpler estimators of the same runs, and the paper's classifiers."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from dash import Dash
 from dash.development.base_component import Component
 
-from components.actions import action_button
+from components.actions import action_button, link
 from components.comparison import estimators
 from components.comparison.scenario import study
 from components.controls import toolbar
+from components.data_tables import table_card
 from components.panels import (
     KeyNumber,
     Tone,
     card,
     empty_state,
     folded,
+    folded_card,
     hint,
     note,
     stack,
@@ -24,73 +25,77 @@ from components.panels import (
 from components.plots import plot
 from components.tables import table
 from core.charts.comparison import Row, fit_map, per_condition_fits
+from core.errors import WheelforceError
 from core.evaluation.comparison.winners import NO_CATEGORY, SPREAD_TITLES, Kind, Standing, standing
+from core.evaluation.comparison.worth import own_kind, worth_headline, worth_table
 from core.wording import count, fit_text
 from core.workspace.evidence import StoredComparison, start_comparison, stored_comparison
 from core.workspace.storage.records import ModelRecord
-from pages.context import Context, Form, Outcome, View
+from pages.context import Form, Outcome, View
 from pages.selection import (
     chosen_model,
     chosen_target,
     colours,
     model_picker,
-    no_model,
     running,
     target_picker,
 )
 
 _MOST_ROWS = 200
-_KEY_NUMBERS: dict[Kind, str] = {
-    "adaptive": "Adaptive",
-    "scheduled": "Scheduled",
-    "average": "Average model",
-}
 
 
-def layout(view: View) -> list[Component]:
-    model = chosen_model(view)
-    if model is None:
-        return [no_model(view)]
+def sections(view: View, model: ModelRecord) -> list[Component | None]:
     stored = stored_comparison(view.workspace, model.id)
     jobs = running(view, "comparison")
     if stored is None:
         invitation = empty_state(
             "Not compared yet",
-            "Put each single model, the average model, the paper's scheduled estimator and the "
-            "adaptive one to every run with a measured load, and Bayes against an SVM.",
+            "Is this model closer to the transducer than a simpler one would be? Set it against "
+            "one average model, the paper's estimator and each condition's own model.",
             _button(view, model, "Compare all runs"),
         )
         return [toolbar(model_picker(view, model)), *jobs, invitation]
-    result = standing(stored.comparison, chosen_target(view, model))
+    standings = {target: standing(stored.comparison, target) for target in model.targets}
+    result = standings[chosen_target(view, model)]
     again = _button(view, model, "Compare again")
     return [
         toolbar(model_picker(view, model), target_picker(view, model)),
         *jobs,
         stack(note(f"Out of date. {stored.outdated}", "warn", again) if stored.outdated else None),
+        _verdict(result, list(standings.values()), model, stored.comparison.omissions),
         stack(*study(stored.scenarios)),
-        _verdict(result, model, stored.comparison.omissions),
+        stack(_every_load(view, model, list(standings.values()))),
         *_tables(view, model, stored, result),
     ]
 
 
-def register(app: Dash, context: Context) -> None:
-    context.actions["compare"] = _start
-
-
-def _start(view: View, form: Form) -> Outcome:
+def start(view: View, form: Form) -> Outcome:
     return Outcome(job=start_comparison(view.workspace, form.text("model")))
+
+
+def download(view: View) -> tuple[str, bytes]:
+    model = chosen_model(view)
+    stored = model and stored_comparison(view.workspace, model.id)
+    if not (model and stored):
+        raise WheelforceError("The methods have not been compared; compare all runs first.")
+    standings = [standing(stored.comparison, target) for target in model.targets]
+    mark = " (out of date)" * bool(stored.outdated)
+    return f"{model.name} methods{mark}.csv", worth_table(standings, model.method).csv()
 
 
 def _button(view: View, model: ModelRecord, label: str) -> Component:
     return action_button(label, "compare", enabled=view.editor, primary=True, model=model.id)
 
 
-def _verdict(result: Standing, model: ModelRecord, omissions: Sequence[str]) -> Component:
+def _verdict(
+    result: Standing, standings: Sequence[Standing], model: ModelRecord, omissions: Sequence[str]
+) -> Component:
     """Good where the winner is the estimator that this model uses."""
     own = ("adaptive",) if model.method == "adaptive" else ("scheduled", "windowed")
+    shown: dict[Kind, str] = {own_kind(model.method): "This model", "average": "Average model"}
     numbers = [
-        KeyNumber(label, fit_text(mean), "mean FIT")
-        for kind, label in _KEY_NUMBERS.items()
+        KeyNumber(label, fit_text(mean), f"FIT of {result.target}")
+        for kind, label in shown.items()
         if (mean := result.mean(kind)) is not None
     ]
     notes = [note(omission) for omission in omissions]
@@ -98,7 +103,17 @@ def _verdict(result: Standing, model: ModelRecord, omissions: Sequence[str]) -> 
         advice = "Add runs with the transducer, or split one on the Runs page."
         return verdict("neutral", result.headline, f"{result.detail} {advice}", (), *notes)
     tone: Tone = "good" if result.winner.kind in own else "neutral"
-    return verdict(tone, result.headline, result.detail, numbers, *notes)
+    return verdict(tone, worth_headline(standings, model.method), result.headline, numbers, *notes)
+
+
+def _every_load(view: View, model: ModelRecord, standings: Sequence[Standing]) -> Component | None:
+    def look(row: int, title: str, text: str) -> str | Component:
+        return link(text, view.link(target=text)) if title == "Load" else text
+
+    if len(standings) == 1 or not any(result.unseen for result in standings):
+        return None
+    url = view.download("methods", model=model.id)
+    return table_card(worth_table(standings, model.method), url, look=look)
 
 
 def _tables(
@@ -111,17 +126,23 @@ def _tables(
         for run_id, run in zip(stored.run_ids, stored.comparison.runs, strict=True)
         if target in run.fits
     ]
+    classifiers = card(
+        "Classifiers",
+        estimators.classifier_table(result) if result.accuracies else None,
+        hint(" ".join(stored.comparison.setup)),
+        hint="How often the condition chosen for a whole run has the best single model.",
+    )
     cards = [
         _estimators(result, links, palette) if result.unseen else None,
         _categories(result) if len(result.categories) > 1 else None,
-        card(
-            "Classifiers",
-            estimators.classifier_table(result) if result.accuracies else None,
-            hint(" ".join(stored.comparison.setup)),
-            hint="How often the condition chosen for a whole run has the best single model.",
-        ),
-        _per_condition(result, palette),
         _runs(result, links) if result.runs else None,
+        folded_card(
+            "paper",
+            "The paper's classifiers and per-condition models",
+            hint(result.detail),
+            classifiers,
+            _per_condition(result, palette),
+        ),
     ]
     return [stack(part) for part in cards]
 
@@ -130,7 +151,7 @@ def _estimators(result: Standing, links: Sequence[str], palette: Mapping[str, st
     many = len(palette) > estimators.MOST_SINGLES
     singles = estimators.single_grid(result, palette)
     return card(
-        "Estimators",
+        f"Every estimator of {result.target}",
         estimators.ranking(result, links, palette),
         hint(
             "Scheduled chooses one single model for a whole run, as the paper's tables do. "
