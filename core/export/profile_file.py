@@ -55,7 +55,7 @@ def read_profile(content: bytes, file_name: str) -> Profile:
         if len(content) > _LARGEST:
             raise WheelforceError("It is too large for an export profile; choose a TOML file.")
         text = content.decode(find_encoding(content, None), "replace")
-        text = re.sub(r"\r\n?", "\n", text).rstrip("\0\x1a")
+        text = re.sub(r"\r\n?", "\n", text).rstrip("\0\x1a").replace("\xa0", " ")
         return _profile(_checked(_parsed(text), _KINDS), Path(file_name).stem)
     except WheelforceError as error:
         raise WheelforceError(f"{file_name}: {error}") from error
@@ -79,7 +79,9 @@ def profile_text(profile: Profile) -> str:
 
 
 def _written(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+    return (
+        json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f").replace("\xa0", r"\u00a0")
+    )
 
 
 def _parsed(text: str) -> dict[str, Any]:
@@ -109,7 +111,7 @@ def _checked(values: Mapping[str, Any], kinds: Mapping[str, type]) -> dict[str, 
             raise WheelforceError(f'There is no setting "{typed}"; {remedy}')
         if key in result:
             raise WheelforceError(f'"{key}" is set twice; keep one.')
-        if kinds[key] is float and type(value) is int:
+        if kinds[key] is float and re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", str(value)):
             value = float(str(value))
         if type(value) is not kinds[key]:
             raise WheelforceError(f'"{typed}" takes {_EXAMPLES[kinds[key]]}, not {value!r}.')

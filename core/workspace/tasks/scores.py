@@ -56,5 +56,5 @@ def score_source(
     if not any(run.find(name) for name in names):
         return _NOT_SCORED
     estimate = model.estimate(run, progress=progress)
-    fitted_on = estimate.fitted_on or any(map(source.record.excerpt.overlaps, record.fitted))
+    fitted_on = estimate.fitted_on or source.record.overlaps(record.fitted)
     return ScoredRun(estimate.samples / estimate.rate, fitted_on, score(estimate, slope))

@@ -11,7 +11,7 @@ from core.export.profiles import BUILT_IN, Profile, ProfileChannel
 
 TEXT = """# For the four-poster
 Force-Unit = "kN"
-rate = 205
+rate =\xa0"205"
 taper = 0
 axes = "sae"
 axes_right = "SAE mirrored -Fz"
