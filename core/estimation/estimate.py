@@ -12,6 +12,7 @@ from ..signals.arrays import Floats
 from ..signals.findings import Finding
 from ..signals.preparation import Preparation
 from .adaptation.noticing.evidence import Evidence
+from .levels.levelling import LevelSource
 
 Status = Literal["ok", "check", "unreliable"]
 
@@ -65,6 +66,7 @@ class Verdict:
     status: that of the worst load that matters in the run and that the sensors can see.
     loads: target → its own verdict; empty in an estimate that release 0.1.0 stored.
     evidence: what the run says of the vehicle, for `Model.change_over`.
+    level_source: what the loads' levels rest on.
     """
 
     status: Status
@@ -73,6 +75,7 @@ class Verdict:
     correction: Correction | None = None
     loads: Mapping[str, LoadVerdict] = field(default_factory=dict)
     evidence: Evidence | None = None
+    level_source: LevelSource = "static load"
 
     def of(self, target: str) -> LoadVerdict:
         """That load's verdict, or the run's status where it has none of its own."""

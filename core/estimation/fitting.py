@@ -15,7 +15,7 @@ from ..signals.preparation import Preparation
 from ..signals.run import Run
 from ..wording import count, listing, percent
 from .adaptation.noticing.witness_fit import fit_witnesses
-from .adaptive import fit_adaptive
+from .adaptive.training.fitting import fit_adaptive
 from .model import Model
 from .offline.digest import Digest, merged
 from .offline.plan import MOST_PROPOSED, Plan, plan_fit
@@ -134,11 +134,13 @@ def fit_summaries(
         weights=[summary.source.samples for summary in summaries],
         axis=0,
     )
+    static = adaptive.levels.static if adaptive else means
+    adaptive = adaptive and replace(adaptive, levels=replace(adaptive.levels, means=means))
     progress(1.0, "Fitted")
     return Model(
         plan=plan,
         conditions=conditions,
-        static=dict(zip(plan.targets, means.tolist(), strict=True)),
+        static=dict(zip(plan.targets, static.tolist(), strict=True)),
         sources=tuple(summary.source for summary in summaries),
         findings=tuple(findings),
         offline=offline,
@@ -168,6 +170,7 @@ def setup_of(plan: Plan, conditions: tuple[str, ...], priors: Floats) -> Setup:
         conditions=conditions,
         priors=priors,
         auxiliary=None if plan.auxiliary is None else plan.inputs.index(plan.auxiliary),
+        high_passed=bool(plan.preparation.band[0]),
     )
 
 

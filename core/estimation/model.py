@@ -24,9 +24,12 @@ from .adaptation.adapted import Adaptation, Adapted, Translation
 from .adaptation.adapting import Parent, adapt
 from .adaptation.noticing.change import Change, notice, with_change
 from .adaptation.noticing.witnesses import Witnesses
-from .adaptive import Adaptive
+from .adaptive.estimator import Adaptive
+from .adaptive.released.estimator import PerLoad
 from .estimate import Estimate, Verdict
 from .finishing import finished, hold_start
+from .levels.levelling import Levelling, levelled
+from .levels.zeros import Levels
 from .offline.clipping import without_clipping
 from .offline.digest import Digest
 from .offline.plan import Plan
@@ -48,8 +51,9 @@ _RESPONSE_SAMPLES = 1024
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """static: target → its mean over the offline runs. offline: one digest for each condition.
+    """static: target → its load at rest or, without `levels`, its mean over the offline runs.
 
+    offline: one digest for each condition.
     known_paper: None in an adaptive model, which makes its `paper` when it is compared with it.
     known_diagnostics: None until a fit or a model file has needed them.
     witnesses: None where the inputs cannot show a change of the vehicle.
@@ -64,7 +68,7 @@ class Model:
     offline: tuple[Digest, ...]
     paper_auxiliary: str
     known_paper: PaperFamily | None
-    adaptive: Adaptive | None
+    adaptive: Adaptive | PerLoad | None
     known_diagnostics: Diagnostics | None
     witnesses: Witnesses | None = None
     adaptation: Adaptation | None = None
@@ -96,6 +100,11 @@ class Model:
     @property
     def preparation(self) -> Preparation:
         return self.plan.preparation
+
+    @property
+    def levels(self) -> Levels | None:
+        """None for a model that takes each run's means off: `paper`, and those of release 0.1.0."""
+        return self.adaptive.levels if isinstance(self.adaptive, Adaptive) else None
 
     @property
     def auxiliary(self) -> str | None:
@@ -217,7 +226,11 @@ class Model:
     def as_paper(self) -> "Model":
         """The `paper` model of the same runs and settings."""
         plan = replace(self.plan, method="paper")
-        return replace(self, plan=plan, known_paper=self.paper, adaptive=None)
+        static = np.array(list(self.static.values()))
+        if self.levels:
+            static = static - self.levels.static + self.levels.means
+        means = dict(zip(self.targets, static.tolist(), strict=True))
+        return replace(self, plan=plan, static=means, known_paper=self.paper, adaptive=None)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         MODEL_FILE.write(Path(path), replace(self, known_diagnostics=self.diagnostics))
@@ -235,8 +248,8 @@ class Model:
         """The loads of a run, which need not have the targets.
 
         window: seconds for which a condition is chosen; 0 makes the run one window.
-        static: target → static load, in place of the offline mean.
-        offsets: input → the reading that counts as zero, in place of its mean over the run.
+        static: target → its load at rest in this run, in place of the model's.
+        offsets: input → its reading at rest in this run, in place of the zero that is found.
             A band with a low edge removes any offset, so they then have no effect.
         preparation: steps for this run, on top of those stored with the model.
         """
@@ -244,13 +257,11 @@ class Model:
         lined_up, inputs = self.lined_up(run, preparation)
         learnt = self.sources + (self.adaptation.sources if self.adaptation else ())
         fitted_on = any(source.matches(inputs) for source in learnt)
-        if offsets:
-            given = self._completed(offsets, dict.fromkeys(self.inputs, math.nan), "input")
-            if not self.preparation.then(preparation or Preparation()).band[0]:
-                zeros = self._translation.of_zeros(np.array(list(given.values())), inputs.offsets)
-                inputs = replace(inputs, offsets=zeros)
+        weighed = any(not math.isclose(loads_at_rest[t], self.static[t]) for t in self.targets)
+        levelling = self.levelled(inputs, offsets, preparation, weighed)
         size = self.window_samples(window) if window else inputs.samples
-        loads = self.estimator.estimate(inputs, size, progress)
+        loads = self.estimator.estimate(levelling.inputs, size, progress)
+        levelling.settle(loads.values)
         values, low, high = self.finished(loads, inputs, loads_at_rest)
         return Estimate(
             name=run.name,
@@ -267,7 +278,7 @@ class Model:
             static=loads_at_rest,
             fitted_on=fitted_on,
             judge=lambda: with_change(
-                judge(self.reference, run, preparation, lined_up, inputs, values, high),
+                judge(self.reference, run, preparation, lined_up, inputs, levelling, values, high),
                 self.witnesses,
                 self.plan,
                 self.static,
@@ -327,8 +338,10 @@ class Model:
         )
 
     def _on_readings(self, readings: Floats) -> tuple[Floats, Floats, Floats | None]:
-        inputs = Inputs.of(readings)
+        levelling = self.levelled(Inputs.of(readings))
+        inputs = levelling.inputs
         loads = self.estimator.estimate(inputs, self.window_samples(1.0))
+        levelling.settle(loads.values)
         return inputs.block(0, inputs.samples), loads.values, loads.half_width
 
     @property
@@ -344,13 +357,14 @@ class Model:
     ) -> dict[str, dict[str, Floats]]:
         """Condition → target → (samples,): each condition's model alone, with the static load."""
         _, inputs = self.lined_up(run, preparation)
-        singles = {}
+        levelling, singles = self.levelled(inputs, None, preparation), {}
         for condition in self.conditions if conditions is None else conditions:
             if condition not in self.conditions:
                 raise WheelforceError(
                     f'The model has no condition "{condition}"; it has {listing(self.conditions)}.'
                 )
-            values = self.estimator.single(inputs, self.conditions.index(condition))
+            values = self.estimator.single(levelling.inputs, self.conditions.index(condition))
+            levelling.settle(values)
             singles[condition] = self.finished(Loads(values, None, values), inputs, self.static)[0]
         return singles
 
@@ -364,17 +378,23 @@ class Model:
     ) -> Stream:
         """An estimator for live data; see `Stream`.
 
-        offsets: as for `estimate`. Inputs without one are tared over the first `tare` seconds.
+        offsets: as for `estimate`. The others are found from the first `tare` seconds.
         """
         given = self._completed(offsets, dict.fromkeys(self.inputs, math.nan), "input")
         zeros, at_rest = np.array(list(given.values())), self.static_loads(static)
-        size = self.window_samples(window)
+        weighed = any(not math.isclose(at_rest[t], self.static[t]) for t in self.targets)
+
+        def found(first: Inputs) -> Levelling:
+            return self.levelled(self._translation.of_inputs(first), offsets, None, weighed)
 
         def judged(run: Run, tared: Mapping[str, float]) -> Verdict:
-            return self.estimate(run, window, static=static, offsets=tared).verdict
+            # Zeros that were found are no user's word, and would hide what is to be said of them.
+            known = offsets if self.levels else tared
+            return self.estimate(run, window, static=static, offsets=known).verdict
 
-        shape = self.plan, len(self.conditions)
-        return Stream(*shape, self.estimator, zeros, tare, size, at_rest, self._translation, judged)
+        model = self.plan, len(self.conditions), self.estimator
+        size = self.window_samples(window)
+        return Stream(*model, zeros, tare, found, size, at_rest, self._translation, judged)
 
     def frequency_response(self, target: str) -> tuple[Floats, Spectra]:
         """Frequencies in Hz, and the linear part's response: (conditions, inputs, frequencies)."""
@@ -402,6 +422,20 @@ class Model:
                 f"of order {self.order}; use a longer run."
             )
         return lined_up, self._translation.of_inputs(inputs)
+
+    def levelled(
+        self,
+        inputs: Inputs,
+        offsets: Mapping[str, float] | None = None,
+        preparation: Preparation | None = None,
+        weighed: bool = False,
+    ) -> Levelling:
+        """The inputs of `lined_up`, from the zeros that the estimator counts from."""
+        named = self._completed(offsets, dict.fromkeys(self.inputs, math.nan), "input")
+        given = np.array(list(named.values()))
+        given = np.where(np.isnan(given), given, self._translation.of_zeros(given, inputs.offsets))
+        high_passed = bool(self.preparation.then(preparation or Preparation()).band[0])
+        return levelled(self.levels, self.plan, inputs, given, high_passed, weighed)
 
     def static_loads(self, given: Mapping[str, float] | None) -> dict[str, float]:
         """Every target's static load: the given one, or else the model's."""

@@ -1,7 +1,7 @@
 """Estimating while the samples arrive."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..signals.band import limit_band_into, settling_samples
 from .adaptation.adapted import Translation
 from .estimate import Verdict
 from .finishing import finished, hold_start
+from .levels.levelling import Levelling
 from .offline.plan import Plan
 from .offline.recording import Estimator
 from .trust.recent import Judge, Recent
@@ -52,16 +53,20 @@ class Stream:
         estimator: Estimator,
         offsets: Floats,
         tare: float,
+        levelled: Callable[[Inputs], Levelling],
         window: int,
         static: Mapping[str, float],
         translation: Translation,
         judge: Judge,
     ) -> None:
-        """Use `Model.stream`. offsets: (inputs,), NaN for those to tare. window: in samples."""
+        """Use `Model.stream`. offsets: (inputs,), NaN for those that `levelled` is to find.
+
+        window: in samples.
+        """
         if not 0 < tare < math.inf:
             raise WheelforceError(f"The time to tare over must be above 0 s, not {tare:g}.")
         self._plan = plan
-        self._estimator, self._window = estimator, window
+        self._estimator, self._window, self._levelled = estimator, window, levelled
         self._static, self._offsets, self._translation = static, offsets, translation
         before, after = estimator.reach(self._window)
         settling = settling_samples(plan.preparation.band, plan.rate)
@@ -156,7 +161,8 @@ class Stream:
                     f'"{name}" has no valid sample to be tared by; '
                     "start when it is recorded, tare for longer, or give its offset."
                 )
-        return Inputs.of(first).offsets
+        zeros = self._levelled(Inputs.of(first)).inputs.offsets
+        return np.linalg.solve(self._translation.mixing, zeros - self._translation.shift)
 
     def _answer(self, stop: int) -> Output:
         start, due = self._answered, max(stop - self._answered, 0)

@@ -28,7 +28,8 @@ class Examples:
 def average_estimate(model: Model, inputs: Inputs) -> dict[str, Floats]:
     """Target → (samples,), from the one model that is fitted on all conditions together."""
     values = filtered(inputs, model.paper.average)
-    return model.as_paper().finished(Loads(values, None, values), inputs, model.static)[0]
+    paper = model.as_paper()
+    return paper.finished(Loads(values, None, values), inputs, paper.static)[0]
 
 
 def with_pooled_variances(model: Model) -> Model:

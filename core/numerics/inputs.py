@@ -110,3 +110,13 @@ class Inputs:
         first = np.searchsorted(self.gaps[:, 1], start, side="right")
         last = np.searchsorted(self.gaps[:, 0], stop, side="left")
         return list(self.gaps[first:last].tolist())
+
+
+def overlaps(
+    stretches: NDArray[np.int64], first: int, last: int
+) -> Iterator[tuple[tuple[int, int], int, int]]:
+    """Each stretch that has samples from `first` to `last`, with the start and stop of those."""
+    starts, stops = stretches.reshape(-1, 2).T
+    met = slice(np.searchsorted(stops, first, side="right"), np.searchsorted(starts, last))
+    for low, high in stretches[met].tolist():
+        yield (low, high), max(low, first), min(high, last)

@@ -1,9 +1,12 @@
 """Spreading the blocks of one long run over the cores."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -22,3 +25,34 @@ def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterat
     with ThreadPoolExecutor(_THREADS) as pool:
         for first in range(0, len(items), _BATCH):
             yield from pool.map(work, items[first : first + _BATCH])
+
+
+_lock, _holders, _limit = threading.Lock(), list[None](), ExitStack()
+
+
+@contextmanager
+def one_core_each() -> Iterator[None]:
+    """Keep each matrix product on its own thread: a small one on every core beats the reverse.
+
+    The limit is the whole process's, so the last of several holders lifts it.
+    """
+    with _lock:
+        if not _holders:
+            _limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
+        _holders.append(None)
+    try:
+        yield
+    finally:
+        with _lock:
+            _holders.pop()
+            if not _holders:
+                _limit.close()
+
+
+@cache
+def _libraries() -> Any:
+    """Finding them takes milliseconds. SciPy brings a library of its own, which must be loaded."""
+    import scipy.linalg  # noqa: F401
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

@@ -1,6 +1,1 @@
-"""The adaptive estimator: FIR models per condition with nonlinear terms, blended, with a band."""
-
-from .estimator import Adaptive
-from .fitting import fit_adaptive
-
-__all__ = ["Adaptive", "fit_adaptive"]
+"""The default method: nonlinear terms, long filters, a soft blend of conditions, and a band."""

@@ -1,126 +1,122 @@
 """FIR filters as sums of triangles: single taps near the present, wider ones further off.
 
-A second of memory then costs some thirty parameters and not five hundred.
+A second of memory then costs some twenty-five parameters and not five hundred. Each triangle is
+twice as wide as the one before, so one cheap pass over a signal gives it from the last.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...signals.arrays import Floats
 
-Columns = NDArray[np.int64]
-"""(columns, 4): a signal, and the first, peak and last lag of a triangle of unit area on it.
+Taps = NDArray[np.int64]
+"""(taps, 2): a width w and a lag, sorted by width. Negative lags lead.
 
-The triangle is zero at its first and last lag. Negative lags lead.
+The tap is a triangle of unit area that reaches 2^w − 1 samples each way.
 """
 
-_SLOW_MEMORY_SECONDS = 1.0
-_SLOW_LEAD_SECONDS = 0.5
+_MEMORY_SECONDS = 1.0
+_LEAD_SECONDS = 0.4
 _TERM_MEMORY_SECONDS = 0.06
 _MOST_FINE = 130
+_MOST_FINE_OF_ALL_INPUTS = 640
+_FEW_INPUTS = 12
+
+
+def is_many(inputs: int) -> bool:
+    """A whole vehicle's inputs, where speed matters and the last digits do not."""
+    return inputs > _FEW_INPUTS
+
+
+def precision(inputs: int) -> type[np.floating[Any]]:
+    return np.float32 if is_many(inputs) else np.float64
 
 
 @dataclass(frozen=True, eq=False)
 class Lags:
-    """Triangles as (triangles, 3) lags.
+    """linear: for every input. term: for a nonlinear term.
 
-    near: for every input, over the lags that the order spans.
-    fine: the single taps that make `near` a full FIR filter; above order 100 they are wider.
-    slow: long memory and lead, for body motion.
-    term: for a nonlinear term.
+    fine: the single taps that make `linear` a full FIR filter of the order; above order 100 they
+    are wider. Many inputs stand in for each other's detail, and then there are none.
     """
 
-    near: Columns
-    fine: Columns
-    slow: Columns
-    term: Columns
+    linear: Taps
+    fine: Taps
+    term: Taps
 
     @classmethod
-    def of(cls, order: int, rate: float) -> "Lags":
-        lead = order // 4
-        memory = max(round(_SLOW_MEMORY_SECONDS * rate), 2 * order)
-        slow_lead = max(round(_SLOW_LEAD_SECONDS * rate), lead)
-        wide = _triangles(slow_lead + 1, memory + 1, single=4, growth=1.5)
-        is_near = (wide[:, 1] >= -(order // 2)) & (wide[:, 1] <= order)
-        spacing = -(-(lead + order + 1) // _MOST_FINE)
-        is_within = (wide[:, 0] >= -lead - 1) & (wide[:, 2] <= order + 1)
-        taps = np.setdiff1d(np.arange(-lead, order + 1, spacing), wide[is_near & is_within, 1])
-        fine = np.add.outer(taps, [-spacing, 0, spacing])
-        term_memory = max(round(_TERM_MEMORY_SECONDS * rate), order // 2)
-        term = _triangles(min(term_memory // 2, slow_lead) + 1, term_memory + 1, 1, growth=2)
-        # One wide triangle lets the fit cancel a term's own mean.
-        term = np.vstack([term, [*term[-1, 1:], max(memory, term_memory + 1) + 1]])
-        return cls(wide[is_near], fine, wide[~is_near], term)
+    def of(cls, order: int, rate: float, inputs: int, longest: int) -> "Lags":
+        """longest: the most memory that the offline runs can teach, in samples."""
+        memory = max(min(round(_MEMORY_SECONDS * rate), longest), order)
+        lead = max(min(round(_LEAD_SECONDS * rate), longest // 2), order // 4)
+        linear = [(0, lag) for lag in range(-2, 4)]
+        for width in range(1, memory.bit_length()):
+            lags = (-2 << width, 2 << width, 3 << width)
+            linear += [(width, lag) for lag in lags if -lead <= lag - (1 << width) * (lag < 0)]
+        linear = [(w, lag) for w, lag in linear if not w or lag + (1 << w) <= memory + 1]
 
-    @property
-    def extent(self) -> tuple[int, int]:
-        return extent(np.vstack([self.near, self.fine, self.slow, self.term]))
+        width = ((order + order // 4) // _MOST_FINE).bit_length()
+        fine = [(width, lag) for lag in range(-(order // 4), order + 1, 1 << width)]
+        fine = [tap for tap in fine if tap not in linear]
+        if is_many(inputs) and len(fine) * inputs > _MOST_FINE_OF_ALL_INPUTS:
+            fine = []
 
-
-def on_signals(triangles: Columns, signals: Sequence[int]) -> Columns:
-    """Each triangle on each signal."""
-    return np.column_stack(
-        [np.repeat(signals, len(triangles)), np.tile(triangles, (len(signals), 1))]
-    ).astype(np.int64)
-
-
-def extent(columns: Columns) -> tuple[int, int]:
-    """(lead, memory): how many samples the columns look ahead and back."""
-    return max(-int(columns[:, -3].min()) - 1, 0), max(int(columns[:, -1].max()) - 1, 0)
+        memory = max(min(round(_TERM_MEMORY_SECONDS * rate), longest), order // 2, 6)
+        if is_many(inputs):
+            term = [(0, 0), (1, -2), (1, 2), (2, -5), (2, 5)]
+        else:
+            term = [(0, -1), (0, 0), (0, 1), (1, -3), (1, 3), (2, -6), (2, 6)]
+        for width in range(3, (memory // 3).bit_length() + 1):
+            lag = 3 << (width - 1)
+            term += [(width, lag)] + [(width, -lag)] * (not is_many(inputs) and 2 * lag <= memory)
+        return cls(*(np.array(taps, np.int64).reshape(-1, 2) for taps in (linear, fine, term)))
 
 
-def taps_of(columns: Columns, weights: Floats, signals: int, lead: int, memory: int) -> Floats:
-    """(filters, signals, lead + 1 + memory) from weights: (filters, columns)."""
-    lags = np.arange(-lead, memory + 1)
-    shapes, of_column = np.unique(columns[:, 1:], axis=0, return_inverse=True)
-    triangles = np.array([np.interp(lags, at, [0, 2 / (at[2] - at[0]), 0]) for at in shapes])
-    taps = np.empty((len(weights), signals, len(lags)))
-    for signal in range(signals):
-        own = columns[:, 0] == signal
-        taps[:, signal] = weights[:, own] @ triangles[of_column[own]]
-    return taps
+def extent(taps: Taps) -> tuple[int, int]:
+    """(lead, memory): how many samples the taps look ahead and back."""
+    radii = (1 << taps[:, 0]) - 1
+    return int((radii - taps[:, 1]).max(initial=0)), int((radii + taps[:, 1]).max(initial=0))
 
 
-def regressors(columns: Columns, signals: Floats, rows: range, out: Floats) -> None:
-    """Fill out: (columns, rows) with the signals, filtered by the triangles, at those samples.
+def widened(signals: Floats, width: int) -> Floats:
+    """Signals under the triangle of that width, under the next one, times 4.
 
-    A triangle is a rise and a fall, and two look-ups in a twice-summed signal give either.
+    They lose 2^width samples at each end.
     """
-
-    def at(values: Floats, lag: int) -> Floats:
-        return values[rows.start - lag : rows.stop - lag : rows.step]
-
-    summed, summed_signal = np.zeros(signals.shape[1] + 2), -1
-    fall, fell = summed, (-1, 0, 0)
-    for row, (signal, first, peak, last) in zip(out, columns.tolist(), strict=True):
-        if last - first == 2:
-            row[:] = at(signals[signal], peak)
-            continue
-        if signal != summed_signal:
-            np.cumsum(np.cumsum(signals[signal]), out=summed[2:])
-            summed_signal = signal
-        # One triangle's fall is the next one's rise.
-        if fell != (signal, first, peak):
-            fall = (at(summed, first - 1) - at(summed, peak - 1)) * (1 / (peak - first))
-        rise, fell = fall, (signal, peak, last)
-        fall = (at(summed, peak - 1) - at(summed, last - 1)) * (1 / (last - peak))
-        np.multiply(rise - fall, 2 / (last - first), out=row, casting="same_kind")
+    half = 1 << width
+    pairs = signals[..., half:] + signals[..., :-half]
+    return np.asarray(pairs[..., half:] + pairs[..., :-half])
 
 
-def _triangles(lead: int, memory: int, single: int, growth: float) -> Columns:
-    """Overlapping triangles between the lags −lead and memory."""
+def smoothed(signals: Floats, width: int) -> Floats:
+    """Under the triangle of that width, and so 2^width − 1 samples shorter at each end."""
+    for each in range(width):
+        signals = widened(signals, each)
+    return signals * 0.25**width
 
-    def knots(end: int) -> list[int]:
-        lags = [0]
-        while lags[-1] < end:
-            lag = lags[-1]
-            lags.append(lag + 1 if lag < single else round(lag * growth))
-        if len(lags) > single + 2 and end - lags[-2] < (lags[-2] - lags[-3]) / 2:
-            del lags[-2]
-        return [*lags[:-1], end]
 
-    lags = np.array([-lag for lag in knots(lead)[:0:-1]] + knots(memory))
-    return np.column_stack([lags[:-2], lags[1:-1], lags[2:]])
+def lagged(signals: Floats, taps: Taps, memory: int, samples: int) -> Iterator[Floats]:
+    """For each tap, a (signals, samples) view of the signals under it, times its `gain`.
+
+    signals: with `memory` samples before the first one that is wanted.
+    """
+    width = 0
+    for wanted, lag in taps.tolist():
+        while width < wanted:
+            signals, memory, width = widened(signals, width), memory - (1 << width), width + 1
+        yield signals[:, memory - lag : memory - lag + samples]
+
+
+def gains(taps: Taps) -> Floats:
+    """(taps,): the area that `lagged` gives each triangle. Scaling its weight costs less."""
+    return np.asarray(4.0 ** taps[:, 0])
+
+
+def responses(taps: Taps, lead: int, memory: int) -> Floats:
+    """(taps, lead + 1 + memory): each tap's impulse response."""
+    halves, lags = 1 << taps[:, :1], np.arange(-lead, memory + 1)
+    return np.asarray(np.maximum(halves - np.abs(lags - taps[:, 1:]), 0) / halves**2)

@@ -1,50 +1,50 @@
 """The fitted adaptive estimator, and running it."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ...numerics.filter_bank import frame_size
-from ...numerics.inputs import Inputs
+from ...numerics.inputs import Inputs, overlaps
+from ...numerics.threads import one_core_each
 from ...progress import Progress, part, silent
 from ...signals.arrays import Floats, allocate
+from ..levels.zeros import Levels
 from ..offline.recording import Loads
-from .band import Band, symptoms_of
-from .basis import taps_of
+from .band import Band, margin_for
+from .basis import precision
+from .blending import blended
 from .evidence import Evidence
-from .primary import Primary, blended
-from .signals import Carriers
+from .regressors import Regressors
 
-_SPAN = 1 << 15
-
-
-@dataclass(frozen=True, eq=False)
-class LoadModel:
-    """linear: the best models without terms, for frequency responses."""
-
-    primary: Primary
-    linear: Primary
-    band: Band
+_SPAN = 1 << 13
+_RECOGNISING = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Adaptive:
-    """loads: one for each target. settings: label → what was chosen, in words.
+    """It takes the inputs from their readings at rest, and gives the loads from theirs.
 
-    held_out_fit: (targets, conditions), on parts in time that were held out of the fit.
+    weights: (conditions, loads, columns), in the loads' units.
+    linear: the same for the best models without terms, for frequency responses.
+    settings: label → what was chosen, in words.
+    held_out_fit: (loads, conditions), on parts in time that were held out of the fit.
     """
 
-    carriers: Carriers
+    regressors: Regressors
+    weights: Floats
+    linear: Floats
     evidence: Evidence
-    loads: tuple[LoadModel, ...]
+    band: Band
+    levels: Levels
     settings: Mapping[str, str]
     held_out_fit: Floats
 
     @property
     def lead(self) -> int:
         """How many of the `linear_taps` come before the present sample's."""
-        return max(load.linear.extent[0] for load in self.loads)
+        return self.regressors.linear_extent[0]
 
     def blind_start(self, order: int) -> int:
         """Where the narrow taps would read the mirrored samples before a run's start."""
@@ -52,23 +52,16 @@ class Adaptive:
 
     def linear_taps(self) -> Floats:
         """(conditions, targets, inputs, taps), in the model's units; tap i has lag i − `lead`."""
-        memory = max(load.linear.extent[1] for load in self.loads)
-        rms = self.carriers.input_rms
-        taps = [
-            taps_of(load.linear.columns, load.linear.weights[:, 1:], len(rms), self.lead, memory)
-            for load in self.loads
-        ]
-        return np.stack(taps, axis=1) / rms[:, None]
+        return self.regressors.linear_taps(self.linear)
 
     def reach(self, window: int) -> tuple[int, int]:
         """The samples before and after a window, in whole windows, that its results depend on."""
-        carriers, evidence = self.carriers, self.evidence
-        margin = max(load.band.margin for load in self.loads)
-        lead, memory = np.max([load.primary.extent for load in self.loads], axis=0).tolist()
+        evidence, margin = self.evidence, margin_for(self.band.widths)
+        lead, memory = self.regressors.extent
         crossfade = -(-(margin + min(evidence.crossfade, window) // 2 + 1) // window) * window
         judged = (evidence.pooled(window) - 1) * window + evidence.order
-        before = max(margin + memory + carriers.memory, carriers.fade, crossfade + judged)
-        after = max(margin + lead + carriers.radius, carriers.fade, crossfade)
+        before = max(margin + max(memory, lead), crossfade + judged)
+        after = max(margin + lead, crossfade)
         return -(-before // window) * window, -(-after // window) * window
 
     def estimate(
@@ -79,59 +72,45 @@ class Adaptive:
         within: tuple[int, int] | None = None,
     ) -> Loads:
         """within: the only samples whose values and band are wanted; the others stay zero."""
-        recognising = 1 / (len(self.loads) + 1)
-        posterior = self.evidence.posterior(inputs, window, part(progress, 0, recognising))
-        values, widths = (allocate((len(self.loads), inputs.samples)) for _ in range(2))
-        margin = max(load.band.margin for load in self.loads)
+        weights, margin = self._weights, margin_for(self.band.widths)
+        values, widths = (self._room(inputs) for _ in range(2))
         stretches = np.array(inputs.stretches(longer_than=0))
 
         def work(first: int, last: int) -> None:
-            for stretch, start, stop in _overlaps(stretches, first, last):
-                wide = start - margin, stop + margin
-                shares = self.evidence.blend(posterior, window, *wide)
-                for index, load in enumerate(self.loads):
-                    signals, estimates = load.primary.apply(self.carriers, inputs, stretch, *wide)
-                    estimate = blended(estimates, shares)
-                    values[index, start:stop] = estimate[margin:-margin]
-                    symptoms = symptoms_of(signals, estimates, estimate)
-                    widths[index, start:stop] = load.band.half_width(symptoms)
+            for stretch, start, stop in overlaps(stretches, first, last):
+                rows = self.regressors.rows(inputs, stretch, start - margin, stop + margin)
+                loads = blended(rows, weights, self.evidence, posterior, window, start - margin)
+                values[:, start:stop] = loads[:, margin:-margin]
+                widths[:, start:stop] = self.band.half_width(rows.levels, loads)
 
-        rest, written = part(progress, recognising, 1), (values, widths, posterior)
-        for _ in inputs.scan(
-            work, self._span(margin), rest, step="Estimating", within=within, written=written
-        ):
-            pass
+        with one_core_each():
+            posterior = self.evidence.posterior(inputs, window, part(progress, 0, _RECOGNISING))
+            rest, written = part(progress, _RECOGNISING, 1), (values, widths, posterior)
+            for _ in inputs.scan(
+                work, _SPAN, rest, step="Estimating", within=within, written=written
+            ):
+                pass
         return Loads(values, widths, posterior)
 
     def single(self, inputs: Inputs, condition: int) -> Floats:
         """(targets, samples), from that condition's models alone."""
-        values = allocate((len(self.loads), inputs.samples))
-        stretches = np.array(inputs.stretches(longer_than=0))
-        alone = [
-            replace(load.primary, weights=load.primary.weights[[condition]]) for load in self.loads
-        ]
+        values, alone = self._room(inputs), self._weights[[condition]]
+        stretches, certain = np.array(inputs.stretches(longer_than=0)), np.ones((1, 1))
 
         def work(first: int, last: int) -> None:
-            for stretch, start, stop in _overlaps(stretches, first, last):
-                for row, primary in zip(values, alone, strict=True):
-                    row[start:stop] = primary.apply(self.carriers, inputs, stretch, start, stop)[1]
+            for stretch, start, stop in overlaps(stretches, first, last):
+                rows = self.regressors.rows(inputs, stretch, start, stop)
+                values[:, start:stop] = blended(rows, alone, self.evidence, certain, _SPAN, start)
 
-        for _ in inputs.scan(work, self._span(0), written=[values]):
-            pass
+        with one_core_each():
+            for _ in inputs.scan(work, _SPAN, written=[values]):
+                pass
         return values
 
-    def _span(self, margin: int) -> int:
-        """Samples to work on at a time, so that with their margins they fill whole frames."""
-        order = max(sum(load.primary.extent) for load in self.loads)
-        hop = frame_size(order) - order
-        return max(_SPAN // hop, 2) * hop - 2 * margin
+    @cached_property
+    def _weights(self) -> Floats:
+        dtype = precision(len(self.regressors.carriers.input_rms))
+        return (self.weights / self.regressors.gains).astype(dtype)
 
-
-def _overlaps(
-    stretches: Floats, first: int, last: int
-) -> Iterator[tuple[tuple[int, int], int, int]]:
-    """Each stretch that has samples from `first` to `last`, with the start and stop of those."""
-    starts, stops = stretches.reshape(-1, 2).T
-    met = slice(np.searchsorted(stops, first, side="right"), np.searchsorted(starts, last))
-    for low, high in stretches[met].tolist():
-        yield (low, high), max(low, first), min(high, last)
+    def _room(self, inputs: Inputs) -> Floats:
+        return allocate((self.weights.shape[1], inputs.samples), self._weights.dtype)

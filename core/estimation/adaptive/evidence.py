@@ -1,10 +1,12 @@
 """Which condition a window resembles, and how the models are blended over time."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy.special import softmax
 
 from ...numerics.autoregression import ORDER, fit_autoregression
@@ -14,16 +16,18 @@ from ...numerics.sums import lagged_sums, total
 from ...progress import Progress, silent
 from ...signals.arrays import Floats, allocate, spans
 from ..offline.recording import Recording, Setup
+from .basis import is_many, precision
 
 _TEMPER = 20.0
 _LEVEL_SPREAD = 0.25
 _LEAST_SECONDS = 1.0
-_CROSSFADE_SECONDS = 0.5
+_CROSSFADE_SECONDS = 0.25
 _ROWS_A_PARAMETER = 5
 _LAGGED_ROWS = 1024
 _LEAST_RATE = 128
 _MOST_STRIDE = 3
 _LEAST_ROWS = 100
+_MANY_INPUTS_STEP = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,7 @@ class Evidence:
     low_pass, stride: the inputs pass these taps first, and the whitening's lags lie `stride` apart.
     least: a window shorter than this many samples is judged together with those before it.
     crossfade: the samples over which one window's blend gives way to the next.
+    step: every how many samples an innovation is taken, if the window divides by it.
     """
 
     whitening: Floats
@@ -46,6 +51,7 @@ class Evidence:
     temper: float
     least: int
     crossfade: int
+    step: int
 
     @property
     def order(self) -> int:
@@ -81,13 +87,12 @@ class Evidence:
         """(windows, conditions + 1): the innovations' energies, then the count of sound samples."""
         conditions = len(self.priors)
         table = allocate((-(-inputs.samples // window), conditions + 1))
-        # Low-passed innovations lose nothing when every other one is left out.
-        step = 2 if self.stride > 2 and window % 2 == 0 else 1
+        step, dtype = math.gcd(self.step, window), self.whitening.dtype
 
         def energies(start: int, stop: int) -> tuple[int, Floats]:
             valid = inputs.valid(start, stop, self.order)[::step]
             rows = np.ones((conditions + 1, len(valid)))
-            self._energies(inputs.block(start - self.order, stop), step, rows[:-1])
+            self._energies(inputs.block(start - self.order, stop, dtype), step, rows[:-1])
             rows *= step * valid
             borders = np.maximum(np.arange(start // window * window, stop, window) - start, 0)
             return start // window, np.add.reduceat(rows, borders // step, axis=1).T
@@ -96,16 +101,20 @@ class Evidence:
             table[first : first + len(sums)] += sums
         return table
 
-    def blend(self, posterior: Floats, window: int, start: int, stop: int) -> Floats:
-        """(conditions, stop − start): each model's share of each sample."""
+    def fading(self, window: int, start: int, stop: int) -> tuple[NDArray[np.intp], Floats]:
+        """For each sample a window, and that window's share of it. The one before has the rest."""
         fade = min(self.crossfade, window)
         past_border = np.arange(start, stop) + (fade + 1) / 2
         later = np.floor(past_border / window)
         share = np.minimum((past_border - later * window) / fade, 1)
-        share *= share * (3 - 2 * share)
-        windows = np.arange(int(later[0]) - 1, int(later[-1]) + 1)
+        return later.astype(np.intp), share * share * (3 - 2 * share)
+
+    def blend(self, posterior: Floats, window: int, start: int, stop: int) -> Floats:
+        """(conditions, stop − start): each model's share of each sample."""
+        later, share = self.fading(window, start, stop)
+        windows = np.arange(later[0] - 1, later[-1] + 1)
         nearby = posterior[np.clip(windows, 0, len(posterior) - 1)].T
-        lengths = np.bincount((later - later[0]).astype(np.intp))
+        lengths = np.bincount(later - later[0])
         shares: Floats = np.repeat(np.diff(nearby), lengths, axis=1)
         shares *= share
         shares += np.repeat(nearby[:, :-1], lengths, axis=1)
@@ -148,7 +157,7 @@ def _low_pass(stride: int) -> Floats:
 
 def _filtered(block: Floats, taps: Floats) -> Floats:
     """(channels, samples − taps + 1)."""
-    return np.array([np.convolve(row, taps, "valid") for row in block])
+    return np.array([np.convolve(row, taps.astype(row.dtype), "valid") for row in block])
 
 
 def fit_evidence(recordings: Sequence[Recording], setup: Setup, input_rms: Floats) -> Evidence:
@@ -181,7 +190,7 @@ def fit_evidence(recordings: Sequence[Recording], setup: Setup, input_rms: Float
     kept = slice(None) if setup.auxiliary is None else slice(-1, None)
     gains = np.diagonal(whitening[:, :, :, 0], axis1=1, axis2=2)[:, kept]
     return Evidence(
-        whitening=whitening[:, kept][:, :, np.argsort(channels)],
+        whitening=whitening[:, kept][:, :, np.argsort(channels)].astype(precision(len(channels))),
         log_gains=np.log(gains).sum(axis=1),
         priors=np.asarray(setup.priors, float),
         low_pass=low_pass,
@@ -189,4 +198,7 @@ def fit_evidence(recordings: Sequence[Recording], setup: Setup, input_rms: Float
         temper=_TEMPER,
         least=max(round(_LEAST_SECONDS * setup.rate), 1),
         crossfade=max(round(_CROSSFADE_SECONDS * setup.rate), 1),
+        # Low-passed innovations lose nothing when every other one is left out, and many inputs
+        # give far more of them than the temper counts.
+        step=(2 if stride > 2 else 1) * (_MANY_INPUTS_STEP if is_many(len(channels)) else 1),
     )

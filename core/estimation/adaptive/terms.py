@@ -8,15 +8,16 @@ import numpy as np
 
 from ...signals.arrays import Floats
 
-Carrier = Literal["level", "rate"]
-Shape = Literal["above", "below", "saturated", "limited"]
+Carrier = Literal["level", "rate", "stroke", "slow"]
+Shape = Literal["above", "below", "size", "saturated", "limited"]
 
 
 @dataclass(frozen=True)
 class Factor:
-    """One function of one input's level or rate, both in multiples of their offline RMS.
+    """One function of one carrier of one input, in multiples of the carrier's offline RMS.
 
     above, below: the excess past `at`, as of a stop or a damper's knee.
+    size: the magnitude, as of a damper that is harder one way.
     saturated: tanh(x / at), as of friction.
     limited: x within ±at, so that a product stops growing where the offline data end.
     """
@@ -33,10 +34,12 @@ class Factor:
                 values = np.maximum(carrier - self.at, 0)
             case "below":
                 values = np.minimum(carrier - self.at, 0)
+            case "size":
+                values = np.abs(carrier)
             case "saturated":
                 values = np.tanh(carrier / self.at)
             case "limited":
-                values = np.clip(carrier, -self.at, self.at)
+                values = carrier.clip(-self.at, self.at)
         return values
 
 
@@ -49,7 +52,9 @@ def describe(terms: Sequence[Term], inputs: Sequence[str]) -> list[str]:
 
     def subject(factor: Factor) -> str:
         name = inputs[factor.input]
-        return name if factor.carrier == "level" else f"{name} rate"
+        return {"level": name, "slow": f"slow {name}"}.get(
+            factor.carrier, f"{name} {factor.carrier}"
+        )
 
     def words(term: Term) -> str:
         if len(term) > 1:

@@ -26,7 +26,10 @@ class Recording:
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """priors: (conditions,), summing to 1. auxiliary: an index into `inputs`, if one was chosen."""
+    """priors: (conditions,), summing to 1. auxiliary: an index into `inputs`, if one was chosen.
+
+    high_passed: the runs have passed a band with a low edge, and so have no levels.
+    """
 
     rate: float
     order: int
@@ -36,11 +39,12 @@ class Setup:
     conditions: tuple[str, ...]
     priors: Floats
     auxiliary: int | None
+    high_passed: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Loads:
-    """values: (targets, samples), the dynamic part; half_width: the same shape, of the 90 % band.
+    """values: (targets, samples), from the static loads; half_width: of the 90 % band.
 
     posterior: (windows, conditions).
     """

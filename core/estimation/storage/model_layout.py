@@ -3,9 +3,11 @@
 from typing import Any
 
 from ..adaptive.estimator import Adaptive
+from ..adaptive.released.estimator import PerLoad
 from ..paper.diagnostics import AuxiliaryRank, Diagnostics
 from ..paper.family import PaperFamily
 from .adaptation_layout import ADAPTATION, WITNESSES
+from .adaptive_layout import SHARED
 from .container import Format
 from .offline_layout import DIGEST, FINDING, PLAN, SOURCE
 from .released_layout import PER_LOAD
@@ -44,7 +46,7 @@ _MODEL = record(
     offline=several(DIGEST),
     paper_auxiliary=TEXT,
     paper=renamed(optional(_PAPER), "known_paper"),
-    adaptive=optional(one_of({"per load": (Adaptive, PER_LOAD)})),
+    adaptive=optional(one_of({"per load": (PerLoad, PER_LOAD), "shared": (Adaptive, SHARED)})),
     diagnostics=renamed(optional(_DIAGNOSTICS), "known_diagnostics"),
     witnesses=added(optional(WITNESSES)),
     adaptation=added(optional(ADAPTATION)),
@@ -55,6 +57,8 @@ def _to_version_2(content: dict[str, Any]) -> None:
     content["diagnostics"] = content.pop("known_diagnostics", None)
     if isinstance(content.get("adaptive"), dict):
         content["adaptive"]["kind"] = "per load"
+        if isinstance(evidence := content["adaptive"].get("evidence"), dict):
+            evidence["step"] = 1 if evidence.get("stride") in (1, 2) else 2
 
 
 MODEL_FILE = Format("model", _MODEL, [_to_version_2])

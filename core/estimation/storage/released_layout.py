@@ -1,25 +1,16 @@
 """How the adaptive estimator of release 0.1.0, with a model for each load, is stored."""
 
-from ..adaptive.band import Band
-from ..adaptive.estimator import Adaptive, LoadModel
-from ..adaptive.evidence import Evidence
-from ..adaptive.primary import Primary
-from ..adaptive.signals import Carriers
-from ..adaptive.terms import Factor
-from .schema import ARRAY, INTEGER, NUMBER, TEXT, by_name, choice, record, several
+from ..adaptive.released.band import Band
+from ..adaptive.released.estimator import LoadModel, PerLoad
+from ..adaptive.released.primary import Primary
+from ..adaptive.released.signals import Carriers
+from .adaptive_layout import EVIDENCE, TERMS
+from .schema import ARRAY, INTEGER, NUMBER, TEXT, by_name, record, several
 
-_FACTOR = record(
-    Factor,
-    input=INTEGER,
-    carrier=choice("level", "rate"),
-    shape=choice("above", "below", "saturated", "limited"),
-    at=NUMBER,
-)
-
-_PRIMARY = record(Primary, terms=several(several(_FACTOR)), columns=ARRAY, weights=ARRAY)
+_PRIMARY = record(Primary, terms=TERMS, columns=ARRAY, weights=ARRAY)
 
 PER_LOAD = record(
-    Adaptive,
+    PerLoad,
     carriers=record(
         Carriers,
         input_rms=ARRAY,
@@ -29,17 +20,7 @@ PER_LOAD = record(
         settling=INTEGER,
         fade=INTEGER,
     ),
-    evidence=record(
-        Evidence,
-        whitening=ARRAY,
-        log_gains=ARRAY,
-        priors=ARRAY,
-        low_pass=ARRAY,
-        stride=INTEGER,
-        temper=NUMBER,
-        least=INTEGER,
-        crossfade=INTEGER,
-    ),
+    evidence=EVIDENCE,
     loads=several(
         record(
             LoadModel,

@@ -17,6 +17,7 @@ from ...signals.preparation import Preparation
 from ...signals.run import Run, name_key
 from ...wording import duration_text
 from ..estimate import LoadVerdict, Stretch, Verdict
+from ..levels.levelling import Levelling
 from .grading import graded, gravest_first, lowered, run_status, status_of
 from .monitor import Frames
 from .reference import Reference
@@ -42,6 +43,7 @@ def judge(
     applied: Preparation | None,
     lined_up: Run,
     inputs: Inputs,
+    levelling: Levelling,
     values: Mapping[str, Floats],
     high: Mapping[str, Floats],
 ) -> Verdict:
@@ -69,7 +71,9 @@ def judge(
     findings += [fault_finding(fault, reference.plan) for fault in faults]
     # A faulty sensor explains all that follows, and advice to record more would mislead.
     if not any(finding.severity == "fault" for finding in findings):
-        if frames.is_quiet:
+        if not frames.is_quiet:
+            findings += levelling.findings
+        else:
             message = (
                 "The inputs barely move, as at a standstill; "
                 "if the vehicle was driven, check their units."
@@ -95,6 +99,7 @@ def judge(
         tuple(sorted(stretches, key=lambda stretch: stretch.start)),
         correction_for(faults, reference.plan, run, applied),
         loads,
+        level_source=levelling.source,
     )
 
 

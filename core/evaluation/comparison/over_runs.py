@@ -62,7 +62,8 @@ def compare_run(
         return {target: fit for target, fit in fits.items() if fit is not None}
 
     def scheduled(model: Model) -> dict[str, float]:
-        loads = model.estimator.estimate(inputs, model.window_samples(_WINDOW), silent)
+        levelled = model.levelled(inputs, None, preparation).inputs
+        loads = model.estimator.estimate(levelled, model.window_samples(_WINDOW), silent)
         return scores(model.finished(replace(loads, half_width=None), inputs, model.static)[0])
 
     average = scores(average_estimate(paper, inputs))

@@ -46,7 +46,8 @@ def test_a_tared_stream_equals_the_batch_with_those_offsets(model, tare):
     x = lap()
     stream = model.stream({"c": -20.0}, tare=tare)
     outputs = streamed(stream, x, [32] * 60)
-    assert stream.offsets["a"] == pytest.approx(x[0, : int(100 * tare)].mean())
+    zero = model.levels.rest[0] if model.levels else x[0, : int(100 * tare)].mean()
+    assert stream.offsets["a"] == pytest.approx(zero)
     assert stream.offsets["c"] == -20.0
     assert_equal(outputs, model.estimate(as_run(x), offsets=stream.offsets))
 

@@ -57,7 +57,7 @@ def test_a_few_samples_at_the_end_do_not_change_the_model_live_or_in_a_batch(mod
     run = recorded(1, 2, length=6 * RATE + left)
     estimate = model.estimate(run)
     assert estimate.posterior[:, 1].min() > 0.99
-    stream = model.stream({name: run[name].values.mean() for name in "abc"})
+    stream = model.stream(dict(zip("abc", model.levels.rest, strict=True)))
     outputs = stream.push(np.array([run[name].values for name in "abc"]).T), stream.finish()
     live = np.concatenate([output.values["y"] for output in outputs])
     np.testing.assert_allclose(live, estimate.values["y"], atol=1e-8)

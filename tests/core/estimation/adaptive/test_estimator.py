@@ -24,19 +24,6 @@ def model():
 
 
 @pytest.fixture(scope="module")
-def jacked():
-    """The travel's mean follows its activity, so its level has a long memory."""
-    runs = []
-    for seed, strength in enumerate([0.4, 0.8, 1.2, 1.6]):
-        values = samples(seed, strength, length=2500)
-        values[1] += strength
-        runs.append(as_run(values, f"run {seed}"))
-    model = fit(runs, ["force"], order=12)
-    assert model.adaptive.carriers.jacking[1] > 0
-    return model
-
-
-@pytest.fixture(scope="module")
 def switching():
     return fit(plant.offline(), ["load"], order=6)
 
@@ -68,9 +55,8 @@ def test_far_beyond_the_fitted_range_the_estimate_grows_no_faster_than_the_input
 
 
 @pytest.mark.parametrize("window", [1, 7, 64, 200, 1000])
-@pytest.mark.parametrize("name", ["model", "jacked"])
-def test_a_piece_with_its_reach_gives_the_whole_runs_results(request, name, window):
-    adaptive = request.getfixturevalue(name).adaptive
+def test_a_piece_with_its_reach_gives_the_whole_runs_results(model, window):
+    adaptive = model.adaptive
     values = np.hstack([samples(5, 0.5, 5, 3000), samples(6, 1.5, 14, 3000)])[:2]
     values[:, 2700:2750] = np.nan
     whole = adaptive.estimate(Inputs.of(values, np.zeros(2)), window)
@@ -87,9 +73,9 @@ def test_a_piece_with_its_reach_gives_the_whole_runs_results(request, name, wind
     )
 
 
-def test_a_long_run_has_no_seams(jacked):
+def test_a_long_run_has_no_seams(model):
     values = np.tile(samples(5, length=2000), 40)
-    estimate = jacked.estimate(as_run(values))
+    estimate = model.estimate(as_run(values))
     for rows in (estimate.values, estimate.high):
         periods = rows["force"].reshape(40, -1)[1:-1]
         np.testing.assert_allclose(periods, np.tile(periods[0], (38, 1)), atol=1e-7)
@@ -121,7 +107,7 @@ def test_one_model_fades_into_the_next_without_a_step(switching):
     shares = switching.adaptive.evidence.blend(posterior, 100, -10, 310)
     np.testing.assert_allclose(shares.sum(axis=0), 1)
     assert (shares[0, :80] == 1).all() and (shares[1, 140:] == 1).all()
-    assert 0 < np.diff(shares[1]).max() < 0.04
+    assert 0 < np.diff(shares[1]).max() < 1.5 / 25
 
 
 def test_a_single_model_is_the_estimate_where_its_posterior_is_one(switching):
@@ -149,10 +135,12 @@ def test_the_frequency_response_is_the_plants(switching):
     np.testing.assert_allclose(response, np.array(plant.PRIMARY) @ delays, atol=0.05)
 
 
-def test_a_used_model_pickles_without_its_spectra(model):
+def test_a_used_model_travels_to_another_process(model):
     model.estimate(as_run(samples(1, length=int(RATE))))
-    (load,) = pickle.loads(pickle.dumps(model.adaptive)).loads
-    assert vars(load.primary).keys() == {"terms", "columns", "weights"}
+    copy = pickle.loads(pickle.dumps(model.adaptive))
+    inputs = Inputs.of(samples(2)[:2])
+    wanted = model.adaptive.estimate(inputs, 200).values
+    np.testing.assert_array_equal(copy.estimate(inputs, 200).values, wanted)
 
 
 def test_the_posterior_ignores_the_top_of_the_band():

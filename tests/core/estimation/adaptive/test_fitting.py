@@ -38,7 +38,7 @@ def test_units_signs_and_the_order_of_channels_change_nothing(order, scales, uni
     np.testing.assert_allclose(other.posterior, plain.posterior, atol=1e-4)
 
 
-def test_a_targets_model_does_not_depend_on_the_other_targets():
+def test_a_load_is_estimated_as_well_beside_another_as_alone():
     def with_moment(values, name="run"):
         rows = np.vstack([values, values[0] * values[1]])
         return as_run(rows, name, [*NAMES, "moment"], ["g", "mm", "kN", "Nm"])
@@ -47,9 +47,7 @@ def test_a_targets_model_does_not_depend_on_the_other_targets():
     online = with_moment(samples(8))
     both, alone = (fit(runs, targets, order=12) for targets in (["moment", "force"], ["force"]))
     assert fit_of(both, online, "moment") > 88
-    np.testing.assert_allclose(
-        both.estimate(online).values["force"], alone.estimate(online).values["force"], atol=1e-6
-    )
+    assert fit_of(both, online) == pytest.approx(fit_of(alone, online), abs=0.2)
 
 
 def linear(seed, inputs, taps, noise, length=6000):

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ...numerics.filter_bank import FilterBank
-from ...numerics.inputs import Inputs
-from ...signals.arrays import Floats
+from ....numerics.filter_bank import FilterBank
+from ....numerics.inputs import Inputs
+from ....signals.arrays import Floats
+from ..terms import Term
 from .basis import Columns, extent, taps_of
 from .signals import Carriers
-from .terms import Term
 
 
 @dataclass(frozen=True, eq=False)

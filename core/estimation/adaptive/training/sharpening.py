@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...signals.arrays import Floats
-from ..offline.recording import Recording
+from ....signals.arrays import Floats
+from ...offline.recording import Recording
+from ..evidence import Evidence, fit_evidence
 from .candidates import as_inputs
-from .evidence import Evidence, fit_evidence
 from .offline import Offline
 
 _FACTORS = (1, 4, 16, 64, 256)

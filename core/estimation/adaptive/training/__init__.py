@@ -1,0 +1,1 @@
+"""Fitting the adaptive estimator. Every choice is made on the offline runs alone."""

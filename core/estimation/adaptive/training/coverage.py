@@ -1,0 +1,115 @@
+"""Fitting the band to held-out errors, so that it covers nine samples in ten."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....numerics.threads import in_parallel
+from ....signals.arrays import Floats
+from ..band import Band
+from .greedy import Flags
+
+_COVERAGE = 0.9
+_SPANS_SECONDS = (0.035, 0.4)
+_FREEDOM = 4.0
+_ROUNDS = 8
+_LEAST_VARIANCE = 1e-6
+_MOST_WIDENING = 1.75
+_LEVEL_MEDIANS = 2.44
+"""Nine in ten of a normal error are within this many times its median magnitude."""
+
+
+@dataclass(frozen=True, eq=False)
+class Misses:
+    """errors: (loads, samples), held out, less the `levels`: (loads, pieces), each piece's mean.
+
+    The averaged symptoms at those samples are of_inputs: (widths, inputs, samples), and
+    own: (widths, loads, own symptoms, samples).
+    """
+
+    errors: Floats
+    levels: Floats
+    of_inputs: Floats
+    own: Floats
+
+    @classmethod
+    def joined(cls, parts: Sequence["Misses"]) -> "Misses":
+        fields = zip(
+            *((part.errors, part.levels, part.of_inputs, part.own) for part in parts), strict=True
+        )
+        return cls(*(np.concatenate(each, axis=-1) for each in fields))
+
+    def causes(self, load: int) -> Floats:
+        """(1 + widths × symptoms, samples): a constant, then the symptoms."""
+        symptoms = np.concatenate([self.of_inputs, self.own[:, load]], axis=1)
+        return np.vstack([np.ones(self.errors.shape[1]), *symptoms])
+
+
+def widths_at(rate: float) -> tuple[int, ...]:
+    return tuple(max(round(np.log2(seconds * rate)), 0) for seconds in _SPANS_SECONDS)
+
+
+def fit_band(
+    seen: Sequence[Misses],
+    unseen: Sequence[Misses],
+    apart: Flags,
+    widths: tuple[int, ...],
+    conditions: int,
+) -> Band:
+    """seen: for each group of conditions, with a part in time held out. unseen: held out whole.
+
+    Both give the band its shape, and the median unseen group its scale. Offline conditions are
+    picked to differ, so one may tell nothing of another; then the scale stays near the seen one.
+    apart: (loads,). One plant's error under the models of others says nothing of its band.
+    """
+    all_seen, both = Misses.joined(seen), Misses.joined([*seen, *unseen])
+
+    def fitted(load: int) -> Floats:
+        shaping = all_seen if apart[load] else both
+        weights = _variance_weights(shaping.errors[load] ** 2, shaping.causes(load))
+
+        def scale(misses: Misses) -> float:
+            ratios = misses.errors[load] ** 2 / (weights @ misses.causes(load))
+            return float(np.quantile(ratios, _COVERAGE))
+
+        factor = scale(all_seen)
+        if unseen and not apart[load]:
+            typical = float(np.median([scale(misses) for misses in unseen]))
+            widening = np.clip(typical / max(factor, np.finfo(float).tiny), 1, _MOST_WIDENING**2)
+            # Among many conditions a new one has nearer neighbours than a whole group has.
+            factor *= widening ** (len(unseen) / conditions)
+        weights *= factor
+        levels = (all_seen if apart[load] or not unseen else Misses.joined(unseen)).levels[load]
+        # The band holds a level's error, unless it is as wide as that anyway.
+        typical = float(np.median(weights @ all_seen.causes(load)))
+        weights[0] += max((_LEVEL_MEDIANS * np.median(np.abs(levels))) ** 2 - typical, 0)
+        return weights
+
+    weights = np.array(list(in_parallel(fitted, range(len(apart)))))
+    return Band(
+        widths, weights[:, 1:].reshape(len(apart), len(widths), -1).swapaxes(0, 1), weights[:, 0]
+    )
+
+
+def _variance_weights(squares: Floats, causes: Floats) -> Floats:
+    """Weights ≥ 0 by maximum likelihood under Student's t, which a few large errors cannot sway."""
+    from scipy.optimize import nnls
+
+    typical = max(float(squares.mean()), np.finfo(float).tiny ** 0.25)
+    sizes = causes.mean(axis=1)
+    # A symptom that never showed offline gets no weight.
+    sizes[sizes <= 0] = np.inf
+    squares, causes = squares / typical, causes / sizes[:, None]
+    weights, relative = np.zeros(len(causes)), np.empty_like(causes)
+    weights[0] = 1
+    for _ in range(_ROUNDS):
+        variance = weights @ causes
+        tamed = squares * (_FREEDOM + 1) / (_FREEDOM + squares / variance)
+        np.multiply(causes, 1 / variance, out=relative)
+        gram = relative @ relative.T
+        root = np.linalg.cholesky(gram + np.diag(1e-8 * gram.diagonal() + 1e-12))
+        right = np.linalg.solve(root, relative @ (tamed / variance))
+        weights = (weights + 3 * nnls(root.T, right, maxiter=100 * len(root))[0]) / 4
+        weights[0] = max(weights[0], _LEAST_VARIANCE)
+    return np.asarray(weights * typical / sizes)

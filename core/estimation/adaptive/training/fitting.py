@@ -1,0 +1,111 @@
+"""From the offline recordings to the estimator, step by step."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ....numerics.threads import one_core_each
+from ....progress import Progress, part, silent
+from ....signals.arrays import Floats
+from ....wording import duration_text, fit_text, listing
+from ...levels.fitting import fit_levels, without_drift
+from ...offline.recording import Recording, Setup
+from ..basis import Lags
+from ..estimator import Adaptive
+from ..regressors import Regressors
+from ..terms import Term, describe
+from .candidates import fit_carriers, rms_of
+from .choice import Choice, choose
+from .coverage import fit_band, widths_at
+from .greedy import Indices
+from .offline import Offline
+from .products import Products
+from .rehearsal import Rehearsal, rehearse
+from .scheduling import final_models, schedule
+from .screening import screen
+from .selection import offers_of
+from .sharpening import sharpened
+
+_SAMPLES_A_LAG = 16
+_TERMS_NAMED = 8
+
+
+def fit_adaptive(
+    recordings: Sequence[Recording], setup: Setup, progress: Progress = silent
+) -> Adaptive:
+    progress(0.0, "Trying terms")
+    levels, recordings = fit_levels(recordings, setup)
+    carriers = fit_carriers(recordings, setup.rate)
+    target_rms = rms_of([each.targets for each in recordings])
+    longest = sum(each.inputs.shape[1] for each in recordings) // _SAMPLES_A_LAG
+    lags = Lags.of(setup.order, setup.rate, len(setup.inputs), longest)
+    screening = screen(recordings, carriers, lags, target_rms, setup.rate)
+    recordings = without_drift(levels, recordings, screening.level_misses, target_rms)
+    fine = tuple(range(len(setup.inputs))) if len(lags.fine) else ()
+    with one_core_each():
+        offline = Offline.of(recordings, setup, carriers, target_rms)
+        regressors = Regressors(carriers, lags, fine, screening.terms)
+        products = Products.of(offline, regressors, part(progress, 0.3, 0.5))
+        progress(0.5, "Choosing each load's terms")
+        choice = choose(products, screening.rarities)
+        if choice.apart.any():
+            products = replace(products, offline=sharpened(offline))
+        progress(0.7, "Fitting the conditions")
+        shrinkages, seen = schedule(choice, products.offline.likeness())
+        weights, linear = map(products.in_units, final_models(choice, shrinkages))
+        progress(0.85, "Fitting the band")
+        widths = widths_at(setup.rate)
+        rehearsal = rehearse(products, seen, choice.unseen, widths)
+        band = fit_band(rehearsal.seen, rehearsal.unseen, choice.apart, widths, len(weights))
+    used, columns = _in_use(regressors, weights)
+    return Adaptive(
+        regressors=used,
+        weights=weights[..., columns],
+        linear=linear[..., columns[: used.ends[1]]],
+        evidence=products.offline.evidence,
+        band=band,
+        levels=levels,
+        settings=_in_words(setup, used, choice, shrinkages, rehearsal),
+        held_out_fit=rehearsal.seen_fit,
+    )
+
+
+def _in_use(regressors: Regressors, weights: Floats) -> tuple[Regressors, Indices]:
+    """Without the fine taps and the terms that no load has picked; and the columns that stay."""
+    linear = regressors.ends[0]
+    is_used = np.r_[np.ones(linear, bool), weights[..., linear:].any(axis=(0, 1))]
+    fine, terms = (np.flatnonzero(is_used[linear + o].any(axis=1)) for o in offers_of(regressors))
+    kept = [o[own].T.ravel() for o, own in zip(offers_of(regressors), (fine, terms), strict=True)]
+    used = replace(
+        regressors,
+        fine=tuple(regressors.fine[each] for each in fine),
+        terms=tuple(regressors.terms[each] for each in terms),
+    )
+    return used, np.r_[:linear, linear + np.concatenate(kept)]
+
+
+def _in_words(
+    setup: Setup, used: Regressors, choice: Choice, shrinkages: Floats, rehearsal: Rehearsal
+) -> dict[str, str]:
+    offered = choice.problem.products.regressors
+    firsts = dict(zip(offers_of(offered)[1][:, 0].tolist(), offered.terms, strict=True))
+    lead, memory = (duration_text(samples / setup.rate) for samples in used.extent)
+    settings = {"Filters": f"lead {lead}, memory {memory}; {used.ends[-1]} weights for each load"}
+    for load, name in enumerate(setup.targets):
+        terms: list[Term] = [firsts[c] for c in choice.picks[load].columns.tolist() if c in firsts]
+        named = listing(describe(terms, setup.inputs), most=_TERMS_NAMED)
+        phrases = [f"terms: {named}" if terms else "linear"]
+        if len(setup.conditions) > 1:
+            is_own = np.isfinite(shrinkages[load])
+            phrases.append(
+                f"shrinkage {shrinkages[load]:g}" if is_own else "alike in all conditions"
+            )
+        if choice.apart[load]:
+            phrases.append("the conditions behave as different plants")
+        for fits, kind in ((rehearsal.seen_fit, "parts"), (rehearsal.unseen_fit, "conditions")):
+            if np.isfinite(fits[load]).any():
+                median = fit_text(float(np.nanmedian(fits[load])))
+                phrases.append(f"median FIT {median} on held-out {kind}")
+        settings[f"Model of {name}"] = "; ".join(phrases)
+    return settings
