@@ -25,6 +25,7 @@ from core.errors import WheelforceError
 from core.wording import MISSING, count, fit_text, listing, number, ratio_text
 
 if TYPE_CHECKING:
+    from core.estimation.adaptation.noticing.change import Change
     from core.fleet.estimating import Estimated, EstimatedRun
 
 
@@ -102,6 +103,7 @@ def estimate(
         outcomes = estimating.estimate_files(
             model, sources, folder, settings, scheduler=scheduler, progress=progress
         )
+    outcomes, change = estimating.graded_together(model, outcomes)
     done = [outcome.value for outcome in outcomes if outcome.value]
     if done or len(outcomes) > 1:
         estimating.sum_up(outcomes, folder, slope)
@@ -110,7 +112,7 @@ def estimate(
         for remark in remarks(export, format):
             warn(remark)
         if as_json:
-            _print_json(outcomes, all_findings)
+            _print_json(outcomes, change, all_findings)
         else:
             _print_table(outcomes)
         _tell(done, len(outcomes), output, all_findings)
@@ -119,7 +121,7 @@ def estimate(
     list_failures(outcomes)
 
 
-def _print_json(outcomes: Sequence["Estimated"], every: bool) -> None:
+def _print_json(outcomes: Sequence["Estimated"], change: "Change", every: bool) -> None:
     result: dict[str, object] = {
         "runs": [
             {
@@ -150,7 +152,8 @@ def _print_json(outcomes: Sequence["Estimated"], every: bool) -> None:
             }
             for outcome in outcomes
             if (run := outcome.value)
-        ]
+        ],
+        "vehicle": {"changed": change.changed, "findings": [str(f) for f in change.findings]},
     }
     if failed := [{"name": o.item.name, "error": str(o.error)} for o in outcomes if o.error]:
         result["failed"] = failed

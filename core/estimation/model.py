@@ -166,6 +166,7 @@ class Model:
             self._load_rms,
             self._held_out_fit,
             self.unseen_loads,
+            self.witnesses,
         )
 
     @cached_property
@@ -282,7 +283,6 @@ class Model:
                 self.witnesses,
                 self.plan,
                 self.static,
-                inputs,
             ),
         )
 

@@ -82,11 +82,11 @@ def changes(
     def told(ratio: float, least: float = _SAME) -> float:
         return float(ratio) if abs(ratio - 1) >= least else 1.0
 
-    mass = told(weight.corners.mean() if len(weight.corners) else weight.whole, _SAME / 2)
+    mass = told(float(weight.corners.mean()) if len(weight.corners) else weight.whole, _SAME / 2)
     found, travels = Diagnosis(mass=mass), []
     if witnesses:
         travels = [plan.inputs[index] for index in witnesses.sensors.travels]
-        springs, dampers = np.median(gains, axis=1)
+        springs, dampers = np.median(gains, axis=1).tolist()
         odd = [(c, float(g)) for c, g in enumerate(gains[1]) if told(g / dampers, 4 * _SAME) != 1]
         found = Diagnosis(mass, told(springs, 2 * _SAME), told(dampers), tuple(odd))
     parts = described(found, travels)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...signals.arrays import Floats
 from ...signals.findings import Finding
+from ..adaptation.noticing.witnesses import Witnesses
 from ..offline.plan import Plan
 from .monitor import Monitor
 from .sight import Unseen
@@ -24,3 +25,4 @@ class Reference:
     load_rms: Floats
     held_out_fit: Floats
     unseen: Mapping[str, Unseen]
+    witnesses: Witnesses | None

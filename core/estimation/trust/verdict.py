@@ -16,6 +16,8 @@ from ...signals.places import true_places
 from ...signals.preparation import Preparation
 from ...signals.run import Run, name_key
 from ...wording import duration_text
+from ..adaptation.noticing.diagnosis import rules_out
+from ..adaptation.noticing.hearing import evidence_of
 from ..estimate import LoadVerdict, Stretch, Verdict
 from ..levels.levelling import Levelling
 from .grading import graded, gravest_first, lowered, run_status, status_of
@@ -68,6 +70,13 @@ def judge(
 
     dead = any(finding.kind == "dead" and finding.severity == "fault" for finding in findings)
     faults = [] if dead else reference.monitor.faults(inputs, frames)
+    evidence = evidence_of(reference.witnesses, inputs)
+    # A changed vehicle shifts the balance of its travels and accelerations as a wrong scale does.
+    faults = [
+        fault
+        for fault in faults
+        if fault.kind != "scaled" or not rules_out(reference.witnesses, evidence, fault.channels)
+    ]
     findings += [fault_finding(fault, reference.plan) for fault in faults]
     # A faulty sensor explains all that follows, and advice to record more would mislead.
     if not any(finding.severity == "fault" for finding in findings):
@@ -100,6 +109,7 @@ def judge(
         correction_for(faults, reference.plan, run, applied),
         loads,
         level_source=levelling.source,
+        evidence=evidence,
     )
 
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from ....numerics.inputs import Inputs
 from ....signals.findings import Finding
 from ....wording import listing
 from ...estimate import Verdict
@@ -12,7 +11,6 @@ from ...offline.plan import Plan
 from ...trust.grading import with_doubt
 from .diagnosis import Diagnosis, diagnose
 from .evidence import Evidence
-from .hearing import hear, pieces_of
 from .pooling import Gains
 from .sensors import NONE
 from .witnesses import Witnesses
@@ -75,17 +73,12 @@ class Change:
 
 
 def with_change(
-    verdict: Verdict,
-    witnesses: Witnesses | None,
-    plan: Plan,
-    static: Mapping[str, float],
-    inputs: Inputs,
+    verdict: Verdict, witnesses: Witnesses | None, plan: Plan, static: Mapping[str, float]
 ) -> Verdict:
-    """A run's verdict, with what its inputs say of the vehicle. A faulty sensor is no witness."""
-    if witnesses is None or any(finding.severity == "fault" for finding in verdict.findings):
-        return verdict
-    heard = replace(verdict, evidence=hear(witnesses, pieces_of(witnesses.terms, inputs)))
-    return notice(witnesses, plan, static, [heard]).applied([heard])[0]
+    """A run's verdict, with what its evidence says of the vehicle. A faulty sensor gives none."""
+    if any(each.severity == "fault" and each.kind != "range" for each in verdict.findings):
+        return replace(verdict, evidence=None)
+    return notice(witnesses, plan, static, [verdict]).applied([verdict])[0]
 
 
 def notice(

@@ -24,6 +24,7 @@ _SAME_MASS = 0.1
 """Two figures of the mass agree where their logarithms differ by less."""
 # Logarithms of the error in a sensor's calibration from which it is named.
 _OFF_ITS_HUB, _OFF_THE_BODY, _OFF_A_LONE_BODY = 0.15, 0.15, 0.3
+_OF_FEW_RUNS = 1.4
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,19 @@ def diagnose(witnesses: Witnesses, runs: Sequence[Evidence]) -> Diagnosis:
     )
 
 
+def rules_out(witnesses: Witnesses | None, run: Evidence | None, channels: Sequence[int]) -> bool:
+    """Whether those inputs cannot have a wrong scale, as a travel and its hub then would differ."""
+    if witnesses is None or run is None:
+        return False
+    corners = zip(witnesses.sensors.travels, witnesses.sensors.hubs, run.hubs, strict=True)
+    checked = [
+        abs(reading - 1) < _OFF_ITS_HUB * _OF_FEW_RUNS
+        for travel, hub, reading in corners
+        if reading != 1 and (travel in channels) != (hub in channels)
+    ]
+    return bool(checked) and all(checked)
+
+
 def _sag(witnesses: Witnesses, runs: Sequence[Evidence]) -> float:
     """0 unless it is well outside that of the offline runs."""
     known = [run.sag for run in runs if run.sag is not None]
@@ -153,7 +167,8 @@ def _miscalibration(
     sensors = witnesses.sensors
     hubs = np.abs(np.median([run.hubs for run in runs], axis=0)) + 1e-9
     bodies = np.abs(np.median([run.bodies for run in runs], axis=0)) + 1e-9
-    off = np.flatnonzero(np.abs(np.log(hubs)) > _OFF_ITS_HUB)
+    wary = 1.0 if len(runs) >= _SEVERAL else _OF_FEW_RUNS
+    off = np.flatnonzero(np.abs(np.log(hubs)) > wary * _OFF_ITS_HUB)
     if len(off):
         worst = int(np.abs(np.log(hubs)).argmax())
         alike = [c for c in off if abs(math.log(hubs[c] / hubs[worst])) < _OFF_ITS_HUB]
@@ -163,7 +178,7 @@ def _miscalibration(
         return Miscalibration(tuple(sensors.hubs[c] for c in alike), 1 / factor)
     checked = bodies[np.not_equal(sensors.hubs, NONE)]
     factor = 1 / float(np.median(checked)) if len(checked) else 1.0
-    least = _OFF_THE_BODY if sensors.whole else _OFF_A_LONE_BODY
+    least = wary * (_OFF_THE_BODY if sensors.whole else _OFF_A_LONE_BODY)
     if gain > 0 and abs(math.log(factor)) > max(least, 2 * abs(math.log(factor / gain))):
         return Miscalibration(sensors.bodies, factor)
     return None

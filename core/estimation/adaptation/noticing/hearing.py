@@ -25,7 +25,7 @@ _MOST_MISFIT = 0.85
 # No frequency counts as if the witnesses agreed there to better than this share of the power.
 _LEAST_DISCORD = 0.2
 # Beyond this share of unexplained power, a corner's sensors cannot be checked against each other.
-_MOST_UNEXPLAINED = 0.15
+_MOST_UNEXPLAINED = 0.36
 # A steady turn that moves more than this share of the weight hides a payload from a lone corner.
 _MOST_TRANSFER = 0.12
 
@@ -61,6 +61,10 @@ def pieces_of(terms: Terms, inputs: Inputs) -> list[Piece]:
         rows = terms.of_travels(block[list(terms.travels)])
         pieces.append(Piece.of(block, rows, terms, means + inputs.offsets))
     return pieces
+
+
+def evidence_of(witnesses: Witnesses | None, inputs: Inputs) -> Evidence | None:
+    return hear(witnesses, pieces_of(witnesses.terms, inputs)) if witnesses else None
 
 
 def hear(witnesses: Witnesses, pieces: Sequence[Piece]) -> Evidence | None:

@@ -45,7 +45,7 @@ def fit_witnesses(plan: Plan, recordings: Sequence[Recording]) -> Witnesses | No
     terms = Terms.of(rate, sensors.travels, blocks)
 
     # Gentle roads count for more than their power, since the witnesses must hold on them too.
-    weights = [max(block[bodies].std(), 1e-12) ** -0.5 for block in blocks]
+    weights = [max(float(block[bodies].std()), 1e-12) ** -0.5 for block in blocks]
     step, width = max(int(rate / _LOAD_RATE), 1), len(travels) * TERMS
     pieces, sampled = [], []
     for (block, own_means), weight in zip(excerpt, weights, strict=True):
