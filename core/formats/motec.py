@@ -72,7 +72,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Run:
         if sum(held) < (claimed := sum(record.samples for record in kept)):
             findings.append(cut_short(path, sum(held), claimed))
         rooms = room_for(path, [record.samples for record in kept], [np.float64] * len(kept))
-        series = []
+        series: list[Series] = []
         for record, values, present in zip(kept, rooms, held, strict=True):
             progress(len(series) / len(kept), f"Reading {path.name}")
             file.seek(record.position)

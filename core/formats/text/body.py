@@ -82,7 +82,7 @@ class Body:
         ]
         self._settle_decimals(rows)
         widths = Counter(len(row.cells) for row in rows)
-        table = []
+        table: list[list[float | None]] = []
         for row in rows:
             cells = [*row.cells, *[""] * (len(self.layout.fields) - len(row.cells))]
             values = [self._value(cells[i], i) for i in self.read]
