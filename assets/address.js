@@ -80,7 +80,8 @@
     const seconds = (time) => (whole ? null : Number(time.toFixed(7)));
     const range = { start: seconds(start ?? shown[0]), stop: seconds(stop ?? shown[1]) };
     history.pushState(null, "", changed(range));
-    if (page.dataset.drawing) zoomedMeanwhile = true;
+    if (document.querySelector("[data-follows-zoom]")) wheelforce.draw();
+    else if (page.dataset.drawing) zoomedMeanwhile = true;
     else wheelforce.send("zoom");
   };
 

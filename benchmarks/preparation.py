@@ -15,6 +15,7 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from core import fit, read_run
+from core.evaluation.channel_statistics import odd_runs, statistics
 from core.evaluation.scores import fit_score
 from core.examples.campaign import full_campaign
 from core.signals.checks.quality import check_run
@@ -83,6 +84,21 @@ def measure_checks(runs):
         print(f"{name:30}{100 * count / channels:6.1f} % found at its place")
 
 
+def measure_odd_runs(runs):
+    figures = {name: [statistics(run[name], 5) for run in runs] for name in runs[0].names}
+    marked = found = 0
+    for name, own in figures.items():
+        others = {other: alike for other, alike in figures.items() if other != name}
+        marked += len(odd_runs(own, others))
+        for place, run in enumerate(runs):
+            level, values = own[place].mean, run[name].values
+            tripled = statistics(replace(run[name], values=level + 3 * (values - level)), 5)
+            found += place in odd_runs([*own[:place], tripled, *own[place + 1 :]], others)
+    channels = len(figures) * len(runs)
+    print(f"{marked} of {channels} sound channels are marked as odd")
+    print(f"A gain of 3 in one run is marked in {100 * found / channels:.0f} % of cases")
+
+
 def saved_otherwise(run, ratio):
     """Other units, names in other case, the reverse order, and SciPy's resampling."""
     channels = []
@@ -118,4 +134,5 @@ def measure_lining_up(offline, online):
 if __name__ == "__main__":
     offline_runs, online_runs = load(sys.argv[1:])
     measure_checks(offline_runs + online_runs)
+    measure_odd_runs(offline_runs + online_runs)
     measure_lining_up(offline_runs, online_runs)

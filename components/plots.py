@@ -58,5 +58,10 @@ def timeline_plot(chart: Chart) -> Component:
     return plot(_TIMELINE, chart)
 
 
+def follows_zoom(content: Component) -> Component:
+    """While this is on a page, a zoom draws all of the page again, not the time plot alone."""
+    return html.Div(content, disable_n_clicks=True, **marks(follows_zoom=""))
+
+
 def whole_run() -> Component:
     return html.Button("Whole run", type="button", className="button", **marks(whole_run=""))

@@ -13,6 +13,7 @@ from components.panels import empty_state, moment, note, stack
 from core.errors import WheelforceError
 from core.palette import condition_colours
 from core.signals.findings import Finding
+from core.signals.repair.applying import REPAIR
 from core.workspace.storage.records import Campaign, ModelRecord, RunRecord
 from pages.context import View
 from pages.notices import still_news
@@ -102,21 +103,21 @@ def running(view: View, *kinds: str) -> list[Component]:
     return [stack(*(job_card(job, view.editor) for job in shown))]
 
 
-def time_span(view: View, duration: float) -> tuple[float, float]:
+def time_span(view: View, end: float, begin: float = 0.0) -> tuple[float, float]:
     """The seconds that the address has zoomed to, or the whole run where it misses the run."""
-    start, stop = view.number("start") or 0.0, view.number("stop")
-    stop = duration if stop is None else stop
-    return (start, stop) if max(start, 0) < min(stop, duration) else (0.0, duration)
+    start, stop = view.number("start"), view.number("stop")
+    start, stop = begin if start is None else start, end if stop is None else stop
+    return (start, stop) if max(start, begin) < min(stop, end) else (begin, end)
 
 
-def around(finding: Finding) -> dict[str, Any]:
-    """The keys that zoom to a finding, with some of the signal on either side."""
+def around(finding: Finding, origin: float = 0.0) -> dict[str, Any]:
+    """The keys that zoom to a finding, on a plot where the run starts at `origin` seconds."""
     if finding.start is None or finding.stop is None:
         return {"start": None, "stop": None}
     margin = max(finding.stop - finding.start, 0.5)
     return {
-        "start": round(max(finding.start - margin, 0), 3),
-        "stop": round(finding.stop + margin, 3),
+        "start": round(origin + max(finding.start - margin, 0), 3),
+        "stop": round(origin + finding.stop + margin, 3),
     }
 
 
@@ -124,7 +125,10 @@ def signal_link(view: View, run: RunRecord, finding: Finding) -> str:
     """The Signals page at a finding; "" where it has neither a channel nor a time."""
     if finding.channel is None and finding.start is None:
         return ""
-    return view.link("signals", run=run.id, channels=finding.channel, **around(finding))
+    if finding.kind == REPAIR:
+        return view.link("signals", run=run.id, tab="repair", channel=finding.channel)
+    zoom = around(finding, run.trim[0] if run.trim else 0.0)
+    return view.link("signals", run=run.id, channels=finding.channel, **zoom)
 
 
 def corrections_note(view: View, run: RunRecord) -> Component | None:

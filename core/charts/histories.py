@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..palette import BAD, CAUTION, NEUTRAL
+from ..palette import ACCENT, BAD, CAUTION, NEUTRAL
 from ..signals.findings import Finding
+from ..signals.repair.applying import REPAIR
 from ..signals.run import Channel, Run
 from ..signals.units import quantity
 from ..signals.zoom import envelope
@@ -31,10 +32,31 @@ def history_panel(channel: Channel, span: Span, findings: Sequence[Finding] = ()
     return Panel(time_axis(span), value, layers, channel.name)
 
 
-def time_histories(run: Run, channels: Sequence[Channel], span: Span) -> Chart:
-    panels = [history_panel(channel, span, _findings_of(run, channel)) for channel in channels]
-    heights = [max(1.5 / len(channels), 0.42)] * len(channels)
+def time_histories(run: Run, channels: Sequence[Channel], span: Span, height: float = 1.5) -> Chart:
+    """span: in seconds of the recording, whose time a part of it keeps. height: of all panels."""
+    panels = [recorded_panel(run, channel, span) for channel in channels]
+    heights = [max(height / len(channels), 0.42)] * len(channels)
     return stack(f"Time histories of {run.name}", panels, heights)
+
+
+def recorded_panel(run: Run, channel: Channel, span: Span) -> Panel:
+    """One of the run's channels with its findings, over that span of the recording's time."""
+    findings = [
+        replace(f, start=run.origin + f.start, stop=run.origin + f.stop)
+        for f in _findings_of(run, channel)
+        if f.start is not None and f.stop is not None
+    ]
+    return history_panel(replace(channel, start=run.origin + channel.start), span, findings)
+
+
+def before_and_after(run: Run, channel: Channel, before: Channel | None, span: Span) -> Chart:
+    """A channel of the run, over what it was before its repairs."""
+    panel = recorded_panel(run, channel, span)
+    if before and any(f.kind == REPAIR and f.channel == channel.name for f in run.findings):
+        old, new = (replace(one, start=run.origin + one.start) for one in (before, channel))
+        lines = history(old, span, NEUTRAL, "As recorded"), history(new, span, ACCENT, "Repaired")
+        panel = replace(panel, layers=[*lines, *panel.layers[1:]])
+    return stack(f"{channel.name} in {run.name}", [panel], [1.2])
 
 
 def finding_marks(findings: Sequence[Finding], span: Span, edge: bool = False) -> list[Layer]:

@@ -82,7 +82,7 @@ def line_up(
     invalid = {}
     for source, dropouts in zip(sources, find_dropouts(sources), strict=True):
         invalid[source.name] = dropouts.places
-        for finding in dropout_findings(source, dropouts, run.findings):
+        for finding in dropout_findings(source, dropouts, run.findings, run.origin):
             findings.append(finding)
             if finding.kind == "dead" and source.name not in optional:
                 raise WheelforceError(

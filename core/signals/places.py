@@ -52,16 +52,21 @@ def covered(places: Places, start: int, stop: int) -> NDArray[np.bool_]:
 
 
 class Cluster(NamedTuple):
-    """Neighbouring stretches that one finding reports. start, stop: in seconds."""
+    """Neighbouring stretches that one finding reports. start, stop: in seconds of the run.
+
+    origin: the run's start in its recording, whose time the words give.
+    """
 
     start: float
     stop: float
     stretches: int
     samples: int
+    origin: float = 0.0
 
     @property
     def where(self) -> str:
-        first, last = (f"{t:.3f}".rstrip("0").rstrip(".") for t in (self.start, self.stop))
+        times = (self.origin + self.start, self.origin + self.stop)
+        first, last = (f"{time:.3f}".rstrip("0").rstrip(".") for time in times)
         if self.stretches > 1:
             return f"in {self.stretches} places from {first} to {last} s"
         return f"at {first} s" if self.stop - self.start < 0.05 else f"from {first} to {last} s"
@@ -71,10 +76,12 @@ class Cluster(NamedTuple):
         return "1 sample" if self.samples == 1 else f"{self.samples:,} samples"
 
 
-def clusters(places: Places, rate: float, start: float = 0.0) -> Iterator[Cluster]:
+def clusters(
+    places: Places, rate: float, start: float = 0.0, origin: float = 0.0
+) -> Iterator[Cluster]:
     """Each stretch on its own, or where they are many, a dozen groups of neighbours."""
     distances = places[1:, 0] - places[:-1, 1]
     cuts = np.sort(np.argsort(-distances, kind="stable")[: _MOST_FINDINGS - 1]) + 1
     for group in np.split(places, cuts) if len(places) else ():
         first, last = start + int(group[0, 0]) / rate, start + int(group[-1, 1]) / rate
-        yield Cluster(first, last, len(group), int(lengths(group).sum()))
+        yield Cluster(first, last, len(group), int(lengths(group).sum()), origin)

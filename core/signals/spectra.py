@@ -1,7 +1,8 @@
-"""Power spectral densities and coherence, by Welch's method with Hann windows."""
+"""Power spectral densities, spectrograms and coherence, by Welch's method with Hann windows."""
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,19 @@ class Spectrum:
     unit: str
 
 
+@dataclass(frozen=True, eq=False)
+class Spectrogram:
+    """time: (columns + 1,), the edges in seconds of the run. frequency: (bins,), in Hz.
+
+    density: (bins, columns), in `unit`; NaN where a column has no whole segment.
+    """
+
+    time: Floats
+    frequency: Floats
+    density: Floats
+    unit: str
+
+
 class Coherence(NamedTuple):
     """frequency: (bins,), in Hz. values: (bins,), magnitude squared, from 0 to 1."""
 
@@ -42,6 +56,27 @@ def psd(channel: Channel, resolution_hz: float = 1.0) -> Spectrum:
     """
     frequency, products = _welch([channel.values], channel.rate, resolution_hz, fewest=1)
     return Spectrum(frequency, products[0, 0].real, density_unit(channel.unit))
+
+
+def spectrogram(
+    channel: Channel, span: tuple[float, float], resolution_hz: float, columns: int = 240
+) -> Spectrogram:
+    """The PSD over time. Each column averages all its segments, so no brief event is missed."""
+    rate, length = channel.rate, len(channel.values)
+    size = max(min(round(rate / resolution_hz), length), _SHORTEST_SEGMENT)
+    first, last = (min(max(round((t - channel.start) * rate), 0), length) for t in span)
+    count = max(min(columns, (last - first) // max(size // 8, 1)), 1)
+    edges = np.linspace(first, last, count + 1).round().astype(int)
+    density = np.full((size // 2 + 1, count), np.nan)
+    for column, (start, stop) in enumerate(pairwise(edges.tolist())):
+        # Segments overlap by half, so a quarter more on either side weighs all samples alike.
+        reach = max(size // 2 * (round(2 * (stop - start) / size) + 1) + size % 2, size)
+        begin = min(max((start + stop - reach) // 2, 0), max(length - reach, 0))
+        products, found = _summed_products([channel.values[begin : begin + reach]], rate, size)
+        if found:
+            density[:, column] = _one_sided(products, rate * found, size)[0, 0].real
+    frequency = np.fft.rfftfreq(size, 1 / rate)
+    return Spectrogram(channel.start + edges / rate, frequency, density, density_unit(channel.unit))
 
 
 def density_unit(unit: str) -> str:
@@ -88,11 +123,18 @@ def _welch(
     while count < fewest and size >= 2 * _SHORTEST_SEGMENT:
         size //= 2
         products, count = _summed_products(signals, rate, size)
-    products *= 2 / (rate * count) if count else np.nan
+    return np.fft.rfftfreq(size, 1 / rate), _one_sided(products, rate * count, size)
+
+
+def _one_sided(
+    products: NDArray[np.complex128], weight: float, size: int
+) -> NDArray[np.complex128]:
+    """weight: the rate times the number of segments that were summed."""
+    products *= 2 / weight if weight else np.nan
     products[..., 0] /= 2
     if size % 2 == 0:
         products[..., -1] /= 2
-    return np.fft.rfftfreq(size, 1 / rate), products
+    return products
 
 
 def _summed_products(

@@ -10,7 +10,7 @@ GRAVITY = 9.80665
 """Standard gravity in m/s²."""
 
 
-class _Unit(NamedTuple):
+class Unit(NamedTuple):
     """size: in SI units. powers: of length, force, time, angle and voltage."""
 
     size: float
@@ -95,10 +95,10 @@ _FAMILIES: dict[str, tuple[tuple[int, ...], dict[str, float]]] = {
 }
 _QUANTITIES = {powers: name for name, (powers, _) in _FAMILIES.items()}
 _ATOMS = {
-    spelling: _Unit(size, powers)
+    name: Unit(size, powers)
     for powers, sizes in _FAMILIES.values()
     for spellings, size in sizes.items()
-    for spelling in spellings.split()
+    for name in spellings.split()
 }
 _SYNONYMS = {
     "ms-2": "m/s2",
@@ -122,7 +122,7 @@ _TEMPERATURES = {"°c", "°f", "c", "f", "k", "degk", "celsius", "fahrenheit", "
 _BLANKS = {"", "-", "--", "?", "none", "n/a", "na", "unitless", "no units", "unknown", "eu"}
 
 
-def _spelling(unit: str) -> str:
+def spelling(unit: str) -> str:
     """The unit without what varies from one writer to the next."""
     text = unicodedata.normalize("NFKC", unit.replace("º", "°")).strip().strip("[]{}").strip()
     if len(text) > 1 and text[0] + text[-1] in ('""', "''", "()"):
@@ -137,9 +137,10 @@ def _spelling(unit: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _parse(unit: str) -> _Unit | None:
+def in_si(unit: str) -> Unit | None:
+    """None for a unit that is not known here."""
     size, powers = 1.0, [0] * 5
-    for place, product in enumerate(_spelling(unit).split("/")):
+    for place, product in enumerate(spelling(unit).split("/")):
         for term in re.split(r"[\s*·⋅.×_]+|-(?!\d)", product.strip(" ()")):
             match = re.fullmatch(r"(.+?)(-?[1-4])?", term)
             name, power = (term, 1) if term in _ATOMS or not match else (match[1], match[2] or 1)
@@ -149,12 +150,12 @@ def _parse(unit: str) -> _Unit | None:
             exponent = -int(power) if place else int(power)
             size *= atom.size**exponent
             powers = [have + exponent * add for have, add in zip(powers, atom.powers, strict=True)]
-    return _Unit(size, tuple(powers))
+    return Unit(size, tuple(powers))
 
 
 def is_blank(unit: str) -> bool:
     """Whether the unit is empty, or a placeholder such as "-"."""
-    return _spelling(unit) in _BLANKS
+    return spelling(unit) in _BLANKS
 
 
 def factor(from_unit: str, to_unit: str) -> float | None:
@@ -162,9 +163,9 @@ def factor(from_unit: str, to_unit: str) -> float | None:
 
     A unit that is not known here, or is blank, converts to itself only.
     """
-    if _spelling(from_unit) == _spelling(to_unit) or (is_blank(from_unit) and is_blank(to_unit)):
+    if spelling(from_unit) == spelling(to_unit) or (is_blank(from_unit) and is_blank(to_unit)):
         return 1.0
-    source, goal = _parse(from_unit), _parse(to_unit)
+    source, goal = in_si(from_unit), in_si(to_unit)
     if source is None or goal is None or source.powers != goal.powers:
         return None
     return source.size / goal.size
@@ -172,12 +173,12 @@ def factor(from_unit: str, to_unit: str) -> float | None:
 
 def quantity(unit: str) -> str | None:
     """What the unit measures, such as "acceleration", "length", "force", "moment" or "time"."""
-    parsed = _parse(unit)
+    parsed = in_si(unit)
     return _QUANTITIES.get(parsed.powers) if parsed else None
 
 
 def is_temperature(unit: str) -> bool:
-    return _spelling(unit) in _TEMPERATURES
+    return spelling(unit) in _TEMPERATURES
 
 
 def vibrates(unit: str) -> bool:
@@ -188,5 +189,5 @@ def vibrates(unit: str) -> bool:
 
 def propose_role(unit: str) -> Literal["input", "target"]:
     """Forces and moments are what a transducer measures, and load cells are often read in kg."""
-    load = quantity(unit) in ("force", "moment") or _spelling(unit) in _MASSES
+    load = quantity(unit) in ("force", "moment") or spelling(unit) in _MASSES
     return "target" if load else "input"

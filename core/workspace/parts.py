@@ -7,6 +7,7 @@ from .estimates import Estimates
 from .jobs import Jobs, Perform
 from .models import Models
 from .profiles import Profiles
+from .repairs import Repairs
 from .results import Results
 from .runs import Runs
 from .states import States
@@ -26,6 +27,7 @@ class Parts:
         self.results = Results(catalogue)
         self.runs = Runs(catalogue)
         self.jobs = Jobs(catalogue, self.results, perform)
+        self.repairs = Repairs(catalogue, self.runs, self.jobs)
         self.campaigns = Campaigns(catalogue, self.runs, self.jobs)
         self.corners = Corners(catalogue, self.campaigns, self.runs)
         self.profiles = Profiles(catalogue, self.campaigns, self.corners)

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..errors import WheelforceError
 from ..signals.lining_up import apply_preparation
 from ..signals.preparation import Preparation
+from ..signals.repair.applying import Repair, repaired, with_repairs
 from ..signals.run import Channel, Run
 from .shelf import Shelf
 from .steps import steps_before
@@ -31,11 +32,19 @@ class RunSource:
         return self.record.name
 
     def load(self) -> Run:
-        record = self.record
-        arrays = open_samples(self.folder, [c.slot for c in record.channels], record.name)
+        return self.prepared(with_repairs(self.recorded(), self.repairs))
+
+    @property
+    def repairs(self) -> list[Repair]:
+        return [applied.repair for applied in self.record.repairs]
+
+    def recorded(self) -> Run:
+        """Trimmed, and otherwise as its file has it."""
+        record, stored = self.record, self.record.recorded_channels
+        arrays = open_samples(self.folder, [c.slot for c in stored], record.name)
         channels = tuple(
             Channel(c.name, c.unit, c.rate, values, c.start)
-            for c, values in zip(record.channels, arrays, strict=True)
+            for c, values in zip(stored, arrays, strict=True)
         )
         run = Run(
             record.name,
@@ -46,9 +55,12 @@ class RunSource:
             sha256=record.sha256,
             started=record.started,
         )
-        if record.trim:
-            run = run.trim(*record.trim)
-        for step in (*(c.preparation for c in record.corrections), self.preparation):
+        return run.trim(*record.trim) if record.trim else run
+
+    def prepared(self, run: Run) -> Run:
+        """With the record's findings, its corrections and the campaign's steps."""
+        run = replace(run, findings=self.record.findings)
+        for step in (*(c.preparation for c in self.record.corrections), self.preparation):
             run = apply_preparation(run, step)
         return run
 
@@ -74,7 +86,7 @@ class Runs(Shelf[RunRecord]):
         return RunSource(record, self._catalogue.folder(record), preparation)
 
     def load(self, run_id: str, model: str | None = None) -> Run:
-        """Trimmed, corrected, and with the campaign's aliases, units and scales.
+        """Trimmed, repaired, corrected, and with the campaign's aliases, units and scales.
 
         model: leave out the steps that this model applies itself.
         """
@@ -157,6 +169,6 @@ class Runs(Shelf[RunRecord]):
         return self._trimmed(run, (offset + start, offset + min(stop, run.duration)))
 
     def _trimmed(self, run: RunRecord, trim: tuple[float, float] | None) -> RunRecord:
-        bare = replace(run, trim=trim, corrections=())
-        part = RunSource(bare, self._catalogue.folder(run), Preparation()).load()
+        source = RunSource(replace(run, trim=trim), self._catalogue.folder(run), Preparation())
+        part = repaired(source.recorded(), source.repairs) if run.repairs else source.recorded()
         return replace(run, trim=trim, duration=part.duration, findings=part.findings)

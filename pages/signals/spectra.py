@@ -101,8 +101,8 @@ def spectra_cards(
         stamps = {r.id: shelf.stamp(r.id) for r in reversed(records[:_MOST_RUNS])}
         sources = {run_id: shelf.source(run_id) for run_id in stamps}
     runs = {run_id: source.load() for run_id, source in sources.items()}
-    resolutions, usual = _resolutions(run.rate)
-    resolution = view.choice("resolution", resolutions, usual)
+    offered, usual = resolutions(run.rate, _LINES, _USUAL_LINES)
+    resolution = view.choice("resolution", offered, usual)
     overlay = _Overlay(view, runs, stamps, all_colours, float(resolution))
     density, frequency = view.choice("density", _SCALES), view.choice("frequency", _SCALES)
     panels = [overlay.psd_plot(c, density == "log", frequency == "log") for c in channels]
@@ -111,7 +111,7 @@ def spectra_cards(
         "Power spectral density",
         toolbar(
             multi_select("conditions", "Conditions", known, conditions),
-            select("resolution", "Resolution", resolutions, resolution, 110),
+            select("resolution", "Resolution", offered, resolution, 110),
             segments("density", _SCALES, density, "PSD axis"),
             segments("frequency", _SCALES, frequency, "Frequency axis"),
         ),
@@ -153,12 +153,14 @@ def _proposed(view: View, record: RunRecord, known: Sequence[str]) -> list[str]:
     return [name for name in known if name in wanted]
 
 
-def _resolutions(rate: float) -> tuple[dict[str, str], str]:
-    """Round steps in Hz that suit this rate, and the one to start with."""
+def resolutions(
+    rate: float, lines: tuple[int, int], usual_lines: int
+) -> tuple[dict[str, str], str]:
+    """Round steps in Hz that give so many lines at this rate, and the one to start with."""
     decade = math.floor(math.log10(rate))
     steps = [digit * 10.0**power for power in range(decade - 5, decade) for digit in (1, 2, 5)]
-    fitting = [step for step in steps if _LINES[0] <= rate / 2 / step <= _LINES[1]]
-    usual = min(fitting, key=lambda step: abs(math.log(rate / 2 / step / _USUAL_LINES)))
+    fitting = [step for step in steps if lines[0] <= rate / 2 / step <= lines[1]]
+    usual = min(fitting, key=lambda step: abs(math.log(rate / 2 / step / usual_lines)))
     return {f"{step:g}": f"{step:g} Hz" for step in fitting}, f"{usual:g}"
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...signals.arrays import Floats, allocate, release, spans
-from ...signals.checks.quality import clipped_places
+from ...signals.checks.clipping import clipped_places
 from ...signals.findings import Finding
 from ...signals.places import Places, covered, joined, lengths
 from ...signals.run import Channel, Run

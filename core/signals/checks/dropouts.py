@@ -252,7 +252,7 @@ def _is_lively(side: Floats, level: float, held: int) -> bool:
 
 
 def dropout_findings(
-    channel: Channel, dropouts: Dropouts, known: Sequence[Finding]
+    channel: Channel, dropouts: Dropouts, known: Sequence[Finding], origin: float = 0.0
 ) -> Iterator[Finding]:
     """known: the run's findings; blanks within the time gaps among them are not told again."""
     name, samples, everywhere = channel.name, len(channel.values), dropouts.places
@@ -273,9 +273,9 @@ def dropout_findings(
         ("stuck", dropouts.held[~zero], "is stuck at one value for"),
     ):
         is_long = np.searchsorted(long_ones.ravel(), places[:, 0], "right") % 2 == 1
-        for group in clusters(places[~is_long], channel.rate, channel.start):
+        for group in clusters(places[~is_long], channel.rate, channel.start, origin):
             message = f'"{name}" {what} {group.amount} {group.where}; it is bridged.'
             yield Finding(kind, message, "note", name, group.start, group.stop)
-        for group in clusters(places[is_long], channel.rate, channel.start):
+        for group in clusters(places[is_long], channel.rate, channel.start, origin):
             message = f'"{name}" {what} {group.amount} {group.where}; fits and scores leave it out.'
             yield Finding(kind, message, "warning", name, group.start, group.stop)

@@ -13,6 +13,7 @@ from ...signals.cutting.stretches import Stretch
 from ...signals.findings import Finding
 from ...signals.merging.clock import Clock
 from ...signals.preparation import Preparation
+from ...signals.repair.applying import Repair
 from . import names
 
 
@@ -128,6 +129,15 @@ class AppliedCorrection:
 
 
 @dataclass(frozen=True)
+class AppliedRepair:
+    """In the file's own channel names. id: shared by the runs that were repaired together."""
+
+    id: str
+    applied: float
+    repair: Annotated[Repair, Field(discriminator="kind")]
+
+
+@dataclass(frozen=True)
 class Excerpt:
     """Seconds of the recording whose file has that hash."""
 
@@ -179,6 +189,7 @@ class RunRecord(Record):
     findings: tuple[Finding, ...]
     file_findings: tuple[Finding, ...]
     trim: tuple[float, float] | None = None
+    repairs: tuple[AppliedRepair, ...] = ()
     corrections: tuple[AppliedCorrection, ...] = ()
     files: Annotated[tuple[FileName, ...], Field(min_length=1)]
     sha256: str
@@ -192,6 +203,12 @@ class RunRecord(Record):
     @property
     def rate(self) -> float:
         return max(channel.rate for channel in self.channels)
+
+    @property
+    def recorded_channels(self) -> tuple[ChannelSummary, ...]:
+        """Without those of formulas, which come last and have their fastest operand's slot."""
+        added = sum(applied.repair.kind == "formula" for applied in self.repairs)
+        return self.channels[: len(self.channels) - added]
 
     @property
     def file_name(self) -> str:

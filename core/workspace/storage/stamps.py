@@ -28,6 +28,8 @@ def stamp(catalogue: Catalogue, record: Record, reader: type[Record] = Result) -
             corrections,
             _steps(catalogue.get(Campaign, record.campaign), record),
         ]
+        if record.repairs:
+            parts.append([asdict(applied.repair) for applied in record.repairs])
         if reader is Result and record.state != BASE_STATE:
             parts.append(record.state)
     return "s" + digest(*parts)

@@ -5,7 +5,7 @@ from scipy import signal
 from core.errors import WheelforceError
 from core.signals.arrays import BLOCK
 from core.signals.run import Channel
-from core.signals.spectra import coherence, density_unit, noise_floor, psd
+from core.signals.spectra import coherence, density_unit, noise_floor, psd, spectrogram
 
 NOISE = np.random.default_rng(0).normal(size=(2, BLOCK + 1000))
 
@@ -72,3 +72,23 @@ def test_a_resolution_of_zero_is_refused():
 
 def test_the_square_of_a_moments_unit_covers_both_its_parts():
     assert [density_unit(unit) for unit in ("kN", "kNm")] == ["kN²/Hz", "(kNm)²/Hz"]
+
+
+def test_a_spectrogram_follows_a_sweep_and_keeps_its_power():
+    time = np.arange(60 * 512) / 512
+    values = 2 * np.sin(2 * np.pi * (20 * time + time**2))
+    values[(time > 30) & (time < 33)] = np.nan
+    found = spectrogram(Channel("a", "g", 512, values), (10, 50), 2.0, columns=40)
+    middles, known = found.time[:-1] + 0.5, np.isfinite(found.density[0])
+    assert (found.unit, middles[~known].tolist()) == ("g²/Hz", [30.5, 31.5, 32.5])
+    peaks = found.frequency[found.density[:, known].argmax(axis=0)]
+    np.testing.assert_allclose(peaks, 20 + 2 * middles[known], atol=2)
+    np.testing.assert_allclose(found.density[:, known].sum(axis=0) * 2.0, 2, rtol=0.01)
+
+
+@pytest.mark.parametrize("place", range(3000, 4000, 97))
+def test_a_spectrogram_misses_no_brief_event(place):
+    values = np.zeros(20_000)
+    values[place] = 1
+    found = spectrogram(Channel("a", "g", 100, values), (0, 200), 1.0, columns=20)
+    assert found.density[10:40].mean(axis=0).sum() == pytest.approx(2 / 100 / 1000, rel=0.45)

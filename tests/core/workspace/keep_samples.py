@@ -19,6 +19,7 @@ from core.export.axes import Axes, Sides
 from core.export.profiles import Profile
 from core.reports.settings import ReportSettings
 from core.workspace import Workspace, design, evidence, reporting
+from core.workspace.repairs import Request
 from core.workspace.storage.catalogue import FILE_NAME
 from core.workspace.storage.migrations import format_version
 from core.workspace.storage.records import Job
@@ -35,6 +36,7 @@ def fill(workspace, files):
     campaign = workspace.campaigns.create("Sample")
     recordings = {name: samples(seed, LENGTH) for seed, name in enumerate(("a", "b", "lap"))}
     recordings["lap"][:, 1] *= -1
+    recordings["a"][500, 0] += 30
     a, b, lap = add(
         workspace, campaign, *(write(files / f"{n}.rsp", values=v) for n, v in recordings.items())
     )
@@ -45,6 +47,9 @@ def fill(workspace, files):
     workspace.states.assign([lap.id], "Laden")
     workspace.states.set_static(campaign.id, "Laden", {"Fz": 4000.0})
     workspace.runs.trim(lap.id, 0, 6)
+    workspace.repairs.apply(a.id, Request("spikes", "Ax"))
+    workspace.repairs.apply(lap.id, Request("drift", "Travel"))
+    workspace.repairs.apply(lap.id, Request("formula", "Spring", formula="30 [N/mm] * Travel"))
     for method in ("paper", "adaptive"):
         estimate = estimated(workspace, fitted(workspace, [a, b], method=method, order=3), lap)
         if method == "paper":
