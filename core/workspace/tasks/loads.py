@@ -11,6 +11,13 @@ from .durability import estimate_the_rest
 def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     model_id, slope = job.parameters["model"], job.parameters["slope"]
     estimate_the_rest(workspace, job, model_id, part(progress, 0.0, 0.5))
+    return [store_summaries(workspace, job, model_id, slope, part(progress, 0.5, 1.0))]
+
+
+def store_summaries(
+    workspace: Parts, job: Job, model_id: str, slope: float, progress: Progress
+) -> str:
+    """Of the estimates that there are. Returns the result's id."""
     layout = workspace.corners.layout(job.campaign)
     records = keyed_estimates(workspace, model_id, layout)
     stored = stored_summaries(workspace, model_id, slope)
@@ -18,7 +25,7 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     for outcome in run_each(
         lambda key, progress: summarise(workspace, records[key], slope, layout),
         [key for key in records if key not in summaries],
-        progress=lambda share, key: progress(0.5 + share / 2, f"Counting {records[key].name}"),
+        progress=lambda share, key: progress(share, f"Counting {records[key].name}"),
     ):
         if outcome.error:
             workspace.jobs.note(job.id, str(outcome.error), "error")
@@ -27,4 +34,4 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     asked = {"model": model_id, "slope": slope}
     with workspace.results.create(KIND, job.campaign, asked, [model_id]) as draft:
         draft.data = as_data(summaries)
-    return [draft.id]
+    return draft.id
