@@ -25,7 +25,7 @@ class KeyNumber:
 def verdict(
     tone: Tone,
     headline: str,
-    detail: str = "",
+    detail: str | Component = "",
     numbers: Sequence[KeyNumber] = (),
     *extra: Component | None,
 ) -> Component:

@@ -166,7 +166,9 @@ def _width(text: str) -> int:
 
 
 def _cell_width(cell: Cell) -> int:
-    return _width(cell.text or str(cell.value or "")) + _ICON * bool(cell.tone or cell.colour)
+    text = cell.text or str(cell.value or "")
+    # A badge has smaller letters, and a rim.
+    return _width(text) + _ICON * bool(cell.tone or cell.colour) - len(text) * bool(cell.tone)
 
 
 def _cell(entry: Cell | str | float | None) -> Cell:

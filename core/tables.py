@@ -95,6 +95,17 @@ class Table:
         return text.getvalue().encode("utf-8-sig", errors="replace")
 
 
+def load_texts(units: Sequence[str], rows: Sequence[Sequence[float | None]]) -> list[list[str]]:
+    """Each row's loads with that row's unit. Loads of one unit have one number format."""
+    width = max(map(len, rows), default=0)
+    columns = (Column("", kind="unit"), *[Column("", kind="load")] * width)
+    values = tuple((unit, *row) for unit, row in zip(units, rows, strict=True))
+    return [
+        [text if text == MISSING else f"{text} {unit}".rstrip() for text in texts]
+        for unit, *texts in Table("", columns, values).texts()
+    ]
+
+
 def _decimals(kind: Kind, values: Sequence[Value]) -> int:
     if kind not in ("number", "load"):
         return 1 if kind == "share" else 2

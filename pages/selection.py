@@ -4,14 +4,17 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from dash import html
 from dash.development.base_component import Component
 
 from components.actions import action_button, link_button
 from components.controls import select, stepper
 from components.jobs import job_card
 from components.panels import empty_state, moment, note, stack
+from components.vehicle import plan
 from core.errors import WheelforceError
 from core.palette import condition_colours
+from core.signals.corners import Layout
 from core.signals.findings import Finding
 from core.signals.repair.applying import REPAIR
 from core.workspace.storage.records import Campaign, ModelRecord, RunRecord
@@ -33,6 +36,15 @@ def labels(records: Sequence[Campaign | ModelRecord | RunRecord]) -> dict[str, s
         place = seen[record.name]
         named[record.id] = record.name if place == 1 else f"{record.name} ({place})"
     return named
+
+
+def run_labels(runs: Sequence[RunRecord]) -> dict[str, str]:
+    """Id → name, with its state unless that is the first run's or the name says it."""
+    names = labels(runs)
+    for run in runs:
+        if run.state != runs[0].state and run.state.casefold() not in run.name.casefold():
+            names[run.id] += f" · {run.state}"
+    return names
 
 
 def chosen_model(view: View) -> ModelRecord | None:
@@ -64,11 +76,29 @@ def chosen_target(view: View, model: ModelRecord) -> str:
         main = view.workspace.models.load(model.id).main_target
     except WheelforceError:
         main = ""  # The stored results of a damaged model still show.
+    layout = load_layout(view, model)
+    if layout.several_corners and layout[main].component:
+        main = next(iter(layout.select(component=layout[main].component)))
     return view.choice("target", model.targets, main)
 
 
+def load_layout(view: View, model: ModelRecord) -> Layout:
+    return view.workspace.corners.layout(model.campaign).only(model.targets)
+
+
 def target_picker(view: View, model: ModelRecord) -> Component:
-    return select("target", "Load", model.targets, chosen_target(view, model), 160)
+    """Of several corners, with a plan that leads to the same load of another wheel."""
+    target, layout = chosen_target(view, model), load_layout(view, model)
+    picker = select("target", "Load", model.targets, target, 160)
+    if not layout.several_corners:
+        return picker
+
+    def counterpart(corner: str) -> str:
+        alike = layout.select(corner=corner, component=layout[target].component)
+        return (alike or layout.select(corner=corner))[0]
+
+    links: dict[str, str] = {c: view.link(target=counterpart(c)) for c in layout.corners}
+    return html.Div([picker, plan(links, layout[target].corner)], className="picker")
 
 
 def colours(view: View, conditions: Sequence[str] = ()) -> dict[str, str]:

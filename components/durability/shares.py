@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from dash.development.base_component import Component
 
-from components.durability.results import damage_unit, run_cell
+from components.durability.results import damage_cell, damage_unit, run_cell, state_column
 from components.tables import Cell, Column, grid
 from core.evaluation.durability.schedule import Schedule
-from core.wording import duration_text, number, percent, with_unit
+from core.wording import duration_text, percent, with_unit
 from core.workspace.evidence import AssessedRun
 
 
@@ -20,11 +20,13 @@ def schedule_grid(
     editable: bool,
 ) -> Component:
     unit = damage_unit(schedule.unit, slope)
+    repeated = any(row.repeats != 1 for row in schedule.runs)
     columns = [
         Column("name", "Run"),
+        *state_column(runs),
         Column("repeats", "Repeats", editable=True, numeric=True),
         Column("length", "Length", numeric=True),
-        Column("once", with_unit("Damage once", unit), numeric=True),
+        *[Column("once", with_unit("Damage once", unit), numeric=True)] * repeated,
         Column("damage", with_unit("Damage in all", unit), numeric=True),
         Column("share", "Share", numeric=True),
     ]
@@ -32,10 +34,11 @@ def schedule_grid(
         {
             "id": run.run,
             "name": run_cell(run, link),
+            "state": run.state,
             "repeats": Cell(row.repeats, f"{row.repeats:,.12g}"),
             "length": Cell(run.figures.duration, duration_text(run.figures.duration)),
-            "once": Cell(once := run.figures.loads[target].estimated.damage, number(once)),
-            "damage": Cell(row.damage, number(row.damage)),
+            "once": damage_cell(run.figures.loads[target].estimated.damage),
+            "damage": damage_cell(row.damage),
             "share": Cell(row.share, percent(row.share, 1)),
         }
         for run, row, link in zip(runs, schedule.runs, links, strict=True)

@@ -42,6 +42,7 @@ class AssessedRun:
     estimate: str
     run: str
     figures: RunDurability
+    state: str
 
 
 def campaign_limits(campaign: Campaign) -> Limits:
@@ -148,9 +149,9 @@ def assessed_runs(
             assess = partial(assess_estimate, workspace, record.id, slope)
             stored[key] = cached(("durability", key, slope), assess)
     return [
-        AssessedRun(r.id, r.run, replace(stored[key], name=workspace.runs.get(r.run).name))
-        for key, r in keyed.items()
-        if key in stored
+        AssessedRun(record.id, run.id, replace(stored[key], name=run.name), run.state)
+        for key, record in keyed.items()
+        if key in stored and (run := workspace.runs.get(record.run))
     ]
 
 

@@ -4,7 +4,7 @@ from dash import Dash
 from dash.development.base_component import Component
 
 from components.actions import action_button
-from components.controls import toolbar
+from components.controls import select, toolbar
 from components.panels import empty_state, note, stack, tabs
 from core.wording import count, listing
 from core.workspace.evidence import assessed_runs, campaign_limits, start_assessment
@@ -16,11 +16,13 @@ from pages.selection import (
     chosen_target,
     model_picker,
     no_model,
+    run_labels,
     run_picker,
     running,
     target_picker,
 )
 
+_ALL_STATES = "All states"
 _PARTS = {"all": "All runs", "run": "One run", "schedule": "Test schedule"}
 
 
@@ -42,20 +44,26 @@ def layout(view: View) -> list[Component]:
         return [toolbar(model_picker(view, model)), *jobs, invitation, settings]
     target = chosen_target(view, model)
     part = view.choice("part", _PARTS)
-    picker = None
+    rest = _the_rest(view, model, {run.run for run in runs}, part)
+    states = list(dict.fromkeys(run.state for run in runs))
+    state = view.choice("state", [_ALL_STATES, *states])
+    picker = select("state", "State", [_ALL_STATES, *states], state, 160) if states[1:] else None
+    if part != "run" and state != _ALL_STATES:
+        runs = [run for run in runs if run.state == state]
     if part == "run":
         run = one_run.chosen_run(view, runs, target)
-        picker = run_picker(view, {r.run: r.figures.name for r in runs}, run.run, "at")
+        names = run_labels([view.workspace.runs.get(each.run) for each in runs])
+        picker = run_picker(view, names, run.run, "at")
         body = one_run.sections(view, model, run, target, chosen)
     elif part == "schedule":
         body = schedule.sections(view, runs, target, chosen)
     else:
-        body = overview.sections(view, runs, model.targets, target, chosen)
+        body = overview.sections(view, runs, model, target, chosen)
     return [
         toolbar(model_picker(view, model), target_picker(view, model), picker),
         *jobs,
         tabs({title: view.link(part=name) for name, title in _PARTS.items()}, _PARTS[part]),
-        stack(_the_rest(view, model, {run.run for run in runs}, part)),
+        stack(rest),
         stack(*body),
         settings,
     ]

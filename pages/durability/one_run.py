@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dash.development.base_component import Component
 
 from components.actions import buttons, link_button
-from components.durability.results import damage_unit
+from components.durability.results import damage_cell, damage_unit
 from components.panels import STATUS_TONES, KeyNumber, Tone, card, columns, hint, note, verdict
 from components.plots import HALF, plot
 from components.tables import table
@@ -17,6 +17,7 @@ from core.charts.timeline import event_chart
 from core.estimation.estimate import Estimate
 from core.evaluation.durability.assessment import Assessment, assess
 from core.evaluation.limits import Limits, error_text, grade
+from core.tables import load_texts
 from core.wording import fit_text, number, percent, ratio_text, with_unit
 from core.workspace.evidence import AssessedRun, estimate_key
 from core.workspace.storage.records import ModelRecord
@@ -105,14 +106,17 @@ def _verdict(view: View, run: AssessedRun, result: Assessment, limits: Limits) -
         KeyNumber("Damage ratio", ratio_text(score.damage_ratio), f"slope {limits.slope:g}"),
         KeyNumber("FIT", fit_text(score.fit), f"RMS error {error_text(score.rms_error)}"),
         KeyNumber("Peak error", error_text(score.peak_error, signed=True), "the worse peak"),
+        KeyNumber("Mean error", error_text(score.mean_error, signed=True), "of its level"),
     ]
-    titles = {"rms": "RMS", "highest": "Maximum", "lowest": "Minimum", "damage": "Pseudo-damage"}
+    titles = {"mean": "Mean", "rms": "RMS about it", "highest": "Maximum", "lowest": "Minimum"}
+    pair = {"Measured": score.measured, "Estimated": score.estimated}
+    sizes = load_texts([unit] * 2, [[getattr(f, field) for field in titles] for f in pair.values()])
     rows = [
-        [name, *(number(getattr(figures, field)) for field in titles)]
-        for name, figures in (("Measured", score.measured), ("Estimated", score.estimated))
+        [name, *texts, damage_cell(figures.damage).text]
+        for (name, figures), texts in zip(pair.items(), sizes, strict=True)
     ]
-    units = (unit, unit, unit, damage_unit(unit, limits.slope))
-    both = table(["About the mean", *map(with_unit, titles.values(), units)], rows, range(1, 5))
+    damage = with_unit("Pseudo-damage", damage_unit(unit, limits.slope))
+    both = table(["", *titles.values(), damage], rows, range(1, 6))
     tone: Tone = "neutral" if run.figures.fitted_on else "good" if judged.passed else "bad"
     if judged.passed:
         detail = f"It is within every limit{', with a good damage ratio' * judged.good}."
@@ -125,10 +129,12 @@ def _cautions(view: View, run: AssessedRun, target: str) -> list[Component]:
     figures, cautions = run.figures, []
     if figures.fitted_on:
         cautions.append(note(FITTED_ON, "warn"))
-    if figures.status != "ok":
-        text = f'The verdict on this estimate is "{figures.status}".'
+    own = figures.loads[target].verdict
+    status, reason = (own.status, own.reason) if own else (figures.status, "")
+    if status != "ok":
+        text = f'The verdict on this load is "{status}". {reason}'
         why = link_button("See why", view.link("estimate", run=run.run))
-        cautions.append(note(text, STATUS_TONES[figures.status], why))
+        cautions.append(note(text, STATUS_TONES[status], why))
     if missing := figures.loads[target].missing:
         text = f"Gaps leave {percent(missing, 1)} of the run without an estimate or its damage."
         cautions.append(note(text, "warn"))

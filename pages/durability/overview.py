@@ -6,27 +6,34 @@ from dash.development.base_component import Component
 
 from components.actions import buttons, link_button
 from components.durability import results
-from components.panels import KeyNumber, Tone, card, columns, verdict
+from components.panels import KeyNumber, card, columns, verdict
 from components.plots import HALF, plot
+from components.vehicle import load_grid
 from core.charts.chart import single
 from core.charts.damage import ratio_against_fit
 from core.evaluation.durability.figures import Tally, tally
 from core.evaluation.limits import Limits, span_text
+from core.signals.corners import CORNER_NAMES
 from core.wording import fit_text, ratio_text
 from core.workspace.evidence import AssessedRun
+from core.workspace.storage.records import ModelRecord
 from pages.context import View
+from pages.selection import load_layout
 
 
 def sections(
-    view: View, runs: Sequence[AssessedRun], targets: Sequence[str], target: str, limits: Limits
+    view: View, runs: Sequence[AssessedRun], model: ModelRecord, target: str, limits: Limits
 ) -> list[Component | None]:
     def to_run(run: str, load: str) -> str:
         return view.link(part="run", run=run, target=load, at=None)
 
-    figures = [run.figures for run in runs]
-    tallies = {name: tally(figures, name, limits) for name in targets}
+    figures, layout = [run.figures for run in runs], load_layout(view, model)
+    tallies = {name: tally(figures, name, limits) for name in model.targets}
+    corner = layout[target].corner
+    targets = layout.select(corner=corner) if layout.several_corners else model.targets
+    where = f", {CORNER_NAMES[corner].lower()}" if layout.several_corners and corner else ""
     measured = [name for name in targets if any(run.figures.loads[name].score for run in runs)]
-    scatter = loads = every_load = None
+    scatter = loads = every_load = corners = None
     if target in measured:
         links = [to_run(run.run, target) for run in runs]
         panel = ratio_against_fit(figures, target, limits, links)
@@ -37,18 +44,30 @@ def sections(
         )
     if measured and len(targets) > 1:
         loads = card(
-            "Every load",
-            results.load_table(list(tallies.values()), lambda name: view.link(target=name)),
+            f"Every load{where}",
+            results.load_table(
+                [tallies[name] for name in targets], lambda name: view.link(target=name)
+            ),
             hint="Over the unseen runs. Share is how much of the measured damage is done in the "
             "runs that pass. The total ratio is that of the summed damage.",
         )
         every_load = card(
-            "Every run and load",
+            f"Every run and load{where}",
             results.verdict_grid(runs, targets, limits, to_run),
-            hint="The result of all three checks, and the damage ratio. A cell opens its reasons.",
+            hint="A failing load shows the first figure beyond its limit. Click it for the rest.",
+        )
+    if layout.several_corners and any(result.judged for result in tallies.values()):
+        corners = card(
+            "All corners",
+            load_grid(
+                layout, lambda t: results.tally_cell(tallies[t], view.link(target=t)), target
+            ),
+            hint="The unseen runs that pass, and the ratio of their summed damage.",
         )
     return [
         _verdict(view, tallies[target]),
+        _states(view, runs, model, target, limits),
+        corners,
         columns(scatter, loads) if scatter or loads else None,
         card(
             f"{target}, run by run",
@@ -59,6 +78,20 @@ def sections(
     ]
 
 
+def _states(
+    view: View, runs: Sequence[AssessedRun], model: ModelRecord, target: str, limits: Limits
+) -> Component | None:
+    states = {run.state for run in runs}
+    if len(states) < 2:
+        return None
+    models = {state: view.workspace.states.model_for(model.id, state).name for state in states}
+    return card(
+        f"{target} in each state",
+        results.state_table(runs, target, limits, models, lambda state: view.link(state=state)),
+        hint="Over each state's unseen runs. Click a state to see it alone.",
+    )
+
+
 def _verdict(view: View, result: Tally) -> Component:
     if not result.judged:
         detail = "Each run's cycle counts, spectra and damage need no measurement."
@@ -67,7 +100,6 @@ def _verdict(view: View, result: Tally) -> Component:
             link_button("Plan a test schedule", view.link(part="schedule")),
         )
         return verdict("neutral", result.headline, f"{result.detail} {detail}", (), onward)
-    tone: Tone = "warn" if 2 * result.passed >= result.judged else "bad"
     numbers = [
         KeyNumber(
             f"Ratio {span_text(result.limits.acceptable)}",
@@ -77,5 +109,4 @@ def _verdict(view: View, result: Tally) -> Component:
         KeyNumber("Total ratio", ratio_text(result.total_ratio), "summed damage"),
         KeyNumber("FIT", fit_text(result.mean_fit), "mean"),
     ]
-    tone = "good" if result.passed == result.judged else tone
-    return verdict(tone, result.headline, result.detail, numbers)
+    return verdict(results.tally_tone(result), result.headline, result.detail, numbers)

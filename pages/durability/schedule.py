@@ -103,7 +103,9 @@ def _repeat_one(view: View, form: Form) -> Outcome:
 
 
 def _repeat_all(view: View, form: Form) -> Outcome:
-    runs = [run.id for run in view.workspace.runs.all(view.campaign.id)]
+    """Of the state that the address shows alone, or else of the campaign."""
+    shown = view.workspace.states.runs(view.campaign.id, view.text("state"))
+    runs = [run.id for run in shown or view.workspace.runs.all(view.campaign.id)]
     repeats = dict.fromkeys(runs, form.required_number("value", "the repeats"))
     evidence.set_repeats(view.workspace, view.campaign.id, repeats)
     return Outcome()

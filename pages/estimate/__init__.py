@@ -53,7 +53,8 @@ def layout(view: View) -> list[Component]:
         result = [
             trust.verdict_card(view, choice, choice.estimate),
             timeline.timeline_card(view, choice, choice.estimate),
-            *([loads.loads_card(view, choice.estimate)] if len(model.targets) > 1 else []),
+            trust.reasons_card(view, choice, choice.estimate),
+            *([loads.loads_cards(view, choice, choice.estimate)] * (len(model.targets) > 1)),
         ]
     others = [overview.runs_card(view, choice)] if choice.estimates else []
     return [bar, *jobs, *result, *others, _settings_card(view, choice)]
@@ -91,8 +92,8 @@ def _not_yet(view: View, choice: Choice) -> Component:
 
 def _lacking_inputs(view: View, choice: Choice) -> list[str]:
     """An input that one of the model's own aliases could supply is left to the estimate."""
-    run, aliased = view.workspace.runs.load(choice.run), choice.model.preparation.aliases.values()
-    return [name for name in choice.model.inputs if not run.find(name) and name not in aliased]
+    run, aliased = view.workspace.runs.load(choice.run), choice.serving.preparation.aliases.values()
+    return [name for name in choice.serving.inputs if not run.find(name) and name not in aliased]
 
 
 def _settings_card(view: View, choice: Choice) -> Component:

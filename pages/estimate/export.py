@@ -11,7 +11,7 @@ from core.formats import WRITERS
 from core.wording import count
 from core.workspace.storage.records import EstimateRecord
 from pages.context import Form, Outcome, View
-from pages.estimate.choice import Choice
+from pages.estimate.choice import Choice, choice_of
 
 
 def export_dialog(view: View, choice: Choice, estimate: EstimateRecord) -> list[Component]:
@@ -50,6 +50,7 @@ def export_dialog(view: View, choice: Choice, estimate: EstimateRecord) -> list[
 
 def export(view: View, form: Form) -> Outcome:
     estimates = view.workspace.estimates
-    ids = [estimate.id for estimate in estimates.all(view.campaign.id, form.text("model"))]
+    choice = choice_of(view, view.workspace.models.get(form.text("model")))
+    ids = [estimate.id for estimate in choice.estimates.values()]
     job = estimates.export(ids, view.choice("format", WRITERS), beside=view.flag("beside"))
     return Outcome("The zip downloads when it is ready.", job=job)

@@ -7,10 +7,12 @@ from dash.development.base_component import Component
 
 from components.actions import action_button
 from components.findings import grave_kinds
-from components.panels import STATUS_TONES, card
+from components.panels import card
 from components.tables import Cell, Column, grid
+from components.verdicts import expected_text, run_status_cell
+from core.evaluation.limits import error_text, failing_loads
 from core.signals.findings import told
-from core.wording import count, fit_text, listing, ratio_text
+from core.wording import count, fit_text, fixed, listing
 from pages.context import View
 from pages.estimate.choice import Choice
 
@@ -20,11 +22,13 @@ _KINDS = {"band": "wide band", "range": "beyond the fitted range"}
 
 def runs_card(view: View, choice: Choice) -> Component:
     scored = any(choice.target in estimate.scores for estimate in choice.estimates.values())
-    scores = [Column("fit", "FIT", numeric=True), Column("damage", "Damage ratio", numeric=True)]
+    titles = {"fit": "FIT", "damage": "Damage ratio", "mean": "Mean error"}
+    titles = titles if scored else {"expected": "Expected error"}
     heads = [
         Column("run", "Run"),
+        *[Column("state", "State")] * choice.several_states,
         Column("status", "Verdict"),
-        *(scores if scored else ()),
+        *(Column(field, title, numeric=True) for field, title in titles.items()),
         Column("chosen", "Mostly chosen"),
         Column("remark", "Remark"),
     ]
@@ -46,25 +50,30 @@ def runs_card(view: View, choice: Choice) -> Component:
         model=choice.model.id,
         runs=stale,
     )
-    statuses = Counter[str](estimate.verdict.status for estimate in choice.estimates.values())
-    rated = listing([f"{statuses[status]} {status}" for status in STATUS_TONES if statuses[status]])
-    scope = f" Scores are for {choice.target}." if scored else ""
+    words = Counter(str(cell.value) for row in rows if isinstance(cell := row.get("status"), Cell))
+    rated = listing([f"{runs} “{word}”" for word, runs in words.most_common()])
+    scope = f" The figures are for {choice.target}."
+    if "Disagrees" in words:
+        scope = f" “Disagrees” is ok from the inputs, but not by the transducer.{scope}"
     return card(
         "All runs",
         grid("estimates", heads, rows),
-        hint=f"Verdicts: {rated}.{scope} Click a heading to sort, and a run to open it.",
+        hint=f"Verdicts: {rated}.{scope}",
         aside=rest if stale and view.editor else None,
     )
 
 
 def _row(view: View, choice: Choice, run: str) -> Mapping[str, Cell | str]:
     address = view.link(run=run, start=None, stop=None) + "#page-estimate"
-    row: dict[str, Cell | str] = {"id": run, "run": Cell(choice.runs[run], link=address)}
+    state = choice.states.get(run, "")
+    name = choice.runs[run].removesuffix(f" · {state}")
+    row: dict[str, Cell | str] = {"id": run, "run": Cell(name, link=address), "state": state}
     estimate = choice.estimates.get(run)
     if estimate is None:
         return {**row, "remark": "not estimated"}
     status, score = estimate.verdict.status, estimate.scores.get(choice.target)
-    fit, ratio = (score.fit, score.damage_ratio) if score else (None, None)
+    fit, ratio, mean = (score.fit, score.damage_ratio, score.mean_error) if score else [None] * 3
+    load = estimate.verdict.of(choice.target)
     outdated = view.workspace.estimates.outdated(estimate.id)
     kinds = [_KINDS.get(kind, kind) for kind in grave_kinds(estimate.verdict.findings)]
     reasons = told(f for f in estimate.verdict.findings if f.severity != "note")
@@ -74,9 +83,11 @@ def _row(view: View, choice: Choice, run: str) -> Mapping[str, Cell | str]:
     )
     return {
         **row,
-        "status": Cell(status, tone=STATUS_TONES[status]),
+        "status": run_status_cell(status, failing_loads(estimate.scores, choice.limits)),
         "fit": Cell(fit, fit_text(fit)),
-        "damage": Cell(ratio, ratio_text(ratio)),
+        "damage": Cell(ratio, fixed(ratio, 2)),
+        "mean": Cell(mean, error_text(mean, signed=True)),
+        "expected": Cell(load.expected_error, expected_text(load)),
         "chosen": Cell(estimate.chosen, colour=choice.colours.get(estimate.chosen, "")),
         "remark": Cell("out of date", tone="warn", tip=outdated) if outdated else remark,
     }

@@ -5,7 +5,7 @@ from dataclasses import replace
 from dash.development.base_component import Component
 
 from components.actions import labelled
-from components.controls import multi_select, switch, toolbar
+from components.controls import multi_select, segments, switch, toolbar
 from components.panels import card
 from components.plots import timeline_plot, whole_run
 from core.charts.chart import Chart
@@ -21,6 +21,9 @@ from pages.estimate.loads import load_summary
 from pages.selection import chosen_model, colours, time_span
 
 _MOST_SINGLES = 6
+_MOST_LOADS = 6
+_ONE_LOAD_HEIGHT = 0.65
+"""With the verdict above it, the whole figure is then in sight in a window 800 pixels high."""
 
 
 def timeline_card(view: View, choice: Choice, record: EstimateRecord) -> Component:
@@ -31,19 +34,24 @@ def timeline_card(view: View, choice: Choice, record: EstimateRecord) -> Compone
         "",
         estimate.conditions,
         chosen,
-        200,
-        placeholder="" if chosen else "Add single models",
+        150,
+        placeholder="" if chosen else "Single models",
         maxValues=_MOST_SINGLES,
         disabled=bool(view.workspace.estimates.outdated(record.id)),
         **labelled("Single models"),
     )
+    groups = _groups(choice)
+    shown = view.choice("show", groups)
     return card(
         "Loads over time",
-        timeline_plot(_chart(view, record, estimate, choice.target)),
-        hint=_caption(view, record, estimate, choice.target),
+        timeline_plot(_chart(view, choice, record, estimate)),
+        hint=_caption(view, record, estimate, choice.target) if shown == "one" else "",
         aside=toolbar(
+            segments("show", {key: title for key, (title, _) in groups.items()}, shown)
+            if len(groups) > 1
+            else None,
             switch("dynamic", "Dynamic part", view.flag("dynamic")),
-            singles,
+            singles if shown == "one" else None,
             whole_run(),
         ),
     )
@@ -55,24 +63,41 @@ def zoomed(view: View) -> Chart:
     if choice is None or choice.estimate is None:
         raise WheelforceError("That estimate is no longer here.")
     estimate = view.workspace.estimates.load(choice.estimate.id)
-    return _chart(view, choice.estimate, estimate, choice.target)
+    return _chart(view, choice, choice.estimate, estimate)
 
 
-def _chart(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> Chart:
-    levels = {target: _means(view, record, estimate, target)} if view.flag("dynamic") else None
-    singles = {
-        name: _single(view, record, name, target) for name in _single_conditions(view, record)
+def _groups(choice: Choice) -> dict[str, tuple[str, tuple[str, ...]]]:
+    """What can share the time axis, with its title: the load, its wheel's, its like on each."""
+    at = choice.layout[choice.target]
+    wheel = choice.layout.select(corner=at.corner)
+    alike = choice.layout.select(component=at.component) if at.corner and at.component else ()
+    together = {
+        "wheel": ("Wheel" if choice.layout.several_corners else "All loads", wheel),
+        "alike": (f"Each {at.component}", alike),
     }
+    fitting = {key: group for key, group in together.items() if 1 < len(group[1]) <= _MOST_LOADS}
+    return {"one": ("One load", (choice.target,)), **fitting}
+
+
+def _chart(view: View, choice: Choice, record: EstimateRecord, estimate: Estimate) -> Chart:
+    groups = _groups(choice)
+    _, targets = groups[view.choice("show", groups)]
+    levels = {t: _means(view, record, estimate, t) for t in targets if view.flag("dynamic")}
+    conditions = _single_conditions(view, record) if len(targets) == 1 else []
+    singles = {name: _single(view, record, name, choice.target) for name in conditions}
     span, palette = time_span(view, record.duration), colours(view, estimate.conditions)
-    return load_timeline(estimate, [target], span, palette, levels=levels, singles=singles)
+    height = _ONE_LOAD_HEIGHT if len(targets) == 1 else max(1.0, 0.3 * len(targets))
+    return load_timeline(
+        estimate, targets, span, palette, levels=levels, singles=singles, height=height
+    )
 
 
 def _caption(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> str:
     if target not in estimate.measured:
-        return "Drag to zoom, down to single samples."
+        return "Drag to zoom."
     means, unit = _means(view, record, estimate, target), estimate.units[target]
     estimated, measured = number(means.estimated, unit), number(means.measured, unit)
-    return f"Drag to zoom. The mean is {measured} measured and {estimated} estimated."
+    return f"Mean {estimated}; measured {measured}."
 
 
 def _means(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> Levels:

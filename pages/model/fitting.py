@@ -12,11 +12,12 @@ from components.panels import card, folded, hint, note
 from core.errors import WheelforceError
 from core.estimation.offline.plan import METHODS
 from core.estimation.offline.proposal import Proposal, left_out_text
+from core.signals.corners import CORNER_NAMES
 from core.wording import count
 from core.workspace.campaigns import CampaignChannel
 from core.workspace.storage.records import FitSettings, ModelRecord, RunRecord
 from pages.context import Form, Outcome, View
-from pages.selection import labels
+from pages.selection import run_labels
 
 _AUTOMATIC = "(automatic)"
 _PRIOR = "prior:"
@@ -59,6 +60,7 @@ def fit_card(view: View, model: ModelRecord | None) -> Component:
             ),
         ),
         hint(f"Not proposed as inputs: {left_out_text(unused)}.") if unused else None,
+        _corner_picks(view, channels),
         toolbar(
             multi_select(
                 "runs",
@@ -166,7 +168,11 @@ def _offered(view: View, runs: Sequence[str], targets: Sequence[str]) -> Proposa
 
 
 def _likely_offline(runs: Sequence[RunRecord]) -> list[str]:
-    """Those that the user has filed as such; else all but the later parts of split runs."""
+    """Those that the user has filed as such; else all but the later parts of split runs.
+
+    Runs of other states than the first are left for the user to add.
+    """
+    runs = [run for run in runs if run.state == runs[0].state]
     filed = [run.id for run in runs if run.category.casefold() == "offline"]
     starts: dict[str, str] = {}
     for run in sorted(runs, key=lambda run: run.trim or (0, 0)):
@@ -175,7 +181,7 @@ def _likely_offline(runs: Sequence[RunRecord]) -> list[str]:
 
 
 def _run_labels(runs: Sequence[RunRecord]) -> dict[str, str]:
-    names = labels(runs)
+    names = run_labels(runs)
     return {
         run.id: names[run.id]
         + ("" if run.name.startswith(run.condition) else f" ({run.condition})")
@@ -187,8 +193,35 @@ def _quick_picks(view: View, runs: Sequence[RunRecord]) -> Component:
     groups = {"all with the targets": [run.id for run in runs]}
     for category in list(dict.fromkeys(r.category for r in runs if r.category))[:_MOST_CATEGORIES]:
         groups[category] = [run.id for run in runs if run.category == category]
+    states = list(dict.fromkeys(run.state for run in runs))
+    for state in states if len(states) > 1 else ():
+        groups[f"state {state}"] = [run.id for run in runs if run.state == state]
     picks = [
         link(f"{name} ({len(ids)})", view.link(runs=ids), "chip") for name, ids in groups.items()
+    ]
+    return buttons(hint("Take"), *picks)
+
+
+def _corner_picks(view: View, channels: Sequence[CampaignChannel]) -> Component | None:
+    layout = view.workspace.corners.layout(view.campaign.id)
+    loads, sensors = (
+        layout.only(c.name for c in channels if c.role == role) for role in ("target", "input")
+    )
+    if not loads.several_corners:
+        return None
+    every_input = tuple(name for name, at in sensors.positions.items() if at.kind)
+    groups = {
+        "the whole vehicle": (tuple(loads.positions), every_input),
+        "each Fz": (loads.select(component="Fz"), every_input),
+        **{
+            f"{CORNER_NAMES[c].lower()} alone": (loads.select(corner=c), sensors.select(corner=c))
+            for c in loads.corners
+        },
+    }
+    picks = [
+        link(name, view.link(targets=targets, inputs=inputs), "chip")
+        for name, (targets, inputs) in groups.items()
+        if targets and inputs
     ]
     return buttons(hint("Take"), *picks)
 

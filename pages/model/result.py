@@ -1,8 +1,6 @@
 """What a fit found: held-out FIT, separation, the ranked auxiliary channels and the responses."""
 
-import math
 from collections.abc import Sequence
-from statistics import fmean
 
 from dash import html
 from dash.development.base_component import Component
@@ -24,98 +22,80 @@ from components.panels import (
     verdict,
 )
 from components.plots import HALF, plot
-from components.tables import Cell, Column, grid, table
+from components.tables import Cell, table
+from components.vehicle import load_grid
 from core.charts.fitting import confusion
 from core.charts.spectra import frequency_responses
 from core.estimation.model import Model
 from core.estimation.paper.diagnostics import SUFFICIENT_SNR_DB, AuxiliaryRank
+from core.signals.corners import Layout
+from core.tables import load_texts
 from core.wording import count, duration_text, fit_text, fixed, listing, number, percent, with_unit
 from core.workspace.storage.records import ModelRecord
 from pages.context import View
+from pages.model import held_out
 from pages.selection import POOR_FIT, chosen_target, colours
 
 _SCALES = {"log": "Log", "linear": "Linear"}
 _POOR_SEPARATION = 0.7
 _SIDE_BY_SIDE_UP_TO = 10
 _USUAL_CURVES = 8
-_HELD_OUT = {
-    "paper": "Fitted on the first half of each condition's runs, and scored on the second.",
-    "adaptive": "Each part of the runs is left out of the fit in turn, but helps to tune it.",
-}
 
 
 def cards(view: View, record: ModelRecord) -> list[Component]:
     model = view.workspace.models.load(record.id)
     target = chosen_target(view, record)
+    layout = view.workspace.corners.layout(record.campaign)
     used = next((r for r in model.ranking if r.channel == model.paper_auxiliary), None)
     several = len(model.conditions) > 1
-    fits = _held_out_card(view, model)
+    fits = held_out.cards(view, model, layout.only(model.targets), target)
     separation = _separation_card(model, used) if several and used else None
     ranking = _ranking_card(view, record, model)
     arranged = columns if len(model.conditions) <= _SIDE_BY_SIDE_UP_TO else stack
     return [
         _verdict(view, record, model, target, used if several else None),
-        fits,
+        *fits,
         arranged(ranking, separation),
-        _response_card(view, model, target),
-        _settings_card(model),
+        _response_card(view, model, target, layout.driver_of(target, model.inputs)),
+        _settings_card(model, layout.only(model.targets)),
     ]
 
 
 def _verdict(
     view: View, record: ModelRecord, model: Model, target: str, used: AuxiliaryRank | None
 ) -> Component:
-    fits = [fit[target] for fit in model.held_out_fit.values() if math.isfinite(fit[target])]
-    mean = fmean(fits) if fits else None
+    mean = held_out.mean_fit(model, target)
     doubts = []
     if mean is None:
         doubts.append("The runs are too short to hold a half out; record more or lower the order.")
-    elif mean < POOR_FIT:
+    elif model.readiness.status != "ok":
+        doubts.append(model.readiness.reason)
+    elif mean < POOR_FIT and target not in model.unseen_loads:
         doubts.append(f"The inputs explain little of {target}; see the advice.")
     if used and used.accuracy < _POOR_SEPARATION:
         doubts.append("Some conditions are hard to tell apart; see what that costs in the advice.")
     outdated = view.workspace.models.outdated(record.id)
     again = action_button("Fit it again", "refit", enabled=view.editor, model=record.id)
     tone: Tone = "warn" if doubts or outdated else gravest_tone(model.findings)
+    tone = "bad" if model.readiness.status == "unreliable" else tone
     numbers = [
         KeyNumber("Held-out FIT", fit_text(mean), f"mean for {target}"),
         KeyNumber("Told apart", percent(used.accuracy if used else None), "of held-out windows"),
         KeyNumber("Conditions", str(len(model.conditions)), count(len(model.sources), "run")),
     ]
-    ready = f"It estimates {listing(model.targets)} from {count(len(model.inputs), 'input')}."
+    loads = listing(model.targets) if len(model.targets) <= 6 else count(len(model.targets), "load")
+    ready = f"It estimates {loads} from {count(len(model.inputs), 'input')}."
     return verdict(
         tone,
         "Fitted, with something to check" if tone != "good" else "Ready to estimate",
         " ".join(doubts) or ready,
         numbers,
         note(f"Out of date. {outdated}", "warn", again) if outdated else None,
+        held_out.unseen_note(model),
         findings_list(model.findings, lambda finding: ""),
         buttons(link_button("Next: estimate", view.link("estimate", model=record.id), primary=True))
         if not view.workspace.estimates.all(record.campaign, record.id)
         else None,
-    )
-
-
-def _held_out_card(view: View, model: Model) -> Component:
-    palette = colours(view, model.conditions)
-    heads = [
-        Column("condition", "Condition"),
-        Column("prior", "Prior", numeric=True),
-        *(Column(f"t{i}", name, numeric=True) for i, name in enumerate(model.targets)),
-    ]
-    rows: list[dict[str, Cell | str]] = [
-        {
-            "id": name,
-            "condition": Cell(name, colour=palette[name]),
-            "prior": Cell(model.priors[name], percent(model.priors[name])),
-            **{f"t{i}": Cell(fit, fit_text(fit)) for i, fit in enumerate(fits.values())},
-        }
-        for name, fits in model.held_out_fit.items()
-    ]
-    return card(
-        "Held-out FIT",
-        grid("held-out", heads, rows),
-        hint=f"{_HELD_OUT[model.method]} 100 is perfect. The Estimate page scores other runs.",
     )
 
 
@@ -149,7 +129,7 @@ def _ranking_card(view: View, record: ModelRecord, model: Model) -> Component:
                 title=f"In {rank.worst_condition}",
             ),
             percent(rank.accuracy if several else None),
-            number(rank.margin if several else None, digits=2),
+            fixed(rank.margin if several else None, 2),
             choice(rank),
         ]
         for place, rank in enumerate(model.ranking, 1)
@@ -165,8 +145,8 @@ def _ranking_card(view: View, record: ModelRecord, model: Model) -> Component:
     )
 
 
-def _response_card(view: View, model: Model, target: str) -> Component:
-    source = view.choice("source", model.inputs)
+def _response_card(view: View, model: Model, target: str, usual: str) -> Component:
+    source = view.choice("source", model.inputs, usual)
     scale = view.choice("frequency", _SCALES)
     frequency, responses = model.frequency_response(target)
     palette = colours(view, model.conditions)
@@ -188,7 +168,7 @@ def _response_card(view: View, model: Model, target: str) -> Component:
     )
 
 
-def _settings_card(model: Model) -> Component:
+def _settings_card(model: Model, layout: Layout) -> Component:
     def with_units(names: Sequence[str]) -> str:
         return ", ".join(with_unit(name, model.units[name]) for name in names)
 
@@ -202,8 +182,22 @@ def _settings_card(model: Model) -> Component:
     }
     tuned = model.adaptive.settings if model.adaptive else {}
     given = {label: text for label, text in model.settings.items() if label not in tuned}
+    details = None
+    if layout.several_corners:
+        del entries["Static loads"]
+        units = [model.units[name] for name in model.static]
+        texts = dict(
+            zip(model.static, load_texts(units, [[v] for v in model.static.values()]), strict=True)
+        )
+        details = folded(
+            "channels",
+            "Channels and static loads",
+            facts({key: entries.pop(key) for key in ("Inputs", "Targets")}),
+            load_grid(layout, lambda name: Cell(texts[name][0])),
+        )
     return card(
         "Stored with the model",
         facts({**entries, **given}),
+        details,
         folded("tuned", "What the fit chose for each load", facts(tuned)) if tuned else None,
     )

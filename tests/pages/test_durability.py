@@ -43,7 +43,7 @@ def test_limits_and_slope_are_edited_and_kept(page, dashboard, filled, monkeypat
     click(page, "Fail: damage", role="link")
     expect(headline(page)).to_have_text("Fz of lap fails.")
     measured = page.get_by_role("row").filter(has_text="Measured")
-    expect(measured).to_contain_text(number(pseudo_damage(samples(2)[4:, 3], 3)))
+    expect(measured).to_contain_text(f"{pseudo_damage(samples(2)[4:, 3], 3):.2e}")
     click(page, "Count the bands", role="link")
     for figure in ("range-pairs", "crossings", "matrices", "psd", "bands", "event"):
         names = [trace["name"] for trace in traces(page, figure) if trace["name"]]

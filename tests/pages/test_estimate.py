@@ -32,7 +32,7 @@ def test_the_plot_shows_load_error_and_single_models_with_the_static_load(
     page.get_by_text("Window and static loads").click()
     page.get_by_label("Fz [kN]").fill("6.5")
     click(page, "Estimate")
-    assert key_number(page, "Static load") == "6.50 kN"
+    assert float(key_number(page, "Mean error")[:-2]) == pytest.approx(100 * 2.5 / 6.5, abs=2)
     assert float(key_number(page, "FIT")) > 95
     expect(cell(page, "stiff", "remark").last).to_contain_text("fitted on")
 
