@@ -6,6 +6,7 @@ worked out from the state. Every array has the drives on its last axis.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,12 +59,14 @@ def simulate(
     chassis = assemble(car)
     signals = [np.empty((len(instruments.names), len(d.speed)), np.float32) for d in drives]
     steps = max(len(drive.speed) for drive in drives)
-    going = np.arange(len(drives))
-    state, shear = np.zeros((2 * COORDINATES, len(drives))), np.zeros((2, 4, len(drives)))
+    going = list(range(len(drives)))
+    state: Floats = np.zeros((2 * COORDINATES, len(drives)))
+    shear: Floats = np.zeros((2, 4, len(drives)))
     for start, stop in spans(steps, STEP_RATE):
         progress(start / steps, "Simulating")
         still = [len(drives[index].speed) > start for index in going]
-        going, state, shear = (np.compress(still, each, axis=-1) for each in (going, state, shear))
+        going = list(compress(going, still))
+        state, shear = state.compress(still, axis=-1), shear.compress(still, axis=-1)
         excitation = _excite(car, chassis, [drives[i] for i in going], np.arange(start, stop))
         states, contact = _advance(car, chassis, excitation, state, shear)
         state = states[-1]
@@ -122,7 +125,7 @@ def _advance(
 
     def full(values: ArrayLike) -> Floats:
         """(4, drives): NumPy is quickest on small arrays of one shape."""
-        return np.asarray(values, float).reshape(-1, 1) * np.ones((4, drives))
+        return np.full((4, drives), np.reshape(values, (-1, 1)), float)
 
     static, sag = np.array(car.static_loads)[:, None], np.repeat(car.sag, 2)
     observe = np.block(
