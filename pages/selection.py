@@ -17,6 +17,7 @@ from core.palette import condition_colours
 from core.signals.corners import Layout
 from core.signals.findings import Finding
 from core.signals.repair.applying import REPAIR
+from core.workspace.states import first_state
 from core.workspace.storage.records import Campaign, ModelRecord, RunRecord
 from pages.context import View
 from pages.notices import still_news
@@ -48,9 +49,13 @@ def run_labels(runs: Sequence[RunRecord]) -> dict[str, str]:
 
 
 def chosen_model(view: View) -> ModelRecord | None:
-    """The address's model, else the campaign's newest."""
-    models = {model.id: model for model in reversed(view.workspace.models.all(view.campaign.id))}
-    return models.get(view.choice("model", models))
+    """The address's model, else the campaign's newest, or the one that serves its first state."""
+    workspace, campaign = view.workspace, view.campaign.id
+    models = {model.id: model for model in reversed(workspace.models.all(campaign))}
+    if not models or view.text("model") in models:
+        return models.get(view.text("model"))
+    state = first_state(workspace.catalogue, campaign)
+    return workspace.states.model_for(next(iter(models)), state)
 
 
 def model_picker(view: View, model: ModelRecord) -> Component:

@@ -45,7 +45,7 @@ def timeline_card(view: View, choice: Choice, record: EstimateRecord) -> Compone
     return card(
         "Loads over time",
         timeline_plot(_chart(view, choice, record, estimate)),
-        hint=_caption(view, record, estimate, choice.target) if shown == "one" else "",
+        hint=_caption(view, record, estimate, choice.target if shown == "one" else ""),
         aside=toolbar(
             segments("show", {key: title for key, (title, _) in groups.items()}, shown)
             if len(groups) > 1
@@ -93,11 +93,13 @@ def _chart(view: View, choice: Choice, record: EstimateRecord, estimate: Estimat
 
 
 def _caption(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> str:
+    run = view.workspace.runs.find(record.run)
+    late = run and run.trim and run.trim[0]
+    start = f" 0 s is {late:.8g} s of the recording." if late else ""
     if target not in estimate.measured:
-        return "Drag to zoom."
+        return f"Drag to zoom.{start}"
     means, unit = _means(view, record, estimate, target), estimate.units[target]
-    estimated, measured = number(means.estimated, unit), number(means.measured, unit)
-    return f"Mean {estimated}; measured {measured}."
+    return f"Mean {number(means.estimated, unit)}; measured {number(means.measured, unit)}.{start}"
 
 
 def _means(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> Levels:
