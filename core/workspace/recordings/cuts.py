@@ -9,6 +9,7 @@ from ...progress import Progress, part
 from ...signals.checks.quality import rechecked
 from ...signals.cutting.stretches import Stretch, within
 from ...signals.preparation import Preparation
+from ...signals.repair.applying import repaired
 from ...wording import count
 from ..parts import Parts
 from ..runs import RunSource
@@ -119,6 +120,6 @@ def _new_run(
         stretches=None,
         stretches_before=None,
     )
-    bare = replace(record, corrections=())
-    run = RunSource(bare, workspace.catalogue.folder(record), Preparation()).load()
+    source = RunSource(record, workspace.catalogue.folder(record), Preparation())
+    run = repaired(source.recorded(), source.repairs)
     return replace(record, duration=run.duration, findings=rechecked(run, progress).findings)
