@@ -78,6 +78,9 @@ def loads(
     ] = "",
     window: Window = 1.0,
     static: Static = None,
+    offsets: Annotated[
+        list[str] | None, flag("--offset", "CH=VALUE", "An input's reading at rest.")
+    ] = None,
     all_findings: AllFindings = False,
 ) -> None:
     """Give the design loads of runs: peak load cases, critical directions and damage.
@@ -114,9 +117,10 @@ def loads(
         if window:
             model.window_samples(window)  # A bad window is refused once, not once for each run.
         at_rest = numbers(static, "--static") if place == 0 else {}
+        zeros = numbers(offsets, "--offset") if place == 0 else {}
         model.static_loads(at_rest)
         steps = sensors.preparation(model.plan.channels)
-        settings = DesignSettings(window, at_rest, steps, slope, speed)
+        settings = DesignSettings(window, at_rest, steps, slope, speed, zeros)
         written = [absolute(output)] if output else []
         with open_sources(files, reading.options(), ignore=written) as found, progress_bar() as bar:
             protect_inputs(written, [file for source in found for file in source.paths])

@@ -11,7 +11,7 @@ from .formats import text_cell
 from .wording import MISSING, fixed, with_unit
 
 Value = str | float | None
-Kind = Literal["text", "unit", "number", "load", "ratio", "share", "damage", "time"]
+Kind = Literal["text", "unit", "number", "load", "fit", "ratio", "share", "damage", "time"]
 """load: in its column's unit, or else in that of its row's `unit` column. share: from 0 to 1."""
 
 _DIGITS, _MOST_DECIMALS = 3, 6
@@ -108,7 +108,7 @@ def load_texts(units: Sequence[str], rows: Sequence[Sequence[float | None]]) -> 
 
 def _decimals(kind: Kind, values: Sequence[Value]) -> int:
     if kind not in ("number", "load"):
-        return 1 if kind == "share" else 2
+        return 1 if kind in ("fit", "share") else 2
     numbers = [abs(v) for v in values if not isinstance(v, str | None) and math.isfinite(v)]
     if all(number == round(number) for number in numbers):
         return 0

@@ -19,13 +19,14 @@ from .sources import Source, matches
 
 @dataclass(frozen=True)
 class DesignSettings:
-    """speed: the channel that gives the distance; blank finds one."""
+    """speed: the channel that gives the distance; blank finds one. offsets: readings at rest."""
 
     window: float = 1.0
     static: Mapping[str, float] = field(default_factory=dict)
     preparation: Preparation | None = None
     slope: float = DEFAULT_SLOPE
     speed: str = ""
+    offsets: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ def _summarise_file(
         run,
         settings.window,
         static=settings.static,
+        offsets=settings.offsets,
         preparation=settings.preparation,
         progress=part(progress, 0.2, 0.6),
     )

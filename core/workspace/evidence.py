@@ -78,11 +78,12 @@ def set_cycles(workspace: Parts, campaign_id: str, cycles: float) -> None:
     workspace.campaigns.set_setting(campaign_id, "equivalent cycles", cycles)
 
 
-def start_comparison(workspace: Parts, model_id: str) -> Job:
-    """Compare over all runs of the model's campaign."""
+def start_comparison(workspace: Parts, model_id: str, classifiers: bool = False) -> Job:
+    """Compare over all runs of the model's campaign. classifiers: even where they take long."""
     model = workspace.models.get(model_id)
     name = f"Compare {model.name}"
-    return workspace.jobs.submit("comparison", model.campaign, name, {"model": model.id})
+    parameters = {"model": model.id, "classifiers": classifiers}
+    return workspace.jobs.submit("comparison", model.campaign, name, parameters)
 
 
 def stored_comparison(workspace: Parts, model_id: str) -> StoredComparison | None:

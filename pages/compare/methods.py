@@ -70,7 +70,9 @@ def sections(view: View, model: ModelRecord) -> list[Component | None]:
 
 
 def start(view: View, form: Form) -> Outcome:
-    return Outcome(job=start_comparison(view.workspace, form.text("model")))
+    return Outcome(
+        job=start_comparison(view.workspace, form.text("model"), form.flag("classifiers"))
+    )
 
 
 def download(view: View) -> tuple[str, bytes]:
@@ -132,6 +134,13 @@ def _tables(
         hint(" ".join(stored.comparison.setup)),
         hint="How often the condition chosen for a whole run has the best single model.",
     )
+    on_request = note(
+        "With this many inputs the classifiers take long, so they are compared on request.",
+        "neutral",
+        action_button(
+            "Compare the classifiers", "compare", enabled=view.editor, model=model.id, classifiers=1
+        ),
+    )
     cards = [
         _estimators(result, links, palette) if result.unseen else None,
         _categories(result) if len(result.categories) > 1 else None,
@@ -140,7 +149,7 @@ def _tables(
             "paper",
             "The paper's classifiers and per-condition models",
             hint(result.detail),
-            classifiers,
+            classifiers if stored.comparison.setup else on_request,
             _per_condition(result, palette),
         ),
     ]

@@ -23,20 +23,32 @@ VOTES = 400
 """The most regressor vectors of one run that the SVM classifies."""
 
 _EXAMPLES = 3000
+_CHEAP_TAPS = 600
 
 
 @dataclass(frozen=True, eq=False)
 class Contest:
-    """omissions: why `adaptive` or `svm` is None. setup: how the classifiers were made."""
+    """omissions: why `adaptive` or `svm` is None. setup: how the classifiers were made.
+
+    classifiers: whether the SVM and the per-condition models take part.
+    """
 
     paper: Model
     adaptive: Model | None
     svm: Svm | None
     omissions: tuple[str, ...]
     setup: tuple[str, ...]
+    classifiers: bool = True
 
 
-def prepare_contest(model: Model, offline: Iterable[Run], progress: Progress = silent) -> Contest:
+def has_cheap_classifiers(model: Model) -> bool:
+    """With more taps, the SVM and the per-condition models take longer than all the rest."""
+    return len(model.inputs) * (model.order + 1) <= _CHEAP_TAPS
+
+
+def prepare_contest(
+    model: Model, offline: Iterable[Run], progress: Progress = silent, classifiers: bool = True
+) -> Contest:
     """offline: runs among which are those of a `paper` model, to fit its adaptive rival on."""
     adaptive, omissions = model if model.adaptive else None, []
     if adaptive is None:
@@ -44,6 +56,8 @@ def prepare_contest(model: Model, offline: Iterable[Run], progress: Progress = s
             adaptive = _fit_adaptive(model, offline, part(progress, 0.0, 0.7))
         except WheelforceError as error:
             omissions.append(f"The adaptive estimator is left out. {error}")
+    if not classifiers:
+        return Contest(model.as_paper(), adaptive, None, tuple(omissions), (), classifiers)
     svm = None
     if len(model.conditions) == 1:
         setup = ["With one offline condition there is nothing to classify."]

@@ -62,9 +62,7 @@ def compare_run(
         return {target: fit for target, fit in fits.items() if fit is not None}
 
     def scheduled(model: Model) -> dict[str, float]:
-        levelled = model.levelled(inputs, None, preparation).inputs
-        loads = model.estimator.estimate(levelled, model.window_samples(_WINDOW), silent)
-        return scores(model.finished(replace(loads, half_width=None), inputs, model.static)[0])
+        return scores(model.estimate(run, _WINDOW, preparation=preparation).values)
 
     average = scores(average_estimate(paper, inputs))
     if not average:
@@ -78,7 +76,8 @@ def compare_run(
     progress(0.7, f"Comparing {run.name}")
     windowed = scheduled(paper)
     adaptive = scheduled(contest.adaptive) if contest.adaptive else {}
-    own = _finite(per_condition_fit(paper, inputs, {t: measured[t] for t in average}))
+    loads = {target: measured[target] for target in average}
+    own = _finite(per_condition_fit(paper, inputs, loads)) if contest.classifiers else {}
     fits = {
         target: Fits(
             single=tuple(single[target] for single in singles),
@@ -105,7 +104,8 @@ def gather(contest: Contest, results: Sequence[RunComparison]) -> Comparison:
         )
     if unmeasured:
         omissions = (f"Left out, having no measured load: {unmeasured}.", *omissions)
-    offline_fits = {condition: _finite(fits) for condition, fits in paper.held_out_fit.items()}
+    held_out = paper.held_out_fit if contest.classifiers else {}
+    offline_fits = {condition: _finite(fits) for condition, fits in held_out.items()}
     targets = tuple(t for t in paper.targets if any(t in result.fits for result in scored))
     return Comparison(paper.conditions, targets, scored, offline_fits, omissions, contest.setup)
 

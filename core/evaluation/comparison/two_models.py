@@ -1,6 +1,7 @@
 """Any two models on the runs that neither was fitted on: which should be used, for which load?"""
 
 import math
+import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -28,7 +29,7 @@ class Overall:
     """One model's load over many runs.
 
     fit: of the runs joined, each less its mean, so one in which the load is small hardly counts.
-    damage_ratio: of the summed damage. mean_error: the mean of its size in each run, in %.
+    damage_ratio: of the summed damage. mean_error: its size in %, weighted as for the FIT.
     """
 
     fit: float
@@ -75,7 +76,8 @@ class Duel:
             return each if wins[0] else "The two models follow the loads equally well."
         best = int(wins[1] > wins[0])
         which = f"{wins[best]} of {len(winners)} loads" if winners[1:] else next(iter(self.loads))
-        return f'"{self.names[best]}" follows {which} more closely.'
+        other = f", and the other model {wins[1 - best]}" * bool(wins[1 - best])
+        return f'"{self.names[best]}" follows {which} more closely{other}.'
 
     def detail(self, target: str) -> str:
         sentences = []
@@ -96,7 +98,7 @@ class Duel:
     def table(self) -> Table:
         columns = (
             Column("Load"),
-            *(Column(f"FIT {side}", kind="number") for side in "AB"),
+            *(Column(f"FIT {side}", kind="fit") for side in "AB"),
             *(Column(f"Damage ratio {side}", kind="ratio") for side in "AB"),
             *(Column(f"Mean error {side}", kind="share") for side in "AB"),
             Column("Closer"),
@@ -142,5 +144,5 @@ def _overall(runs: Sequence[ScoredRun], target: str) -> Overall:
         damage_ratio=ratio(
             sum(s.estimated.damage for s in scores), sum(s.measured.damage for s in scores)
         ),
-        mean_error=sum(abs(s.mean_error or 0.0) for s in scores) / len(scores),
+        mean_error=statistics.fmean([abs(s.mean_error or 0.0) for s in scores], powers),
     )

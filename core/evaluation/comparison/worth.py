@@ -46,7 +46,7 @@ def worth_headline(standings: Sequence[Standing], method: str) -> str:
 def worth_table(standings: Sequence[Standing], method: str) -> Table:
     own = own_kind(method)
     titles = [f"{title} (this model)" if kind == own else title for kind, title in _SHOWN.items()]
-    columns = (Column("Load"), *(Column(title, kind="number") for title in titles))
+    columns = (Column("Load"), *(Column(title, kind="fit") for title in titles))
     rows = tuple((result.target, *map(result.mean, _SHOWN)) for result in standings)
     return Table(
         "Every load", columns, rows, "Mean FIT of the unseen runs."

@@ -3,7 +3,7 @@
 from dataclasses import asdict, replace
 from functools import partial
 
-from ...evaluation.comparison.contenders import Contest, prepare_contest
+from ...evaluation.comparison.contenders import Contest, has_cheap_classifiers, prepare_contest
 from ...evaluation.comparison.over_runs import compare_run, gather
 from ...evaluation.comparison.quarter_car import study_quarter_car
 from ...evaluation.comparison.results import RunComparison
@@ -28,7 +28,8 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
         fitted_on = {s.record.id for s in sources if s.record.overlaps(fitted)}
         likeliest = sorted(sources, key=lambda source: source.record.id not in fitted_on)
         offline = (source.load() for source in likeliest)
-        contest = prepare_contest(model, offline, part(progress, 0.0, 0.3))
+        classifiers = job.parameters.get("classifiers") or has_cheap_classifiers(model)
+        contest = prepare_contest(model, offline, part(progress, 0.0, 0.3), classifiers)
         results, errors = {}, []
         for outcome in run_each(
             partial(compare_source, contest=contest),

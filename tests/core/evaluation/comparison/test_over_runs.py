@@ -35,6 +35,14 @@ def contest(model):
     return prepare_contest(model, [bench_run("other", 9, 1.0), *OFFLINE[::-1]])
 
 
+def test_without_the_classifiers_every_estimator_scores_the_same(model, contest):
+    run = bench_run("lap", 5, 1.0)
+    quick = prepare_contest(model, OFFLINE, classifiers=False)
+    few, all_ = compare_run(run, quick), compare_run(run, contest)
+    assert few.fits == {target: replace(fits, own=None) for target, fits in all_.fits.items()}
+    assert ("SVM" in few.chosen, "SVM" in all_.chosen) == (False, True)
+
+
 def test_the_reference_campaign_gives_every_expected_figure(shared):
     folder = shared / "campaign"
     expected = json.loads((folder / "expected-paper.json").read_text(encoding="utf-8"))
