@@ -3,7 +3,6 @@
   "use strict";
   const wheelforce = ((window.dash_clientside ??= {}).wheelforce ??= {});
   const page = document.documentElement;
-  const LARGEST_FILE = 2 << 20;
   const queue = [];
   const chosenFiles = new WeakMap();
 
@@ -79,8 +78,8 @@
     input.accept = button.dataset.accept;
     input.onchange = () => {
       const [file] = input.files;
-      if (file.size > LARGEST_FILE) {
-        wheelforce.notify(`${file.name} is over the limit of 2 MB; choose a smaller file.`, "bad");
+      if (file.size > button.dataset.megabytes << 20) {
+        wheelforce.notify(`${file.name} is over the limit of ${button.dataset.megabytes} MB; choose a smaller file.`, "bad");
         return;
       }
       const reader = new FileReader();

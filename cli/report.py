@@ -26,27 +26,70 @@ class Contents:
     author: Annotated[str, flag("--author", "TEXT", "The author.")] = ""
     notes: Annotated[str, flag("--notes", "TEXT", "Notes for the first page.")] = ""
     logo: Annotated[Path | None, flag("--logo", "IMAGE", "A PNG, JPEG or SVG file.")] = None
+    template: Annotated[
+        Path | None, flag("--template", "FILE", "Your own .potx or .pptx for the slides.")
+    ] = None
     sections: Annotated[
         list[str] | None,
         flag(
             "--section",
             "NAME",
-            f"A section to follow the first page; repeat for more: {', '.join(SECTIONS)}, all or "
-            "none. Default: all but comparison.",
+            f"A section to follow the first page; repeat for more: {', '.join(SECTIONS)}, "
+            f"default, all or none. Default: {', '.join(DEFAULT_SECTIONS)}.",
         ),
     ] = None
+    appendix: Annotated[
+        bool, typer.Option("--appendix", help="Add tables of every run, and the files' hashes.")
+    ] = False
     simulated: Annotated[
         bool, typer.Option("--simulated", help="Say on every page that the data is simulated.")
     ] = False
 
     def settings(self) -> ReportSettings:
         from core.reports.logo import read_logo
+        from core.reports.template import read_template
 
-        groups = {"all": tuple(SECTIONS), "none": ()}
+        groups = {"all": tuple(SECTIONS), "none": (), "default": DEFAULT_SECTIONS}
         names = [name.lower() for name in self.sections or DEFAULT_SECTIONS]
+        names += ["appendix"] * self.appendix
         sections = tuple(section for name in names for section in groups.get(name, (name,)))
         logo = read_logo(self.logo.read_bytes(), self.logo.name) if self.logo else None
-        return ReportSettings(self.title, self.author, self.notes, sections, self.simulated, logo)
+        deck = self.template
+        template = read_template(deck.read_bytes(), deck.name) if deck else None
+        return ReportSettings(
+            self.title, self.author, self.notes, sections, self.simulated, logo, template
+        )
+
+
+@dataclass(frozen=True)
+class States:
+    """The vehicles or load states that the runs belong to."""
+
+    states: Annotated[
+        list[str] | None,
+        flag("--state", "NAME=RUN", "The state of the runs or folder that match. Default: Base."),
+    ] = None
+    state_models: Annotated[
+        list[str] | None,
+        flag("--state-model", "NAME=MODEL", "The model for a state's runs. Default: MODEL."),
+    ] = None
+
+    def patterns(self) -> list[tuple[str, str]]:
+        return _pairs(self.states, "--state", "Laden=laden")
+
+    def files(self) -> dict[str, Path]:
+        pairs = _pairs(self.state_models, "--state-model", "Laden=laden.wfm")
+        return {state: Path(file) for state, file in pairs}
+
+
+def _pairs(texts: list[str] | None, option: str, example: str) -> list[tuple[str, str]]:
+    pairs = []
+    for text in texts or ():
+        name, _, value = text.partition("=")
+        if not name.strip() or not value:
+            raise WheelforceError(f'{option} takes a form such as {example}, not "{text}".')
+        pairs.append((name.strip(), value))
+    return pairs
 
 
 @dataclass(frozen=True)
@@ -86,11 +129,12 @@ def report(
             "--output",
             "-o",
             metavar="FILE",
-            help="A .html, .pdf or .pptx file to write; repeat for more.",
+            help="A .html, .pdf, .pptx or .xlsx file to write; repeat for more.",
         ),
     ],
     contents: Contents,
     acceptance: Acceptance,
+    states: States,
     sensors: Sensors,
     reading: Reading,
     window: Window = 1.0,
@@ -103,10 +147,10 @@ def report(
         float, typer.Option(metavar="N", help="The cycles of the damage-equivalent load.")
     ] = 1e6,
 ) -> None:
-    """Write a report on runs, as HTML, PDF or PowerPoint.
+    """Write a report for a design team, as HTML, PDF or PowerPoint, and its workbook.
 
-    The first page gives the verdict and the key figures. Of many runs, the worst and the best are
-    shown in depth. Runs without a transducer get all that needs no measurement.
+    The first page says what the loads are, what each can be used for, and what to do next. The
+    design loads and the evidence follow. The runs need no transducer.
 
     A bad file is listed, in the report too, and the rest go on.
     """
@@ -114,10 +158,11 @@ def report(
     from core.evaluation.comparison.contenders import source_runs
     from core.files import file_hash
     from core.fleet.sources import absolute, open_sources, protect_inputs
+    from core.reports.brief import Brief, NamedModel
     from core.reports.describing import describe
     from core.reports.from_files import file_entries
     from core.reports.renderers import check_suffix, write_reports
-    from core.reports.study import Brief, make_study
+    from core.reports.study import make_study
     from core.signals.preparation import Preparation
 
     for output in outputs:
@@ -125,23 +170,27 @@ def report(
         if output.is_dir():
             raise WheelforceError(f"{output} is a folder; give -o a file's name.")
     settings, model = contents.settings(), load_model(model_file)
+    patterns, files = states.patterns(), states.files()
+    models = {s: NamedModel(load_model(f), f.name, file_hash(f)) for s, f in files.items()}
     if window:
         model.window_samples(window)  # A bad window is refused once, not once for each run.
     at_rest = model.static_loads(numbers(static, "--static"))
     steps, times = sensors.preparation(model.plan.channels), numbers(repeats, "--repeats")
     options, earlier = reading.options(), [absolute(output) for output in outputs]
     with open_sources(runs, options, ignore=earlier) as sources, progress_bar() as progress:
-        protect_inputs(outputs, [model_file, *(path for s in sources for path in s.paths)])
+        given = [model_file, *files.values(), *filter(None, [contents.template])]
+        protect_inputs(outputs, [*given, *(path for s in sources for path in s.paths)])
         brief = Brief(
             model=model,
             model_name=model_file.name,
             model_sha256=file_hash(model_file),
-            entries=file_entries(model, sources, window, at_rest, steps, times),
+            entries=file_entries(model, sources, window, at_rest, steps, times, patterns, models),
             offline=partial(source_runs, model, options),
             limits=acceptance.limits(),
             cycles=cycles,
             preparation=steps or Preparation(),
             reading=options,
+            state_models=models,
         )
         study = make_study(brief, "comparison" in settings.sections, part(progress, 0.0, 0.5))
         document = describe(study, settings, part(progress, 0.5, 0.55))

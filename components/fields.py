@@ -68,10 +68,13 @@ def check_field(name: str, label: str, checked: bool, value: str = "1") -> Compo
     )
 
 
-def file_field(name: str, label: str, accept: str) -> Component:
+def file_field(name: str, label: str, accept: str, megabytes: int = 2) -> Component:
     """For a small file, such as a logo, that travels with the form."""
     choose = html.Button(
-        "Choose a file", type="button", className="button", **marks(file=name, accept=accept)
+        "Choose a file",
+        type="button",
+        className="button",
+        **marks(file=name, accept=accept, megabytes=megabytes),
     )
     return html.Div([html.Div(label, className="field-label"), choose])
 

@@ -1,6 +1,7 @@
 """How figures are written, so that pages, commands and reports show the same digits."""
 
 import math
+import re
 from collections.abc import Sequence
 
 MISSING = "–"
@@ -77,6 +78,11 @@ def listing(names: Sequence[str], most: int = 5) -> str:
     """As in "a, b and c". Names past the first `most` are counted: "a, b and 7 more"."""
     shown = [*names[:most], f"{len(names) - most} more"] if len(names) > most + 1 else names
     return " and ".join([", ".join(shown[:-1]), shown[-1]] if len(shown) > 1 else shown)
+
+
+def typeset(figure: str) -> str:
+    """A figure with a true minus sign, and never parted from its unit."""
+    return re.sub(r"(?<![\w.])-", "−", figure).replace(" ", "\xa0")
 
 
 def shortened(text: str, most: int = 28) -> str:

@@ -1,5 +1,6 @@
 """The Report page: what do I send?"""
 
+from collections.abc import Iterable
 from urllib.parse import quote
 
 import dash_mantine_components as dmc
@@ -10,14 +11,15 @@ from components.actions import action_button, buttons, download_button, form
 from components.controls import toolbar
 from components.fields import check_field, file_field, multi_field, text_field
 from components.panels import KeyNumber, card, columns, hint, moment, note, stack, verdict
-from core.reports.settings import SECTIONS, ReportSettings
+from core.reports.settings import DEFAULT_SECTIONS, SECTIONS, ReportSettings
 from core.workspace import reporting
 from core.workspace.reporting import Choices, StoredReport
 from core.workspace.storage.records import ModelRecord
 from pages.context import Context, Form, Outcome, View
 from pages.selection import chosen_model, labels, model_picker, no_model, running
 
-_FORMATS = {".pdf": "PDF", ".pptx": "PowerPoint", ".html": "Interactive HTML"}
+_FORMATS = {".pdf": "PDF", ".pptx": "PowerPoint", ".html": "Interactive HTML", ".xlsx": "Workbook"}
+_TEMPLATE_MEGABYTES = 8
 _PREVIEW = {"width": "100%", "height": "78vh", "border": 0, "borderRadius": 6, "background": "#fff"}
 _LOGO = {"maxHeight": 36, "maxWidth": 140, "padding": 3, "borderRadius": 4, "background": "#fff"}
 
@@ -51,6 +53,8 @@ def _start(view: View, form: Form) -> Outcome:
     choices = Choices(settings, tuple(form.texts("only")), tuple(form.texts("without")))
     if logo := form.file("logo"):
         reporting.set_logo(view.workspace, view.campaign.id, logo)
+    if template := form.file("template"):
+        reporting.set_template(view.workspace, view.campaign.id, template)
     return Outcome(job=reporting.start_report(view.workspace, form.text("model"), choices))
 
 
@@ -64,6 +68,7 @@ def _verdict(view: View, report: StoredReport) -> Component:
     downloads = [
         download_button(label, _address(view, "download", report, suffix), primary=not place)
         for place, (suffix, label) in enumerate(_FORMATS.items())
+        if any(name.endswith(suffix) for name in report.result.files)
     ]
     stale = f"This report is out of date. {report.outdated} Make it again before you send it."
     return verdict(
@@ -93,7 +98,7 @@ def _settings(view: View, model: ModelRecord, report: StoredReport | None) -> Co
             enabled=view.editor,
             model=model.id,
         ),
-        hint="One click gives a PDF, a PowerPoint deck and an interactive HTML file. "
+        hint="One click gives a PDF, a PowerPoint deck, an interactive HTML file and a workbook. "
         "The limits and the test schedule are those of the Durability page.",
     )
 
@@ -117,28 +122,37 @@ def _wording(view: View, settings: ReportSettings) -> Component:
         text_field("title", "Title", settings.title),
         text_field("author", "Author", settings.author),
         notes,
-        logo,
+        columns(logo, _template(view)),
         hint("Every page will say that the data is simulated.")
         if view.campaign.simulated
         else simulated,
     )
 
 
+def _template(view: View) -> Component:
+    stored = reporting.stored_template(view.workspace, view.campaign.id)
+    if stored is None:
+        return file_field("template", "PowerPoint template", ".potx,.pptx", _TEMPLATE_MEGABYTES)
+    remove = action_button(
+        "Remove", "delete", enabled=view.editor, confirm="Remove the template?", rows=[stored.id]
+    )
+    label = html.Div("PowerPoint template", className="field-label")
+    return html.Div([label, buttons(hint(f"Yours, of {moment(stored.created)}"), remove)])
+
+
 def _extent(view: View, choices: Choices) -> Component:
     runs = labels(view.workspace.runs.all(view.campaign.id))
     only, without = ([run for run in ids if run in runs] for ids in (choices.only, choices.without))
     settings = choices.settings
-    sections = [
-        check_field("sections", title, key in settings.sections, key)
-        for key, title in SECTIONS.items()
-    ]
+
+    def boxes(label: str, keys: Iterable[str]) -> Component:
+        fields = [check_field("sections", SECTIONS[k], k in settings.sections, k) for k in keys]
+        grid = dmc.SimpleGrid(fields, cols=2, verticalSpacing="xs")
+        return html.Div([html.Div(label, className="field-label"), grid])
+
     return stack(
         multi_field("only", "Runs", runs, only, placeholder="Every run, unless you pick some"),
         multi_field("without", "Leave out", runs, without, placeholder="Pick runs to leave out"),
-        html.Div(
-            [
-                html.Div("Sections after the first page", className="field-label"),
-                dmc.SimpleGrid(sections, cols=2, verticalSpacing="xs"),
-            ]
-        ),
+        boxes("Sections after the first page", DEFAULT_SECTIONS),
+        boxes("More detail, on more pages", (k for k in SECTIONS if k not in DEFAULT_SECTIONS)),
     )

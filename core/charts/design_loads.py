@@ -10,7 +10,7 @@ from ..evaluation.design.planes import Plane, Polar
 from ..evaluation.design.shares import BETWEEN_RUNS, Grouping, damage_shares
 from ..palette import ACCENT, BAD, CAUTION, NEUTRAL
 from ..signals.units import quantity
-from ..wording import fixed, listing, number, percent
+from ..wording import fixed, listing, number, percent, typeset
 from .chart import Axis, Chart, Panel, categories, grid, single
 from .layers import BLUES, Bars, Cells, Layer, Line, Note, Outline, Points, Rule, Scale
 
@@ -23,6 +23,9 @@ _MOST_GROUPS = 12
 _BELOW = 0.36
 """Bands and measured peaks lie under the bar, so that no figure beside it is taken for theirs."""
 _LEAST_SHARE = 0.005
+_MOST_WIDE_CELLS = 12
+_APART = 0.14
+"""Of a panel's width: room for a figure between an estimated and a measured peak."""
 _DOUBTS = (("check", CAUTION, "Peak to check"), ("unreliable", BAD, "Unreliable peak"))
 
 
@@ -74,13 +77,23 @@ def _peak_panel(loads: Sequence[DesignLoad], link: Link | None) -> Panel:
                 )
             )
     reach = []
+    ends = [x for _, p in peaks for x in (p.value, p.measured) if x is not None]
     for i, peak in peaks:
         outer = max if peak.kind == "max" else min
-        known = [x for x in (peak.value, peak.low, peak.high, peak.measured) if x is not None]
-        reach.append(outer(known))
-        text = f"\N{NO-BREAK SPACE}{number(peak.value)}\N{NO-BREAK SPACE}"
-        layers.append(Note(peak.value, i, text, side="right" if outer is max else "left"))
-    margin = 0.16 * (max(reach) - min(reach)) or 1.0
+        own_end = outer(x for x in (peak.value, peak.low, peak.high) if x is not None)
+        reach.append(own_end if peak.measured is None else outer(own_end, peak.measured))
+        # A figure must not stand beside a measured peak that is far from it.
+        apart = abs(reach[-1] - own_end) > _APART * np.ptp(ends)
+        labels = (
+            [(own_end, peak.value), (reach[-1], peak.measured)]
+            if apart
+            else [(reach[-1], peak.value)]
+        )
+        layers += [
+            Note(at, i, typeset(number(value)), side="right" if outer is max else "left")
+            for at, value in labels
+        ]
+    margin = 0.2 * (max(reach) - min(reach)) or 1.0
     x = Axis(
         (quantity(unit) or "load").capitalize(),
         unit,
@@ -200,12 +213,32 @@ def share_chart(
         x = Axis("Share of the damage", "%", limits=(0.0, 115 * shares.max() or 1.0))
         panel = Panel(x, names, [bars])
     else:
+
+        def text(share: float) -> str:
+            return percent(share) if len(targets) <= _MOST_WIDE_CELLS else fixed(100 * share, 0)
+
         cells = Cells(
             np.arange(len(targets) + 1) - 0.5,
             np.arange(len(rows) + 1) - 0.5,
             np.where(shares < _LEAST_SHARE, np.nan, 100 * shares),
             Scale("Share of the damage [%]", 0.0, 100.0, BLUES, bar=False),
-            [[percent(share) * int(share >= _LEAST_SHARE) for share in row] for row in shares],
+            [[text(share) * int(share >= _LEAST_SHARE) for share in row] for row in shares],
         )
         panel = Panel(replace(categories(targets), opposite=True), names, [cells])
     return single(titled(design, f"Damage by {by}", targets), panel, 0.4 + 0.1 * len(rows))
+
+
+def per_km_panel(design: DesignLoads, targets: Sequence[str], surfaces: Axis) -> Panel:
+    """A kilometre of each surface over one of the schedule, for the rows of a `share_chart`."""
+    times = {
+        group.name: float(
+            np.mean([(group.per_km[t] or 0.0) / (design.loads[t].per_km or 1.0) for t in targets])
+        )
+        for group in damage_shares(design, "surface", targets)
+    }
+    rows = [row for row, name in enumerate(surfaces.names) if name in times]
+    lengths = [times[surfaces.names[row]] for row in rows]
+    bars = Bars(rows, lengths, ACCENT, horizontal=True, texts=[fixed(x, 1) for x in lengths])
+    x = Axis("Damage per km, × the average", limits=(0.0, 1.25 * max(lengths) or 1.0))
+    unnamed = Axis(limits=surfaces.limits, ticks=surfaces.ticks, names=[""] * len(surfaces.names))
+    return Panel(x, unnamed, [bars, Rule("x", 1.0)], listing(targets, 2))

@@ -87,19 +87,26 @@ def timeline_with_close_up(
     reach = min(_CLOSE_UP_SAMPLES / estimate.rate, duration / 4) / 2
     middle = min(max(at, reach), duration - reach)
     whole, close = (0.0, duration), (middle - reach, middle + reach)
-    panels = []
+    panels: list[Panel] = []
     for target in targets:
         wide = _load(estimate, target, whole, Levels(), band=False)
         near = _load(estimate, target, close, Levels())
-        panels.append(replace(wide, layers=[Zones("x", [close], NEUTRAL), *wide.layers]))
-        panels.append(replace(near, y=Axis(), title=""))
-    heights = [max(1 / len(targets), 0.42)] * len(targets)
+        # Doubtful stretches are marked once, along the top, so that the curves stay clear.
+        first = not panels
+        for panel in (wide, replace(near, y=Axis(), title="")):
+            zones = [one for one in panel.layers if isinstance(one, Zones) and first]
+            marks = [replace(zone, edge=True, opacity=0.5) for zone in zones]
+            if panel is wide:
+                marks.append(Zones("x", [close], NEUTRAL, opacity=0.2))
+            curves = [one for one in panel.layers if not isinstance(one, Zones)]
+            panels.append(replace(panel, layers=[*marks, *curves]))
+    heights = [max(1.3 / len(targets), 0.4)] * len(targets)
     if len(estimate.conditions) > 1:
         wide, near = (
             _posterior(estimate, schedule(estimate, *s), s, colours) for s in (whole, close)
         )
         panels += [wide, replace(near, y=replace(near.y, quantity=""))]
-        heights.append(0.3)
+        heights.append(0.22)
     return Chart(_title(estimate, targets), panels, (2.3, 1.0), heights, "stacked")
 
 

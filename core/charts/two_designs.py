@@ -1,11 +1,12 @@
 """Two states, vehicles or test schedules in one chart."""
 
+import math
 from collections.abc import Sequence
 
 from ..evaluation.design.side_by_side import LoadPair, SideBySide
-from ..palette import ACCENT, CAUTION
+from ..palette import ACCENT, CAUTION, condition_colours
 from ..wording import percent, ratio_text
-from .chart import Axis, Chart, Panel, categories, grid, single
+from .chart import Axis, Chart, Panel, categories, grid, side_by_side, single
 from .design_loads import spectrum_panel
 from .layers import Bars, Line, Rule
 
@@ -29,6 +30,22 @@ def side_by_side_chart(pair: SideBySide, targets: Sequence[str] = ()) -> Chart:
     loads = categories([row.first.target for row in rows], downwards=True)
     title = f"{pair.second.name} against {pair.first.name}, {pair.basis}"
     return single(title, Panel(x, loads, [bars, Rule("x", 0.0)]), 0.45 + 0.1 * len(rows))
+
+
+def states_chart(pairs: Sequence[SideBySide], targets: Sequence[str]) -> Chart:
+    """Several states beside the one that all of `pairs` start from."""
+    colours = condition_colours(pair.second.name for pair in pairs)
+    series = []
+    for pair in pairs:
+        ratios = {row.first.target: row.load_ratio for row in pair.rows}
+        changes = [100 * ((ratios.get(target) or math.nan) - 1) for target in targets]
+        series.append(
+            Bars(range(len(targets)), changes, colours[pair.second.name], pair.second.name)
+        )
+    first = pairs[0].first.name
+    y = Axis("Equivalent load above the first state", "%")
+    panel = Panel(categories(targets), y, [*side_by_side(*series), Rule("y", 0.0)])
+    return single(f"Each state's equivalent loads against {first}", panel, 1.1)
 
 
 def two_spectra_chart(pair: SideBySide, targets: Sequence[str] = (), columns: int = 3) -> Chart:

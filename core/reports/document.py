@@ -1,21 +1,23 @@
 """What a report says, apart from how a format shows it. Every string is plain text."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, Literal, TypeVar, cast
 
 from .. import palette
-from .charts import Chart
+from ..charts.chart import Chart
+from ..tables import Table as Sheet
 
 Tone = Literal["good", "warn", "bad", "neutral"]
 
 TONE_COLOURS = {
-    "good": palette.GOOD,
-    "warn": palette.CAUTION,
+    "good": "#237a34",
+    "warn": "#b35c00",
     "bad": palette.BAD,
     "neutral": palette.ACCENT,
 }
+TONE_TINTS = {"good": "#e9f5ec", "warn": "#fdf1e2", "bad": "#fbe9e9", "neutral": "#e8f1fa"}
 INK = "#212529"
 MUTED = "#5c646c"
 RULE = "#dee2e6"
@@ -33,11 +35,15 @@ class Cell:
 
 @dataclass(frozen=True)
 class Table:
-    """header: blank throughout for a list of labelled facts. figures: right-aligned columns."""
+    """header: blank throughout for a list of labelled facts. figures: right-aligned columns.
+
+    tinted: a cell's tone also fills it.
+    """
 
     header: tuple[str, ...]
     rows: tuple[tuple[Cell, ...], ...]
     figures: tuple[int, ...] = ()
+    tinted: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,12 +56,17 @@ class Statements:
 
 @dataclass(frozen=True)
 class Topic:
-    """One point of a section: what to see, then the evidence. detail: it is for the appendix."""
+    """One point of a section: how to read it, then the evidence. detail: it is for the appendix.
+
+    message: what it shows, in one sentence. table: the figures below a chart.
+    """
 
     title: str
     lead: str
     body: Table | Chart | Statements
     detail: bool = False
+    message: str = ""
+    table: Table | None = None
 
 
 @dataclass(frozen=True)
@@ -73,18 +84,25 @@ class KeyFigure:
 
 @dataclass(frozen=True)
 class Summary:
-    """The first page: the verdict in plain words, and the figures behind it."""
+    """The first page: the verdict in plain words, and the answers to three questions.
+
+    answers: the loads, with a picture; what they can be used for; what to do next.
+    remarks: what follows them, such as the author's notes.
+    """
 
     tone: Tone
     headline: str
-    reasons: tuple[str, ...]
     figures: tuple[KeyFigure, ...]
-    topics: tuple[Topic, ...]
+    answers: tuple[Topic, ...]
+    remarks: tuple[Topic, ...]
 
 
 @dataclass(frozen=True)
 class Report:
-    """byline: author, date and extent. stamp: a warning for every page. logo: a PNG image."""
+    """byline: author, date and extent. stamp: a warning for every page. logo: a PNG image.
+
+    template: the deck that the slides start from. sheets: gives the tables of the workbook.
+    """
 
     title: str
     author: str
@@ -93,11 +111,13 @@ class Report:
     logo: bytes | None
     summary: Summary
     sections: tuple[Section, ...]
+    template: bytes | None
+    sheets: Callable[[], Sequence[Sheet]]
 
     def charts(self) -> Iterator[Chart]:
         """Every chart, in the order of the pages."""
-        for section in self.sections:
-            yield from (t.body for t in section.topics if isinstance(t.body, Chart))
+        for topics in (self.summary.answers, *(section.topics for section in self.sections)):
+            yield from (topic.body for topic in topics if isinstance(topic.body, Chart))
 
 
 def table(
@@ -119,7 +139,7 @@ def rewritten(part: _Part, change: Callable[[str], str]) -> _Part:
     """A copy of a report, or of any part of one, with `change` applied to every string."""
     if isinstance(part, str):
         return cast(_Part, change(part))
-    if isinstance(part, tuple):
+    if isinstance(part, tuple | list):
         return cast(_Part, tuple(rewritten(item, change) for item in part))
     if is_dataclass(part):
         changes = {f.name: rewritten(getattr(part, f.name), change) for f in fields(part)}

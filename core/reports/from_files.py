@@ -5,13 +5,15 @@ from functools import partial
 
 from ..errors import WheelforceError
 from ..estimation.model import Model
-from ..evaluation.durability.schedule import check_repeats
 from ..export import safe_stem
 from ..files import file_hash
-from ..fleet.sources import Source
+from ..fleet.designing import planned_repeats
+from ..fleet.sources import Source, matches
 from ..signals.preparation import Preparation
 from ..wording import listing
-from .study import Entry
+from .brief import Entry, NamedModel
+
+FIRST_STATE = "Base"
 
 
 def file_entries(
@@ -21,27 +23,49 @@ def file_entries(
     static: Mapping[str, float],
     preparation: Preparation | None,
     repeats: Mapping[str, float],
+    states: Sequence[tuple[str, str]] = (),
+    state_models: Mapping[str, NamedModel] | None = None,
 ) -> list[Entry]:
-    """repeats: a run's name → how often the test schedule drives it, where that is not once."""
-    # A source's own name is fit for a file. A report can show the stem as it was typed.
-    names = [s.stem if s.name == safe_stem(s.stem) else s.name for s in sources]
-    for name, times in repeats.items():
-        if name not in names:
+    """repeats: a pattern for runs → how often the test schedule drives them, if not once.
+
+    states: (state, pattern); the first pattern that matches a run decides.
+    static: for the runs that `model` estimates; a state's own model has its own.
+    """
+    state_models = state_models or {}
+    for state, pattern in states:
+        if not any(matches(source, pattern) for source in sources):
             raise WheelforceError(
-                f'There is no run "{name}" to repeat; the runs are {listing(names)}.'
+                f'No run or folder matches "{pattern}" for the state "{state}"; '
+                f"the runs are {listing([source.name for source in sources])}."
             )
-        check_repeats(times, name)
-    estimate = partial(model.estimate, window=window, static=static, preparation=preparation)
-    return [
-        Entry(
-            name=name,
-            run=source.read,
-            estimate=estimate,
-            files=partial(_hashes, source),
-            repeats=repeats.get(name, 1.0),
+    for state, own in state_models.items():
+        if state not in {name for name, _ in states}:
+            raise WheelforceError(f'No run has the state "{state}"; add --state {state}=FOLDER.')
+        if set(own.model.targets) != set(model.targets):
+            raise WheelforceError(
+                f"{own.name} estimates other loads than the report's model; "
+                "give each state a model of the same loads."
+            )
+    times = planned_repeats(sources, repeats)
+    entries = []
+    for source in sources:
+        state = next((name for name, pattern in states if matches(source, pattern)), "")
+        chosen = state_models[state].model if state in state_models else model
+        at_rest = static if chosen is model else None
+        entries.append(
+            Entry(
+                # A source's own name is fit for a file. A report can show the stem as typed.
+                name=source.stem if source.name == safe_stem(source.stem) else source.name,
+                run=source.read,
+                estimate=partial(
+                    chosen.estimate, window=window, static=at_rest, preparation=preparation
+                ),
+                files=partial(_hashes, source),
+                repeats=times[source.name],
+                state=state or FIRST_STATE * bool(states),
+            )
         )
-        for name, source in zip(names, sources, strict=True)
-    ]
+    return entries
 
 
 def _hashes(source: Source) -> dict[str, str]:

@@ -4,9 +4,14 @@ from dataclasses import dataclass
 
 from ..errors import WheelforceError
 
-DEFAULT_TITLE = "Wheel load estimation report"
+DEFAULT_TITLE = "Wheel loads"
 
 SECTIONS = {
+    "loads": "Design loads",
+    "corners": "Corner by corner",
+    "damage": "What does the damage",
+    "evidence": "Evidence",
+    "method": "Method",
     "runs": "Runs and data findings",
     "model": "The model",
     "spectra": "Spectra",
@@ -15,16 +20,19 @@ SECTIONS = {
     "durability": "Durability",
     "limits": "Limits",
     "repeat": "How to repeat it",
+    "appendix": "Appendix: every run, and hashes",
 }
-# The comparison runs every other estimator too, so it takes longer than all the rest.
-DEFAULT_SECTIONS = tuple(section for section in SECTIONS if section != "comparison")
+DEFAULT_SECTIONS = ("loads", "corners", "damage", "evidence", "method")
 
 LONGEST = {"title": 200, "author": 200, "notes": 20_000}
 
 
 @dataclass(frozen=True)
 class ReportSettings:
-    """sections: keys of `SECTIONS`; the first page is always there. logo: from `read_logo`."""
+    """sections: keys of `SECTIONS`; the first page is always there.
+
+    logo: from `read_logo`. template: for the slides, from `read_template`.
+    """
 
     title: str = DEFAULT_TITLE
     author: str = ""
@@ -32,6 +40,7 @@ class ReportSettings:
     sections: tuple[str, ...] = DEFAULT_SECTIONS
     simulated: bool = False
     logo: bytes | None = None
+    template: bytes | None = None
 
     def __post_init__(self) -> None:
         for field, most in LONGEST.items():

@@ -1,4 +1,4 @@
-"""A campaign's report: the choices that it is made from, its logo, and its stored files."""
+"""A campaign's report: its choices, its logo and template, and its stored files."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -10,12 +10,14 @@ from ..evaluation.limits import Limits
 from ..reports.document import KeyFigure, Tone
 from ..reports.logo import read_logo
 from ..reports.settings import LONGEST, ReportSettings
+from ..reports.template import read_template
 from .evidence import campaign_cycles, campaign_limits, campaign_repeats, state_estimates
 from .parts import Parts
 from .storage.names import digest
 from .storage.records import Campaign, Job, Result, RunRecord
 
 LOGO_FILE = "logo.png"
+TEMPLATE_FILE = "template.pptx"
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,16 @@ def set_logo(workspace: Parts, campaign: str, content: bytes) -> None:
         (draft.folder / LOGO_FILE).write_bytes(image)
 
 
+def stored_template(workspace: Parts, campaign: str) -> Result | None:
+    return workspace.results.lookup("template", campaign, None)
+
+
+def set_template(workspace: Parts, campaign: str, content: bytes) -> None:
+    deck = read_template(content, "The chosen file")
+    with workspace.results.create("template", campaign, None, name="Slide template") as draft:
+        (draft.folder / TEMPLATE_FILE).write_bytes(deck)
+
+
 def start_report(workspace: Parts, model_id: str, choices: Choices) -> Job:
     """Keep the choices for next time, and make all three formats."""
     model = workspace.models.get(model_id)
@@ -83,11 +95,13 @@ def start_report(workspace: Parts, model_id: str, choices: Choices) -> Job:
     workspace.campaigns.set_setting(model.campaign, "report", asdict(choices))
     simulated = choices.settings.simulated or workspace.campaigns.get(model.campaign).simulated
     logo = stored_logo(workspace, model.campaign)
+    template = stored_template(workspace, model.campaign)
     parameters = {
         "model": model.id,
         "runs": [run.id for run in runs],
         "settings": asdict(replace(choices.settings, simulated=simulated)),
         "logo": logo and logo.id,
+        "template": template and template.id,
     }
     return workspace.jobs.submit("report", model.campaign, f"Report on {model.name}", parameters)
 
@@ -135,10 +149,17 @@ def report_terms(workspace: Parts, model_id: str, run_ids: Sequence[str]) -> str
         for run, model in workspace.states.models_by_run(model_id).items()
         if run in run_ids and model.id != model_id
     ]
+    # Only where they are set, so that reports of release 0.1.0 stay current.
+    states = [run.state for run in workspace.runs.all(campaign.id) if run.id in run_ids]
+    grouping = [states] * (len(set(states)) > 1)
+    grouping += [[repr(position) for position in campaign.positions.items()]] * bool(
+        campaign.positions
+    )
     return digest(
         limits,
         campaign_cycles(campaign),
         campaign_repeats(campaign, run_ids),
         estimate_settings(workspace, model_id, run_ids),
         *others,
+        *grouping,
     )

@@ -10,14 +10,14 @@ from ...progress import Progress, part, silent
 from ..document import Report, printable, rewritten
 
 # Each module has `render(report, path, progress) -> warnings`, and loads its own libraries.
-_RENDERERS = {".html": ".html", ".pdf": ".pdf", ".pptx": ".slides"}
+_RENDERERS = {".html": ".html", ".pdf": ".pdf", ".pptx": ".slides.deck", ".xlsx": ".workbook"}
 SUFFIXES = tuple(_RENDERERS)
 
 
 def check_suffix(path: Path) -> None:
     if path.suffix.lower() not in _RENDERERS:
         raise WheelforceError(
-            f"{path.name} names no report format; end it in .html, .pdf or .pptx."
+            f"{path.name} names no report format; end it in .html, .pdf, .pptx or .xlsx."
         )
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import jinja2
 from plotly.offline import get_plotlyjs
 
+from ...charts.chart import Chart
+from ...charts.plotly.figure import figure
 from ...progress import Progress
-from ..charts import Chart
-from ..document import COLOURS, Report, Table
-from .plotly_figures import figure
+from ..document import COLOURS, INK, Report, Table
 
 
 def render(report: Report, path: Path, progress: Progress) -> list[str]:
@@ -22,7 +22,7 @@ def render(report: Report, path: Path, progress: Progress) -> list[str]:
         report=report,
         logo=base64.b64encode(report.logo or b"").decode(),
         colours=COLOURS,
-        figures=[figure(chart) for chart in report.charts()],
+        figures=[figure(chart, ink=INK) for chart in report.charts()],
         plotly=get_plotlyjs(),
     )
     path.write_text(page, encoding="utf-8")

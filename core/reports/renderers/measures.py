@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ CELL_PADDING = 1.1
 LONGEST_WHOLE_WORD = 24
 """Characters. A longer word may be broken anywhere."""
 
+_BOLD = 1.14
+"""How much wider bold text is."""
+
 
 def em_width(text: str) -> float:
     """The width of one line in a sans-serif font, in ems. It errs on the wide side."""
@@ -24,11 +28,13 @@ def em_width(text: str) -> float:
 def _character_width(character: str) -> float:
     if unicodedata.east_asian_width(character) in "WF" or character in "mwMW%@":
         return 1.0 if ord(character) > 127 else 0.9
-    if character in " .,:;!'|ijl()[]":
-        return 0.3
+    if character in " \xa0.,:;!'|ijl()[]":
+        return 0.32
+    if character in "−±×+":
+        return 0.84
     if character in "ftr-/":
         return 0.39
-    return 0.69 if character.isupper() else 0.58
+    return 0.69 if character.isupper() else 0.64 if character.isdigit() else 0.6
 
 
 def line_count(text: str, room: float) -> int:
@@ -57,14 +63,23 @@ class _Need(NamedTuple):
     weight: float
 
 
+def _longest_word(text: str) -> float:
+    """A no-break space joins two words."""
+    return max(em_width(word[:LONGEST_WHOLE_WORD]) for word in text.replace("\n", " ").split(" "))
+
+
 def _needs(table: Table) -> list[_Need]:
     needs = []
     for index, title in enumerate(table.header):
         cells = [row[index].text for row in table.rows]
-        words = [word[:LONGEST_WHOLE_WORD] for text in (title, *cells) for word in text.split()]
-        word = max([*map(em_width, words), min(em_width(title) * 0.58, 7.5)]) * 1.08
-        cell = max(map(em_width, cells), default=0.0) * 1.04
-        widths = (min(cell, 7.0), cell, max(cell, em_width(title) * 1.08))
+        bold = _BOLD if any(row[index].tone for row in table.rows) else 1.02
+        word = max(
+            _longest_word(title) * _BOLD,
+            min(em_width(title) * 0.62, 8.0),
+            *(_longest_word(text) * bold for text in cells),
+        )
+        cell = max(map(em_width, cells), default=0.0) * bold
+        widths = (min(cell, 7.0), cell, max(cell, em_width(title) * _BOLD))
         least, roomy, full = (max(word, width) + CELL_PADDING for width in widths)
         needs.append(_Need(least, roomy, full, 1 + sum(map(em_width, cells))))
     return needs
@@ -73,6 +88,11 @@ def _needs(table: Table) -> list[_Need]:
 def cells_fit(table: Table, room: float) -> bool:
     """Whether every cell can stay on one line within `room` ems."""
     return sum(need.roomy for need in _needs(table)) <= room
+
+
+def words_fit(table: Table, room: float) -> bool:
+    """Whether it can stay within `room` ems without breaking a word."""
+    return sum(need.least for need in _needs(table)) <= room
 
 
 def narrowed(topics: Iterable[Topic], room: float) -> list[Topic]:
@@ -90,7 +110,8 @@ def narrowed(topics: Iterable[Topic], room: float) -> list[Topic]:
                 tuple(index for index, column in enumerate(columns) if column in table.figures),
             )
             title = f"{topic.title} ({place} of {len(groups)})"
-            found.append(Topic(title, topic.lead if place == 1 else "", part))
+            first = replace(topic, title=title, body=part)
+            found.append(first if place == 1 else Topic(title, "", part))
     return found
 
 

@@ -1,1 +1,1 @@
-"""One module per section of a report. Each turns a study into topics."""
+"""The sections that a report has on request, for a reader who checks the details."""

@@ -1,12 +1,10 @@
-"""Words and layers that several sections share."""
+"""Words that several sections share."""
 
 from collections.abc import Sequence
 from typing import TypeVar
 
 from ...estimation.estimate import Status
-from ...palette import ACCENT, NEUTRAL
-from ...signals.arrays import Floats
-from ..charts import Line
+from ...evaluation.shown_status import ShownStatus, shown_status
 from ..document import Cell, Tone
 from ..study import Review, Study
 
@@ -15,8 +13,13 @@ STATUS_TONES: dict[Status, Tone] = {"ok": "good", "check": "warn", "unreliable":
 _Item = TypeVar("_Item")
 
 
-def status_cell(review: Review) -> Cell:
-    return Cell(review.durability.status, STATUS_TONES[review.durability.status])
+def shown(review: Review, study: Study) -> ShownStatus:
+    return shown_status(review.verdict.status, review.durability.failing(study.brief.limits))
+
+
+def status_cell(review: Review, study: Study) -> Cell:
+    status = shown(review, study)
+    return Cell(status.word, STATUS_TONES[status.status])
 
 
 def fitted_on_note(study: Study) -> str:
@@ -31,11 +34,3 @@ def in_groups(items: Sequence[_Item], size: int) -> list[Sequence[_Item]]:
     groups = -(-len(items) // size)
     step = -(-len(items) // groups)
     return [items[start : start + step] for start in range(0, len(items), step)]
-
-
-def measured_and_estimated(
-    measured: tuple[Floats, Floats] | None, estimated: tuple[Floats, Floats], thin: bool = False
-) -> tuple[Line, ...]:
-    """Each is (x, y). The estimate lies on top."""
-    top = Line(*estimated, ACCENT, "Estimated", thin)
-    return (Line(*measured, NEUTRAL, "Measured", thin), top) if measured else (top,)

@@ -1,18 +1,18 @@
 """Whether the estimated loads do the damage of the measured ones, and the test schedule."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from ...charts import cycles
+from ...charts.chart import grid
+from ...charts.damage import damage_spectrum, ratio_against_fit
 from ...evaluation.durability.schedule import Schedule, total_schedule
 from ...evaluation.limits import CHECKS, Limits, error_text, grade, span_text
-from ...palette import ACCENT, BAD
 from ...wording import MISSING, duration_text, fit_text, number, percent, ratio_text
-from ..charts import Axis, Layer, Panel, Points, grid
 from ..document import Cell, Topic, table
+from ..featured import Featured
 from ..study import Review, Study
-from . import cycles
 from .common import fitted_on_note, in_groups
 
 _LEAST_POINTS = 4
@@ -20,18 +20,62 @@ _MOST_SHARES = 10
 _Rows = list[list[str | Cell]]
 
 
-def topics(study: Study) -> list[Topic]:
+def topics(study: Study, detailed: Sequence[Featured]) -> list[Topic]:
     found = []
     if len(study.judged) >= _LEAST_POINTS:
         measured = [tally.target for tally in study.tallies if tally.judged]
         found += [_tallies(study), *(_scatter(study, g) for g in in_groups(measured, 6))]
-    found += [cycles.curves(featured, study.brief.limits) for featured in study.featured]
-    if len(study.model.targets) > 1:
-        found += cycles.range_pairs(study.featured[0])
-    found.append(cycles.matrices(study.featured[0]))
-    if scored := [review for review in study.reviews if review.fit is not None]:
-        found.append(_grades(study, scored))
-    return found + _schedule(study)
+    for featured in detailed:
+        found += _counts(featured, study.brief.limits)
+    first = detailed[0]
+    if len(study.design.loads) > 1:
+        found += [_range_pairs(first, group) for group in in_groups(list(study.design.loads), 6)]
+    matrices = cycles.rainflow_matrices(first.assessment(first.load))
+    lead = "Cycles by range and mean, after ASTM E1049; the residue counts as half cycles."
+    found.append(Topic(f"Rainflow counts of {first.load} in {first.title}", lead, matrices))
+    return found + grades(study) + _schedule(study)
+
+
+def grades(study: Study) -> list[Topic]:
+    scored = [review for review in study.reviews if review.fit is not None]
+    return [_grades(study, scored)] if scored else []
+
+
+def _counts(featured: Featured, limits: Limits) -> list[Topic]:
+    load = featured.assessment(featured.load, by_band=True)
+    lead = []
+    if load.score and (verdict := grade(load.score, limits)):
+        lead.append(
+            f"{verdict.word}: damage ratio {ratio_text(load.score.damage_ratio)}, RMS error "
+            f"{error_text(load.score.rms_error)}, peak error "
+            f"{error_text(load.score.peak_error, signed=True)}, mean error "
+            f"{error_text(load.score.mean_error, signed=True)}."
+        )
+    if load.events:
+        event = load.events[0]
+        lead.append(
+            f"The worst event, at {event.time:.1f} s, does {percent(event.share, 1)} "
+            "of the estimated damage."
+        )
+    panels = [
+        cycles.range_pairs(load, "Range pairs"),
+        cycles.level_crossings(load, "Level crossings"),
+        cycles.accumulation(load, "Damage over time"),
+    ]
+    subject = f"{load.target} in {featured.title}"
+    title = f"Damage by {subject}"
+    found = [Topic(title, " ".join(lead), grid(title, panels, 3, 0.9))]
+    if load.bands:
+        note = "Each band is filtered and counted alone. The bars show which bands matter."
+        found.append(Topic(f"Damage spectrum of {subject}", note, damage_spectrum(load, limits)))
+    return found
+
+
+def _range_pairs(featured: Featured, targets: Sequence[str]) -> Topic:
+    title = f"Range pairs of each load in {featured.title}"
+    panels = [cycles.range_pairs(featured.assessment(target), target) for target in targets]
+    lead = "The few large cycles, on the left, do most of the damage."
+    return Topic(title, lead, grid(title, panels, 3, 0.9))
 
 
 def _tallies(study: Study) -> Topic:
@@ -68,27 +112,10 @@ def _tallies(study: Study) -> Topic:
 
 def _scatter(study: Study, targets: Sequence[str]) -> Topic:
     lead = "Each mark is an unseen run. Errors can cancel in a damage ratio, so read it with FIT."
-    panels = [_scatter_panel(study, target) for target in targets]
-    return Topic("Damage ratio against FIT", lead, grid(panels, 3, 1.3 if len(panels) < 3 else 1))
-
-
-def _scatter_panel(study: Study, target: str) -> Panel:
-    limits = study.brief.limits
-    marks = [
-        (verdict.passed, score.fit, score.damage_ratio, review.entry.name)
-        for review in study.judged
-        if (score := review.durability.loads[target].score) and (verdict := grade(score, limits))
-    ]
-    axis, zones = cycles.ratio_scale([ratio for _, _, ratio, _ in marks], limits)
-    layers: list[Layer] = list(zones)
-    for passed in (True, False):
-        if some := [mark[1:] for mark in marks if mark[0] == passed]:
-            fits, ratios, names = zip(*some, strict=True)
-            points = Points(np.array(fits), np.array(ratios), ACCENT, "Pass", names)
-            layers.append(
-                points if passed else replace(points, colour=BAD, name="Fail", cross=True)
-            )
-    return Panel(Axis("FIT"), axis, tuple(layers), target)
+    runs = [review.durability for review in study.judged]
+    panels = [ratio_against_fit(runs, t, study.brief.limits, title=t) for t in targets]
+    title = "Damage ratio against FIT"
+    return Topic(title, lead, grid(title, panels, 3, 1.3 if len(panels) < 3 else 1))
 
 
 def _grades(study: Study, reviews: list[Review]) -> Topic:
@@ -96,7 +123,9 @@ def _grades(study: Study, reviews: list[Review]) -> Topic:
     lead = f"A load passes with {limits}."
     if len(targets) > 1 and len(reviews) > 3:
         rows: _Rows = [[r.label, *(_short_grade(r, t, limits) for t in targets)] for r in reviews]
-        lead += " Beside each damage ratio, a fail names its cause: D damage, R RMS error, P peak."
+        lead += (
+            " Beside each damage ratio, a fail names its cause: D damage, R RMS, P peak, M mean."
+        )
         body = table(["Run", *targets], rows, range(1, len(targets) + 1))
         return Topic("Pass or fail of every run", lead + fitted_on_note(study), body)
     rows = [

@@ -74,11 +74,9 @@ def _caveats(study: Study) -> list[str]:
             "Damage done there is not counted."
         )
     caveats += [
-        "Only the varying part of a load is estimated and scored. Its mean is a set static load, "
-        "so a change of payload or a steady force over a whole run does not show.",
         f"At {rate_text(model.rate)} the estimate holds nothing above "
-        f"{number(model.rate / 2, 'Hz')}, and the first {number(model.order / model.rate, 's', 2)} "
-        "of each run are neither scored nor drawn.",
+        f"{number(model.rate / 2, 'Hz')}, and FIT leaves out the first "
+        f"{number(model.order / model.rate, 's', 2)} of each run.",
         "Pseudo-damage compares loads with each other. It is not a fatigue life.",
     ]
     return caveats

@@ -4,17 +4,9 @@ from ...estimation.model import Model
 from ...estimation.paper.diagnostics import SUFFICIENT_SNR_DB
 from ...wording import count, duration_text, fit_text, fixed, percent, with_unit
 from ..document import Cell, Topic, facts, table
+from ..story.method import METHODS
 from ..study import Study
 
-_METHODS = {
-    "paper": "Each offline condition has a linear filter (FIR model) from the sensors to each "
-    "load. In each window of a run, the condition that best explains the auxiliary channel "
-    "supplies the estimate. This is the method of Zheng, Cai, Xiao, Qiu, Zhang and Li.",
-    "adaptive": "Each offline condition has a filter (FIR model) from the sensors, and from "
-    "nonlinear terms of them where those help, to each load. The estimate blends these models by "
-    "how probable each condition is at the time. It builds on the method of Zheng, Cai, Xiao, Qiu, "
-    "Zhang and Li.",
-}
 _HELD_OUT = {
     "paper": "Each FIT is of a model of a run's first half, scored on its second.",
     "adaptive": "Each FIT is on parts that were held out in turn. The same parts chose the model's "
@@ -31,9 +23,7 @@ def topics(study: Study) -> list[Topic]:
     remarks = {"Findings of the fit": "\n".join(map(str, model.findings))} if model.findings else {}
     tuned = model.adaptive.settings if model.adaptive else {}
     given = {label: text for label, text in model.settings.items() if label not in tuned}
-    found = [
-        Topic("Method and settings", _METHODS[model.method], facts(channels | given | remarks))
-    ]
+    found = [Topic("Method and settings", METHODS[model.method], facts(channels | given | remarks))]
     if tuned:
         lead = "These were chosen from the offline runs alone."
         found.append(

@@ -14,7 +14,7 @@ from ..study import Review, Study
 _LIBRARIES = ("NumPy", "SciPy")
 
 
-def topics(study: Study) -> list[Topic]:
+def settings_of(study: Study) -> dict[str, str]:
     brief, model = study.brief, study.model
     libraries = [f"Python {platform.python_version()}"]
     libraries += [f"{name} {version(name)}" for name in _LIBRARIES]
@@ -22,6 +22,10 @@ def topics(study: Study) -> list[Topic]:
         "Software": f"Wheelforce {__version__}, with {listing(libraries)}",
         "Model": f"{brief.model_name}: {model.method} method, order {model.order}",
         "SHA-256 of its file": brief.model_sha256,
+        **{
+            f"Model of {state}": f"{own.name}, SHA-256 {own.sha256}"
+            for state, own in brief.state_models.items()
+        },
         "Window": _per_run(study, _window),
         "Static loads": _per_run(study, lambda review: _static(review, study)),
         "Limits": str(brief.limits),
@@ -32,11 +36,16 @@ def topics(study: Study) -> list[Topic]:
             if value is not None
         ),
     }
+    return {label: text for label, text in settings.items() if text}
+
+
+def topics(study: Study) -> list[Topic]:
+    model = study.model
     lead = (
         "The same files, model and settings give the same figures, on the dashboard's Report page "
         "or with the command “wheelforce report”. A file is the same if its SHA-256 hash is."
     )
-    found = [Topic("Version and settings", lead, facts({k: v for k, v in settings.items() if v}))]
+    found = [Topic("Version and settings", lead, facts(settings_of(study)))]
     changed: list[list[str | Cell]] = [
         [review.entry.name, step] for review in study.reviews for step in review.entry.steps
     ]

@@ -8,14 +8,15 @@ from ...signals.findings import Severity
 from ...wording import count, duration_text, fit_text, listing, percent, rate_text
 from ..document import Cell, Statements, Tone, Topic, table
 from ..study import Review, Study
-from .common import STATUS_TONES, fitted_on_note, status_cell
+from .common import STATUS_TONES, fitted_on_note, shown, status_cell
 
 _FEW_RUNS = 12
 _TONES: dict[Severity, Tone | None] = {"fault": "bad", "warning": "warn", "note": None}
 _EXAMPLES = {"fault": 5, "warning": 2, "note": 1}
 _SELF_CHECK = (
     "The self-check needs no transducer: it rates a run ok, check or unreliable from its sensors "
-    "and from how much it resembles the offline runs, which the model was fitted on."
+    "and from how much it resembles the offline runs, which the model was fitted on. A run "
+    "in which the transducer disagrees on a load counts as one to check."
 )
 
 
@@ -23,9 +24,9 @@ def topics(study: Study) -> list[Topic]:
     every, findings = _every_run(study), _findings(study)
     found = [every, findings]
     if len(study.reviews) > _FEW_RUNS and len(groups := _groups(study)) > 1:
-        found.insert(0, _overview(groups))
+        found.insert(0, _overview(study, groups))
     elif len(study.reviews) > _FEW_RUNS:
-        statuses = Counter(review.durability.status for review in study.reviews)
+        statuses = Counter(shown(review, study).status for review in study.reviews)
         rated = listing([f"{statuses[s]} {s}" for s in STATUS_TONES if statuses[s]])
         found = [replace(findings, lead=f"{_SELF_CHECK} It rates {rated}. {findings.lead}"), every]
     if study.left_out:
@@ -40,17 +41,18 @@ def _groups(study: Study) -> dict[str, list[Review]]:
     for review in study.reviews:
         use = "Unseen, " + ("without" if review.fit is None else "with") + " a transducer"
         group = (review.entry.category or NO_CATEGORY) if labelled else use
+        group = f"{review.entry.state}: {group}" if study.states else group
         groups["Fitted on" if review.durability.fitted_on else group].append(review)
     return groups
 
 
-def _overview(groups: dict[str, list[Review]]) -> Topic:
+def _overview(study: Study, groups: dict[str, list[Review]]) -> Topic:
     rows: list[list[str | Cell]] = [
         [
             name,
             str(len(runs)),
             duration_text(sum(run.durability.duration for run in runs)),
-            *(str(sum(run.durability.status == s for run in runs)) for s in STATUS_TONES),
+            *(str(sum(shown(run, study).status == s for run in runs)) for s in STATUS_TONES),
         ]
         for name, runs in sorted(groups.items(), key=lambda group: group[0] == "Fitted on")
     ]
@@ -63,8 +65,9 @@ def _every_run(study: Study) -> Topic:
     rows: list[list[str | Cell]] = [
         [
             review.label,
+            *[review.entry.state] * bool(study.states),
             *[review.entry.category] * labelled,
-            status_cell(review),
+            status_cell(review, study),
             "no transducer" if review.fit is None else fit_text(review.fit),
             percent(review.unfamiliar),
             duration_text(review.durability.duration),
@@ -72,7 +75,7 @@ def _every_run(study: Study) -> Topic:
         ]
         for review in study.reviews
     ]
-    header = ["Run", *["Category"] * labelled, "Self-check"]
+    header = ["Run", *["State"] * bool(study.states), *["Category"] * labelled, "Self-check"]
     header += [
         "FIT" if len(study.model.targets) == 1 else "Mean FIT",
         "Unfamiliar",
@@ -101,18 +104,18 @@ def _findings(study: Study) -> Topic:
     rows: list[list[str | Cell]] = []
     for severity, kind in sorted(kinds, key=lambda key: list(_TONES).index(key[0])):
         label, messages = Cell(severity, _TONES[severity]), list(kinds[severity, kind].items())
-        shown = (
+        listed = (
             len(messages)
             if few or len(messages) <= _EXAMPLES[severity] + 1
             else _EXAMPLES[severity]
         )
-        rows += [[label, listing(runs, 2), message] for message, runs in messages[:shown]]
-        if rest := messages[shown:]:
+        rows += [[label, listing(runs, 2), message] for message, runs in messages[:listed]]
+        if rest := messages[listed:]:
             others = list(dict.fromkeys(run for _, runs in rest for run in runs))
             rows[-1][-1] = (
                 f"{rows[-1][-1]}\n{len(rest)} more of this kind, in {listing(others, 3)}."
             )
     lead = "A fault spoils the result, a warning asks for a check, and a note only informs."
     if not few:
-        lead += " The dashboard and “wheelforce estimate” list every finding of every run."
+        lead += " The workbook lists every finding of every run."
     return Topic("Data findings", lead, table(["Severity", "Runs", "Finding"], rows))

@@ -3,31 +3,28 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-import numpy as np
-
+from ...charts.chart import Panel, grid
+from ...charts.spectra import Curve, load_spectra, psd_panel, psd_range_panel
 from ...errors import WheelforceError
 from ...estimation.model import Model
-from ...evaluation.durability.assessment import Assessment
-from ...palette import ACCENT, NEUTRAL, condition_colours
-from ...signals.arrays import Floats
+from ...palette import condition_colours
 from ...signals.run import Run
-from ...signals.spectra import Spectrum, density_unit, psd
-from ...wording import count, listing, with_unit
-from ..charts import Area, Axis, Chart, Layer, Line, Panel, grid
+from ...signals.spectra import Spectrum, psd
+from ...wording import count, listing
 from ..document import Topic
+from ..featured import Featured
 from ..study import Study
-from .common import in_groups, measured_and_estimated
+from .common import in_groups
 
 _MOST_LINES = 10
-_MOST_DECADES = 9
 _SEGMENT = 512
 
 
-def topics(study: Study) -> list[Topic]:
-    return [*_inputs(study), *_loads(study)]
+def topics(study: Study, detailed: Sequence[Featured]) -> list[Topic]:
+    return [*_inputs(study, detailed), *_loads(study, detailed)]
 
 
-def _inputs(study: Study) -> list[Topic]:
+def _inputs(study: Study, detailed: Sequence[Featured]) -> list[Topic]:
     model = study.model
     if spectra := _offline_spectra(study):
         title = "Inputs in the offline conditions"
@@ -41,11 +38,11 @@ def _inputs(study: Study) -> list[Topic]:
     else:
         title = "Inputs of the runs shown"
         lead = "The offline runs were not at hand, so these are the report's own runs."
-        for featured in study.featured:
+        for featured in detailed:
             run, _ = model.lined_up(featured.review.entry.run(), study.brief.preparation)
             spectra[featured.review.label] = _input_spectra(run, model)
     lead += f" Welch's method, in segments of {_SEGMENT} samples."
-    colours = condition_colours([*model.conditions, *spectra])
+    colours = condition_colours([*model.conditions, *spectra]) | dict(study.brief.colours)
     groups = in_groups(model.inputs, 8)
     found = []
     for place, group in enumerate(groups, 1):
@@ -54,7 +51,9 @@ def _inputs(study: Study) -> list[Topic]:
             for channel in group
         ]
         part = f" ({place} of {len(groups)})" if len(groups) > 1 else ""
-        found.append(Topic(title + part, lead, grid(panels, 4 if len(group) > 6 else 3, 0.9)))
+        found.append(
+            Topic(title + part, lead, grid(title, panels, 4 if len(group) > 6 else 3, 0.9))
+        )
     return found
 
 
@@ -78,75 +77,26 @@ def _input_spectra(lined_up: Run, model: Model) -> dict[str, Spectrum]:
 
 
 def _input_panel(channel: str, spectra: dict[str, Spectrum], colours: dict[str, str]) -> Panel:
-    curves = {name: _positive(s.frequency, s.density) for name, s in spectra.items()}
-    layers: list[Layer] = [Line(*curve, colours[name], name) for name, curve in curves.items()]
-    frequency = max((x for x, _ in curves.values()), key=len)
-    if len(curves) > _MOST_LINES:
-        table = np.array([np.interp(frequency, *curve) for curve in curves.values()])
-        low, middle, high = np.quantile(np.nan_to_num(table), (0, 0.5, 1), axis=0)
-        layers = [
-            Area(frequency, low, high, NEUTRAL, f"Range of {count(len(curves), 'condition')}", 0.3),
-            Line(frequency, middle, NEUTRAL, "Median"),
-        ]
+    curves = [Curve(name, colours[name], s.frequency, s.density) for name, s in spectra.items()]
     unit = next(iter(spectra.values())).unit
-    density = _density_axis(unit, [y for _, y in curves.values()])
-    return Panel(_frequency_axis(frequency), density, tuple(layers), channel)
+    if len(curves) > _MOST_LINES:
+        return psd_range_panel(channel, unit, curves, f"Range of {count(len(curves), 'condition')}")
+    return psd_panel(channel, unit, curves)
 
 
-def _loads(study: Study) -> list[Topic]:
-    first = study.featured[0]
-    if len(study.model.targets) == 1:
-        pairs = [(f.title, f.largest_load) for f in study.featured]
-        return [_load_topic(f"Spectrum of {first.largest_load.target}", pairs)]
-    return [
-        _load_topic(
-            f"Spectra of {listing(group)} in {first.title}",
-            [(target, first.assessments[target]) for target in group],
-        )
-        for group in in_groups(study.model.targets, 3)
-    ]
-
-
-def _load_topic(title: str, loads: Sequence[tuple[str, Assessment]]) -> Topic:
-    above, below = [], []
-    for name, load in loads:
-        spectra = load.spectra
-        estimated = _positive(spectra.frequency, spectra.estimated)
-        measured = None
-        if spectra.measured is not None:
-            measured = _positive(spectra.frequency, spectra.measured)
-        lines = measured_and_estimated(measured, estimated)
-        axis = _frequency_axis(estimated[0])
-        density = _density_axis(density_unit(load.unit), [line.y for line in lines])
-        above.append(Panel(axis, density, lines, name))
-        coherence = Axis("Coherence", limits=(0, 1.03))
-        if spectra.coherence is None:
-            below.append(Panel(axis, coherence, (), "No measured load"))
-        else:
-            below.append(
-                Panel(axis, coherence, (Line(estimated[0], spectra.coherence[1:], ACCENT),))
-            )
-    if not any(panel.layers for panel in below):
-        return Topic(title, "The estimated load's power by frequency.", grid(above, 3))
-    lead = (
-        "Where the coherence is near 1, the estimate follows the measured load at that frequency."
-    )
-    return Topic(title, lead, Chart((*above, *below), (1.0,) * len(above), (0.95, 0.45), True))
-
-
-def _positive(frequency: Floats, density: Floats) -> tuple[Floats, Floats]:
-    """What logarithmic axes can show."""
-    return frequency[1:], np.where(density > 0, density, np.nan)[1:]
-
-
-def _frequency_axis(frequency: Floats) -> Axis:
-    limits = (float(frequency[0]), float(frequency[-1])) if len(frequency) > 1 else (0.1, 1.0)
-    return Axis("Frequency [Hz]", log=True, limits=limits)
-
-
-def _density_axis(unit: str, curves: list[Floats]) -> Axis:
-    values = np.concatenate(curves)
-    values = values[np.isfinite(values)]
-    top, bottom = (float(values.max()), float(values.min())) if len(values) else (1.0, 0.1)
-    limits = (max(bottom, top / 10**_MOST_DECADES) / 2, top * 2)
-    return Axis(with_unit("PSD", unit), log=True, limits=limits)
+def _loads(study: Study, detailed: Sequence[Featured]) -> list[Topic]:
+    first, targets = detailed[0], list(study.design.loads)
+    if len(targets) == 1:
+        runs = [(featured.title, featured.assessment(first.load)) for featured in detailed]
+        groups = {f"Spectrum of {first.load}": runs}
+    else:
+        groups = {
+            f"Spectra of {listing(group)} in {first.title}": [
+                (t, first.assessment(t)) for t in group
+            ]
+            for group in in_groups(targets, 3)
+        }
+    lead = "The load's power by frequency."
+    if any(load.measured for loads in groups.values() for _, load in loads):
+        lead += " Where the coherence is near 1, the estimate follows the measured load."
+    return [Topic(title, lead, load_spectra(title, loads)) for title, loads in groups.items()]

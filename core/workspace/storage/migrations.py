@@ -11,7 +11,18 @@ Rows = list[tuple[str, dict[str, Any]]]
 
 def _to_format_2(rows: Rows) -> Rows:
     """Format 2 holds model files of format 2, and its new fields have defaults."""
+    for noun, fields in rows:
+        if noun == "campaign" and isinstance(report := fields["settings"].get("report"), dict):
+            _add_design_loads(report.get("settings", {}))
     return rows
+
+
+def _add_design_loads(settings: dict[str, Any]) -> None:
+    """Format 1 knew only a report's sections of detail, and all but one were the default."""
+    usual = ["runs", "model", "spectra", "estimates", "durability", "limits", "repeat"]
+    if chosen := settings.get("sections"):
+        added = ["loads", "corners", "damage", "evidence", "method"]
+        settings["sections"] = added if chosen == usual else [*added, *chosen]
 
 
 MIGRATIONS: list[Callable[[Rows], Rows]] = [_to_format_2]

@@ -1,4 +1,4 @@
-"""Make a model's report in all three formats."""
+"""Make a model's report in all three formats, and its workbook."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -11,16 +11,19 @@ from ...errors import WheelforceError
 from ...estimation.estimate import Estimate
 from ...export import safe_stem
 from ...files import file_hash
+from ...palette import condition_colours
 from ...progress import Progress, part
+from ...reports.brief import Brief, Entry, NamedModel
 from ...reports.describing import describe
 from ...reports.logo import read_logo
 from ...reports.renderers import SUFFIXES, write_reports
 from ...reports.settings import ReportSettings
-from ...reports.study import Brief, Entry, make_study
+from ...reports.study import make_study
+from ...reports.template import read_template
 from ...signals.run import Run
 from ..evidence import campaign_cycles, campaign_limits, campaign_repeats, current_estimates
 from ..parts import Parts
-from ..reporting import LOGO_FILE, Abstract, estimate_settings, report_terms
+from ..reporting import LOGO_FILE, TEMPLATE_FILE, Abstract, estimate_settings, report_terms
 from ..storage.records import Job, RunRecord
 
 _LONGEST_STEM = 60
@@ -34,6 +37,9 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     if workspace.results.find(asked["logo"]):
         logo = workspace.results.file(asked["logo"], LOGO_FILE)
         settings = replace(settings, logo=read_logo(logo.read_bytes(), "The stored logo"))
+    if workspace.results.find(asked.get("template")):
+        template = workspace.results.file(asked["template"], TEMPLATE_FILE)
+        settings = replace(settings, template=read_template(template.read_bytes(), "The template"))
     key, sources = {"model": model_id}, [model_id, *ids]
     with workspace.results.create("report", job.campaign, key, sources, "Report") as draft:
         terms = report_terms(workspace, model_id, ids)
@@ -70,6 +76,11 @@ def _brief(workspace: Parts, model_id: str, runs: Sequence[RunRecord]) -> Brief:
             with suppress(WheelforceError):
                 yield workspace.runs.load(run.id, model_id)
 
+    def named(own_id: str) -> NamedModel:
+        own = workspace.models.get(own_id)
+        return NamedModel(workspace.models.load(own_id), own.name, own.sha256)
+
+    conditions = workspace.campaigns.conditions(campaign.id)
     settings, repeats = estimate_settings(workspace, model_id, ids), campaign_repeats(campaign, ids)
     entries = [
         Entry(
@@ -80,6 +91,7 @@ def _brief(workspace: Parts, model_id: str, runs: Sequence[RunRecord]) -> Brief:
             category=run.category,
             steps=_steps(workspace, run, serving[run.id]),
             repeats=times,
+            state=run.state,
         )
         for run, (window, static), times in zip(runs, settings, repeats, strict=True)
     ]
@@ -91,6 +103,11 @@ def _brief(workspace: Parts, model_id: str, runs: Sequence[RunRecord]) -> Brief:
         offline=offline,
         limits=campaign_limits(campaign),
         cycles=campaign_cycles(campaign),
+        state_models={
+            run.state: named(serving[run.id]) for run in runs if serving[run.id] != model_id
+        },
+        layout=workspace.corners.layout(campaign.id),
+        colours=condition_colours([*conditions, *model.conditions]),
     )
 
 

@@ -4,18 +4,22 @@ import numpy as np
 import pytest
 
 from core import WheelforceError
+from core.charts.layers import Area, Line, legend_name
 from core.evaluation.limits import Limits
 from core.palette import condition_colours
-from core.reports.charts import Area, Line
 from core.reports.describing import describe
 from core.reports.settings import SECTIONS, ReportSettings
 from tests.core.reports.rig import (
+    DETAILS,
+    USES,
+    detailed_report,
     key_figures,
     rig_model,
     rig_report,
     rig_run,
     rig_study,
     rows,
+    steps,
     topics,
 )
 
@@ -25,51 +29,34 @@ def with_values(run, name, values):
     return replace(run, channels=tuple(channels))
 
 
-@pytest.mark.parametrize(
-    ("gains", "tone", "words"),
-    [
-        ((1, 1), "good", "Fz meets the limits in both unseen runs"),
-        ((1, 1, 2), "warn", "Fz meets the limits in 2 of 3 unseen runs"),
-        ((1,) * 9 + (1.25,), "good", "in 9 of 10 unseen runs"),
-        ((1,) * 9 + (3,), "warn", "in 9 of 10 unseen runs"),
-        ((1, 2, 2), "bad", "Fz meets the limits in 1 of 3 unseen runs"),
-        ((2,), "bad", "Fz misses the limits in the one unseen run"),
-    ],
-)
-def test_the_verdict_counts_the_runs_within_the_limits(gains, tone, words):
-    runs = [rig_run(f"r{i}", 10 + i, gain=gain) for i, gain in enumerate(gains)]
-    summary = rig_report(runs, sections=()).summary
-    assert summary.tone == tone
-    assert words in summary.headline
-
-
 def test_figures_are_those_of_theory():
-    report = rig_report([rig_run("high", 10, gain=1.25), rig_run("true", 11)])
+    report = detailed_report([rig_run("high", 10, gain=1.25), rig_run("true", 11)])
     row = rows(report, "Pass or fail of every run")["high"]
     assert float(row["FIT"]) == pytest.approx(80, abs=0.11)
     assert row["Damage ratio"] == f"{0.8**5:.2f}"
     assert row["Result"] == "Fail"
-    assert float(key_figures(report)["Mean FIT"]) == pytest.approx(90, abs=0.11)
+    assert float(rows(report, "Every run")["true"]["FIT"]) == pytest.approx(100, abs=0.11)
 
 
 def test_a_run_that_was_fitted_on_is_marked_and_enters_no_mean():
-    report = rig_report([rig_run("smooth", 0), rig_run("new", 10, gain=2)])
+    report = detailed_report([rig_run("smooth", 0), rig_run("new", 10, gain=2)])
     assert float(key_figures(report)["FIT"]) == pytest.approx(50, abs=0.11)
     assert list(rows(report, "Every run")) == ["smooth (fitted on)", "new"]
-    assert any("1 run fitted on" in reason for reason in report.summary.reasons)
+    assert "in 1 unseen run" in topics(report)[USES].lead
 
 
 def test_runs_that_were_all_fitted_on_validate_nothing():
-    report = rig_report(rig_model()[1])
+    report = detailed_report(rig_model()[1])
     assert report.summary.headline.startswith("Not validated")
     assert not any("FIT" in label for label in key_figures(report))
 
 
 def test_a_poor_load_is_not_hidden_by_a_good_one():
     runs = [rig_run(f"r{i}", 10 + i, gain=2) for i in range(4)]
-    report = rig_report(runs, rig_model(loads=2))
-    assert "My, meets the limits in all 4" in report.summary.headline
-    assert "the worst, Fz, in 0 of 4" in report.summary.headline
+    report = detailed_report(runs, rig_model(loads=2))
+    assert report.summary.headline == (
+        "My can be used for peak loads and fatigue; do not design to Fz."
+    )
     assert rows(report, "Pass or fail of every run")["r0"] == {
         "Run": "r0",
         "Fz": "0.031 DRP",
@@ -77,34 +64,26 @@ def test_a_poor_load_is_not_hidden_by_a_good_one():
     }
 
 
-def test_the_passing_runs_share_of_the_damage_is_told():
-    runs = [rig_run("true", 10), rig_run("double", 10, gain=2)]
-    loads = rows(rig_report(runs, rig_model(loads=2), sections=()), "Each load, on the unseen runs")
-    shares = [row["Their share of the damage"] for row in loads.values()]
-    assert shares == [f"{100 / (1 + 2**5):.0f} %", "100 %"]
-
-
 def test_runs_without_a_transducer_get_all_that_needs_none():
     run = rig_run("bare", 10, measured=False)
-    report = rig_report([run])
+    report = detailed_report([run])
     load = 2 * run["body"].values + run["wheel"].values
-    peak = rows(report, "The estimated loads")["Fz"]["Highest peak"]
-    assert float(peak.removesuffix(" kN")) == pytest.approx(load.max() - load.mean(), rel=0.01)
+    peak = key_figures(report)["Peak of Fz"].split()[0]
+    assert float(peak) == pytest.approx(4 + load.max() - load.mean(), rel=0.01)
     assert report.summary.headline.startswith("Loads without a transducer")
     assert "Damage by Fz in bare" in topics(report)
     layers = [layer for chart in report.charts() for p in chart.panels for layer in p.layers]
-    assert "Measured" not in {layer.name for layer in layers}
+    assert "Measured" not in {legend_name(layer) for layer in layers}
 
 
 def test_a_campaign_gets_its_worst_and_best_run_and_an_appendix():
     gains = 1 + 0.01 * np.random.default_rng(0).permutation(24)
     runs = [rig_run(f"r{i}", 10 + i, gain=gain, samples=320) for i, gain in enumerate(gains)]
-    report = rig_report([*runs, rig_run("bare", 5, measured=False)])
-    assert [title for title in topics(report) if title.startswith("Fz in")] == [
-        f"Fz in r{gains.argmax()}, the worst run",
-        f"Fz in r{gains.argmin()}, the best run",
-        "Fz in bare, the most damaging run without a transducer",
-    ]
+    report = detailed_report([*runs, rig_run("bare", 5, measured=False, samples=3000)])
+    first, worst, best = (title for title in topics(report) if title.startswith("Fz in"))
+    assert first == "Fz in bare, the most damaging run"
+    assert worst.endswith(", the worst run that matters")
+    assert best == f"Fz in r{gains.argmin()}, the best run"
     assert "Every run" in [topic.title for topic in report.sections[-1].topics]
     assert len(rows(report, "Every run")) == 25
     shares = rows(report, "Each run's share of the estimated damage").values()
@@ -121,8 +100,8 @@ def test_a_long_run_is_thinned_without_losing_its_peak():
 
 def test_many_conditions_keep_their_colours_and_a_short_legend():
     fitted = rig_model(tuple(f"c{i}" for i in range(12)))
-    report = rig_report([rig_run("lap", 20)], fitted)
-    areas = topics(report)["Fz in lap"].body.panels[2].layers
+    report = detailed_report([rig_run("lap", 20)], fitted)
+    areas = topics(report)["Fz in lap"].body.panels[2].layers[:-1]
     colours = condition_colours(fitted[0].conditions)
     assert [area.colour for area in areas[:-1]] == [colours[area.name] for area in areas[:-1]]
     assert (len(areas), areas[-1].name) == (8, "Other conditions")
@@ -132,13 +111,13 @@ def test_many_conditions_keep_their_colours_and_a_short_legend():
 
 
 def test_one_condition_has_no_posterior():
-    report = rig_report([rig_run("new", 10)], rig_model(("only",)))
-    assert [p.y.title for p in topics(report)["Fz in new"].body.panels] == ["Fz [kN]"] * 2
+    report = detailed_report([rig_run("new", 10)], rig_model(("only",)))
+    assert [p.y.title for p in topics(report)["Fz in new"].body.panels] == ["Fz [kN]", ""]
 
 
 def test_a_changed_offline_file_is_not_shown_as_the_models_own():
     study = rig_study([rig_run("new", 10)], offline=lambda: [rig_run("smooth", 99)])
-    assert "Inputs of the runs shown" in topics(describe(study, ReportSettings()))
+    assert "Inputs of the runs shown" in topics(describe(study, ReportSettings(sections=DETAILS)))
 
 
 def test_gaps_and_runs_that_fail_are_told():
@@ -146,15 +125,15 @@ def test_gaps_and_runs_that_fail_are_told():
     run = with_values(
         run, "body", np.where(np.arange(1280) // 200 == 3, np.nan, run["body"].values)
     )
-    report = rig_report([run, replace(run, name="odd", channels=run.channels[1:])])
+    report = detailed_report([run, replace(run, name="odd", channels=run.channels[1:])])
     assert "body" in rows(report, "Runs that were left out")["odd"]["Reason"]
     assert "gap" in rows(report, "Data findings")["warning"]["Finding"]
-    assert any("“odd”" in reason for reason in report.summary.reasons)
+    assert "“odd”" in steps(report)
     assert report.summary.tone != "good"
 
 
 def test_a_dead_transducer_counts_as_none():
-    report = rig_report([with_values(rig_run("dead", 10), "Fz", np.full(1280, 4.0))])
+    report = detailed_report([with_values(rig_run("dead", 10), "Fz", np.full(1280, 4.0))])
     assert report.summary.headline.startswith("Loads without a transducer")
 
 
@@ -167,7 +146,7 @@ def test_no_usable_run_is_an_error_with_the_reason():
 def test_the_users_limits_decide():
     lenient = Limits(acceptable=(0.2, 5), rms_error=30, peak_error=30)
     study = rig_study([rig_run("high", 10, gain=1.25)], limits=lenient)
-    report = describe(study, ReportSettings())
+    report = describe(study, ReportSettings(sections=DETAILS))
     assert report.summary.tone == "good"
     assert "set for this report" in topics(report)["Acceptance limits"].lead
 

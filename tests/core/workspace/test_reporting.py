@@ -2,11 +2,12 @@ import pytest
 
 from core import WheelforceError
 from core.evaluation.limits import Limits
-from core.reports.settings import ReportSettings
+from core.reports.settings import DEFAULT_SECTIONS, ReportSettings
 from core.workspace import Workspace, reporting
 from core.workspace.evidence import set_limits, set_repeats
 from core.workspace.reporting import Choices
-from tests.core.reports.rig import add_rig_campaign, add_runs, rig_run
+from core.workspace.storage.migrations import migrated
+from tests.core.reports.rig import DETAILS, add_rig_campaign, add_runs, rig_run
 
 SHORT = ReportSettings(sections=("repeat",))
 
@@ -38,8 +39,13 @@ def test_a_report_says_how_its_runs_were_trimmed_and_estimated(workspace, model)
     estimating = workspace.estimates.start(model.id, [high], window=2.0, static={"Fz": 7.0})
     fit = workspace.estimates.get(workspace.jobs.wait(estimating.id).outputs[0]).scores["Fz"].fit
     report = make(workspace, model, Choices(SHORT, only=(high,)))
-    assert report.abstract.figures[0].value == f"{fit:.1f}"
-    assert [name.rpartition(".")[2] for name in report.result.files] == ["html", "pdf", "pptx"]
+    assert report.abstract.figures[2].value == f"{fit:.1f}"
+    assert [name.rpartition(".")[2] for name in report.result.files] == [
+        "html",
+        "pdf",
+        "pptx",
+        "xlsx",
+    ]
     page = workspace.results.file(report.result.id, report.result.files[0]).read_text("utf-8")
     for text in ("Trimmed to 2–18 s", ">2 s<", "Fz 7.000 kN", workspace.runs.get(high).sha256):
         assert text in page
@@ -71,6 +77,20 @@ def test_a_report_is_out_of_date_when_a_run_comes_back_from_the_bin(workspace, m
     assert not make(workspace, model, Choices(ReportSettings(sections=()))).outdated
     workspace.bin.restore(entry.id)
     assert "Runs have been added" in reporting.stored_report(workspace, model.id).outdated
+
+
+def test_sections_chosen_in_format_1_gain_the_design_loads():
+    def sections(chosen):
+        campaign = {"settings": {"report": {"settings": {"sections": list(chosen)}}}}
+        return tuple(
+            migrated([("campaign", campaign)], 1)[0][1]["settings"]["report"]["settings"][
+                "sections"
+            ]
+        )
+
+    assert sections(DETAILS) == DEFAULT_SECTIONS
+    assert sections(["model"]) == (*DEFAULT_SECTIONS, "model")
+    assert sections([]) == ()
 
 
 def test_leaving_out_every_run_is_refused(workspace, model):

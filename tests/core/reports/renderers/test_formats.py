@@ -15,6 +15,7 @@ from pypdf import PdfReader
 from core import WheelforceError
 from core.reports.document import Section, Statements, Topic, table
 from core.reports.renderers import fonts, write_reports
+from core.reports.settings import DEFAULT_SECTIONS
 from tests.core.reports.rig import key_figures, rig_model, rig_report, rig_run
 
 TITLE = '<script>x</script> #let a = $b$ *c* "d" -- & _x0041_'
@@ -56,6 +57,7 @@ def report():
         author="bell\a \udc80",
         notes="= one\n- two",
         simulated=True,
+        sections=(*DEFAULT_SECTIONS, "model", "appendix"),
         logo=logo.getvalue(),
     )
 
@@ -72,7 +74,8 @@ def written(report, tmp_path_factory):
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_the_first_page_has_the_verdict_and_the_key_figures(report, written, suffix):
     first = squeezed(pages(written[suffix])[0])
-    for text in (TITLE, report.summary.headline, *key_figures(report).values()):
+    questions = [topic.title for topic in report.summary.answers]
+    for text in (TITLE, report.summary.headline, *questions, *key_figures(report).values()):
         assert squeezed(text) in first
 
 
@@ -100,7 +103,7 @@ def assert_tidy(deck):
 def test_slides_have_real_titles_and_tables_and_nothing_overlaps(written):
     deck = Presentation(written[".pptx"])
     assert all(slide.shapes.title.text for slide in deck.slides)
-    assert sum(shape.has_table for slide in deck.slides for shape in slide.shapes) >= 8
+    assert sum(shape.has_table for slide in deck.slides for shape in slide.shapes) >= 7
     assert_tidy(deck)
 
 
@@ -144,7 +147,7 @@ def test_a_machine_without_fonts_still_has_the_common_scripts(report, tmp_path, 
     monkeypatch.setattr(typst, "Fonts", lambda **given: real(include_system_fonts=False, **given))
     fonts.installed.cache_clear()
     try:
-        spectra = replace(report, sections=report.sections[2:3])
+        spectra = replace(report, sections=report.sections[1:2])
         with warnings.catch_warnings():
             warnings.filterwarnings("error", message=".*Glyph.*missing")
             assert write_reports(spectra, [tmp_path / "bare.pdf"]) == []

@@ -8,9 +8,9 @@ from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.oxml.ns import qn
 from pptx.util import Inches, Pt
 
-from ..document import INK, MUTED, RULE, SHADE, TONE_COLOURS, Cell, Table
-from .measures import CELL_PADDING, column_widths
-from .slide_shapes import TEXT_WIDTH, Box, Paragraph, paint, set_text, text_height
+from ...document import INK, MUTED, RULE, SHADE, TONE_COLOURS, TONE_TINTS, Cell, Table
+from ..measures import CELL_PADDING, column_widths
+from .shapes import Box, Paragraph, paint, set_text, text_height
 
 _PLAIN_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
 
@@ -18,10 +18,10 @@ _PLAIN_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
 class SlideTable:
     """A table measured at one size of type. Larger type also gets airier rows."""
 
-    def __init__(self, table: Table, points: int) -> None:
+    def __init__(self, table: Table, points: float, width: float) -> None:
         self._table, self._points = table, points
-        self._widths = column_widths(table, TEXT_WIDTH * 72 / points)
-        self._margin = 0.012 * points - 0.104
+        self._widths = column_widths(table, width * 72 / points)
+        self._margin = max(0.012 * points - 0.104, 0.014)
         self._header = [tuple(map(Cell, table.header))] if any(table.header) else []
         self.header_height = sum(map(self._height, self._header))
         self.row_heights = list(map(self._height, table.rows))
@@ -60,3 +60,5 @@ class SlideTable:
         if is_header:
             placed.vertical_anchor = MSO_ANCHOR.BOTTOM
             paint(placed, SHADE)
+        elif cell.tone and self._table.tinted:
+            paint(placed, TONE_TINTS[cell.tone])

@@ -1,4 +1,4 @@
-"""The blank deck, and the text boxes that go on its slides. Lengths are in inches."""
+"""The text boxes that go on slides. Lengths are in inches."""
 
 import re
 import unicodedata
@@ -6,24 +6,26 @@ from dataclasses import dataclass
 from typing import Any
 
 from lxml import etree
-from pptx import Presentation
 from pptx.dml.color import RGBColor
-from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
-from pptx.opc.constants import RELATIONSHIP_TYPE
+from pptx.enum.dml import MSO_THEME_COLOR
+from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE
 from pptx.oxml.ns import qn
 from pptx.util import Inches, Pt
 
-from ...palette import ACCENT
-from ..document import INK, MUTED
-from .measures import line_count
+from ....palette import ACCENT
+from ...document import INK, MUTED, SHADE
+from ..measures import line_count
 
-WIDTH, HEIGHT = 13.333, 7.5
-MARGIN = 0.6
-TEXT_WIDTH = WIDTH - 2 * MARGIN
+TEXT_WIDTH = 12.133
 
-_ARIAL_WIDTH = 0.96
-"""Against the widths that `line_count` assumes."""
-_BULLET_INDENT = 0.25
+_BULLET_INDENT = 0.2
+# Our colours as a theme's, with their opacity, so that a company's template sets them.
+_THEMED = {
+    INK: (MSO_THEME_COLOR.TEXT_1, 1.0),
+    MUTED: (MSO_THEME_COLOR.TEXT_1, 0.75),
+    SHADE: (MSO_THEME_COLOR.TEXT_1, 0.06),
+    ACCENT: (MSO_THEME_COLOR.ACCENT_1, 1.0),
+}
 
 
 @dataclass(frozen=True)
@@ -51,32 +53,14 @@ class Paragraph:
 
     def height(self, width: float) -> float:
         """With the gap that follows it."""
-        ems = (width - self.bullet * _BULLET_INDENT) * 72 / self.points / (1.06 if self.bold else 1)
+        ems = (width - self.bullet * _BULLET_INDENT) * 72 / self.points / (1.12 if self.bold else 1)
         return (text_height(self.text, ems) + self.gap) * self.points / 72
 
 
 def text_height(text: str, room: float) -> float:
     """In ems. The fonts of East Asian scripts set their lines further apart."""
     tall = any(unicodedata.east_asian_width(character) == "W" for character in text)
-    return line_count(text, room / _ARIAL_WIDTH) * (1.45 if tall else 1.2)
-
-
-def blank_deck() -> Any:
-    """A 16:9 deck whose theme has our font and accent, so that added slides match."""
-    deck: Any = Presentation()
-    stretch = Inches(WIDTH) / deck.slide_width
-    deck.slide_width, deck.slide_height = Inches(WIDTH), Inches(HEIGHT)
-    for layout in (deck.slide_master, *deck.slide_layouts):
-        for frame in layout.element.xpath(".//p:sp/p:spPr/a:xfrm"):
-            frame.x, frame.cx = round(frame.x * stretch), round(frame.cx * stretch)
-    title = deck.slide_master.element.xpath(".//p:titleStyle/a:lvl1pPr")[0]
-    title.set("algn", "l")
-    title.find(qn("a:defRPr")).attrib.update({"sz": "2400", "b": "1"})
-    theme = deck.slide_master.part.part_related_by(RELATIONSHIP_TYPE.THEME)
-    theme.blob = theme.blob.replace(b'"Calibri"', b'"Arial"').replace(
-        b"4F81BD", ACCENT[1:].encode()
-    )
-    return deck
+    return line_count(text, room) * (1.45 if tall else 1.2)
 
 
 def write(shape: Any, box: Box, paragraphs: list[Paragraph], inset: float = 0.0) -> None:
@@ -103,21 +87,43 @@ def add_text(
     return shape
 
 
+def add_words(slide: Any, box: Box, paragraphs: list[Paragraph]) -> float:
+    """As tall as they need. Returns where they end."""
+    height = sum(paragraph.height(box.width) for paragraph in paragraphs)
+    add_text(slide, Box(box.left, box.top, box.width, height), paragraphs)
+    return box.top + height
+
+
 def paint(shape: Any, colour: str) -> None:
     shape.fill.solid()
-    shape.fill.fore_color.rgb = RGBColor.from_string(colour[1:])  # type: ignore[no-untyped-call]
+    painted = shape.fill.fore_color
+    if colour not in _THEMED:
+        painted.rgb = RGBColor.from_string(colour[1:])  # type: ignore[no-untyped-call]
+        return
+    painted.theme_color, opacity = _THEMED[colour]
+    if opacity < 1:
+        etree.SubElement(painted._color._xClr, qn("a:alpha"), val=str(round(100_000 * opacity)))
 
 
-def set_text(written: Any, paragraph: Paragraph) -> None:
-    for number, line in enumerate(paragraph.text.split("\n")):
+def add_runs(written: Any, text: str, points: float | None = None) -> list[Any]:
+    """Text as typed, in the paragraph's own style unless `points` are given."""
+    runs = []
+    for number, line in enumerate(text.split("\n")):
         if number:
             written.add_line_break()
         # PowerPoint reads "_x0041_" as an escape, unless it is split between two runs.
         for piece in re.split(r"(?<=_)(?=x[0-9A-Fa-f]{4}_)", line):
-            run = written.add_run()
-            run.text = piece
-            run.font.size, run.font.bold = Pt(paragraph.points), paragraph.bold
-            paint(run.font, paragraph.colour)
+            runs.append(written.add_run())
+            runs[-1].text = piece
+            if points:
+                runs[-1].font.size = Pt(points)
+    return runs
+
+
+def set_text(written: Any, paragraph: Paragraph) -> None:
+    for run in add_runs(written, paragraph.text, paragraph.points):
+        run.font.bold = paragraph.bold
+        paint(run.font, paragraph.colour)
     written.font.size = Pt(paragraph.points)
     if paragraph.bullet:
         properties = written._p.get_or_add_pPr()
@@ -125,15 +131,6 @@ def set_text(written: Any, paragraph: Paragraph) -> None:
         properties.attrib.update({"marL": str(indent), "indent": str(-indent)})
         bullet = etree.Element(qn("a:buChar"), char="•")
         properties.find(qn("a:defRPr")).addprevious(bullet)
-
-
-def add_slide_number(slide: Any, box: Box, number: int) -> None:
-    """A field, which keeps counting when slides are moved."""
-    paragraph = add_text(slide, box, [Paragraph(str(number), 9, MUTED)]).text_frame.paragraphs[0]
-    paragraph.alignment = PP_ALIGN.RIGHT
-    field = paragraph.runs[0]._r
-    field.tag = qn("a:fld")
-    field.attrib.update({"id": "{B6F15528-21DE-4FAA-801E-634DDDAF4B2B}", "type": "slidenum"})
 
 
 def describe(picture: Any, text: str) -> None:

@@ -1,0 +1,1 @@
+"""Charts as pictures for the PDF and the slides, by Matplotlib."""
