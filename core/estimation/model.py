@@ -258,8 +258,7 @@ class Model:
         lined_up, inputs = self.lined_up(run, preparation)
         learnt = self.sources + (self.adaptation.sources if self.adaptation else ())
         fitted_on = any(source.matches(inputs) for source in learnt)
-        weighed = any(not math.isclose(loads_at_rest[t], self.static[t]) for t in self.targets)
-        levelling = self.levelled(inputs, offsets, preparation, weighed)
+        levelling = self.levelled(inputs, offsets, preparation, self._is_weighed(loads_at_rest))
         size = self.window_samples(window) if window else inputs.samples
         loads = self.estimator.estimate(levelling.inputs, size, progress)
         levelling.settle(loads.values)
@@ -354,10 +353,14 @@ class Model:
         run: Run,
         conditions: Sequence[str] | None = None,
         preparation: Preparation | None = None,
+        *,
+        static: Mapping[str, float] | None = None,
+        offsets: Mapping[str, float] | None = None,
     ) -> dict[str, dict[str, Floats]]:
         """Condition → target → (samples,): each condition's model alone, with the static load."""
         _, inputs = self.lined_up(run, preparation)
-        levelling, singles = self.levelled(inputs, None, preparation), {}
+        at_rest, singles = self.static_loads(static), {}
+        levelling = self.levelled(inputs, offsets, preparation, self._is_weighed(at_rest))
         for condition in self.conditions if conditions is None else conditions:
             if condition not in self.conditions:
                 raise WheelforceError(
@@ -365,7 +368,7 @@ class Model:
                 )
             values = self.estimator.single(levelling.inputs, self.conditions.index(condition))
             levelling.settle(values)
-            singles[condition] = self.finished(Loads(values, None, values), inputs, self.static)[0]
+            singles[condition] = self.finished(Loads(values, None, values), inputs, at_rest)[0]
         return singles
 
     def stream(
@@ -436,6 +439,9 @@ class Model:
         given = np.where(np.isnan(given), given, self._translation.of_zeros(given, inputs.offsets))
         high_passed = bool(self.preparation.then(preparation or Preparation()).band[0])
         return levelled(self.levels, self.plan, inputs, given, high_passed, weighed)
+
+    def _is_weighed(self, at_rest: Mapping[str, float]) -> bool:
+        return any(not math.isclose(at_rest[t], self.static[t]) for t in self.targets)
 
     def static_loads(self, given: Mapping[str, float] | None) -> dict[str, float]:
         """Every target's static load: the given one, or else the model's."""

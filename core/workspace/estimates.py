@@ -59,7 +59,10 @@ class Estimates(Shelf[EstimateRecord]):
         window: float = 1.0,
         static: Mapping[str, float] | None = None,
     ) -> Job:
-        """Estimates that are up to date are kept. static: in place of the offline means."""
+        """Each run by its state's model. Estimates that are up to date are kept.
+
+        static: in place of the state's or the model's. With None, each run keeps what it had.
+        """
         model = self._models.get(model_id)
         runs = [self._runs.get(run) for run in dict.fromkeys(run_ids)]
         if not runs or any(run.campaign != model.campaign for run in runs):
@@ -71,7 +74,7 @@ class Estimates(Shelf[EstimateRecord]):
             "model": model.id,
             "runs": [run.id for run in runs],
             "window": window,
-            "static": dict(static or {}),
+            "static": None if static is None else dict(static),
         }
         return self._jobs.submit("estimate", model.campaign, name, parameters)
 

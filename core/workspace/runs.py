@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -152,6 +153,11 @@ class Runs(Shelf[RunRecord]):
             )
             self._catalogue.save(first, second)
             return self.get(first.id), self.get(second.id)
+
+    def set_zeros(self, run_ids: Sequence[str], zeros: Mapping[str, float]) -> None:
+        """zeros: input → its reading at rest in these runs."""
+        with self._catalogue.lock:
+            self._catalogue.save(*(replace(self.get(run), zeros=dict(zeros)) for run in run_ids))
 
     def clear_corrections(self, run_id: str) -> RunRecord:
         return self._change(run_id, corrections=())

@@ -96,6 +96,11 @@ class States:
         with self._catalogue.lock:
             self._catalogue.save(self._with(campaign, name, static=dict(loads)))
 
+    def static_loads(self, run: RunRecord, model: ModelRecord) -> dict[str, float]:
+        """Those of the run's state that are loads of the model."""
+        weighed = self.get(run.campaign, run.state).static
+        return {target: weighed[target] for target in model.targets if target in weighed}
+
     def pin(self, campaign: str, name: str, model_id: str) -> None:
         """Estimate the state's runs with that model; a blank leaves the choice to `model_for`."""
         with self._catalogue.lock:

@@ -1,7 +1,5 @@
 """The time figure of the Estimate page, and its controls."""
 
-from dataclasses import replace
-
 from dash.development.base_component import Component
 
 from components.actions import labelled
@@ -12,8 +10,8 @@ from core.charts.chart import Chart
 from core.charts.timeline import Levels, load_timeline
 from core.errors import WheelforceError
 from core.estimation.estimate import Estimate
+from core.estimation.levels.levelling import LevelSource
 from core.signals.arrays import Floats
-from core.wording import number
 from core.workspace.storage.records import EstimateRecord
 from pages.context import View
 from pages.estimate.choice import Choice, choice_of
@@ -22,6 +20,12 @@ from pages.selection import chosen_model, colours, time_span
 
 _MOST_SINGLES = 6
 _MOST_LOADS = 6
+_LEVELS: dict[LevelSource, str] = {
+    "sensors": "Level from the sensors' offline zeros.",
+    "standstill": "Level from a standstill in the run.",
+    "given zeros": "Level from your zeros.",
+    "static load": "Level set to the static load.",
+}
 _ONE_LOAD_HEIGHT = 0.65
 """With the verdict above it, the whole figure is then in sight in a window 800 pixels high."""
 
@@ -45,7 +49,7 @@ def timeline_card(view: View, choice: Choice, record: EstimateRecord) -> Compone
     return card(
         "Loads over time",
         timeline_plot(_chart(view, choice, record, estimate)),
-        hint=_caption(view, record, estimate, choice.target if shown == "one" else ""),
+        hint=_caption(view, record),
         aside=toolbar(
             segments("show", {key: title for key, (title, _) in groups.items()}, shown)
             if len(groups) > 1
@@ -92,14 +96,11 @@ def _chart(view: View, choice: Choice, record: EstimateRecord, estimate: Estimat
     )
 
 
-def _caption(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> str:
+def _caption(view: View, record: EstimateRecord) -> str:
     run = view.workspace.runs.find(record.run)
     late = run and run.trim and run.trim[0]
     start = f" 0 s is {late:.8g} s of the recording." if late else ""
-    if target not in estimate.measured:
-        return f"Drag to zoom.{start}"
-    means, unit = _means(view, record, estimate, target), estimate.units[target]
-    return f"Mean {number(means.estimated, unit)}; measured {number(means.measured, unit)}.{start}"
+    return f"{_LEVELS[record.verdict.level_source]}{start}"
 
 
 def _means(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> Levels:
@@ -117,11 +118,13 @@ def _single_conditions(view: View, record: EstimateRecord) -> list[str]:
 
 
 def _single(view: View, record: EstimateRecord, condition: str, target: str) -> Floats:
-    """With the estimate's own static load."""
+    """With the estimate's own static loads and zeros."""
 
     def compute() -> Floats:
-        model = replace(view.workspace.models.load(record.model), static=record.static)
+        model = view.workspace.models.load(record.model)
         run = view.workspace.runs.load(record.run, record.model)
-        return model.single_estimates(run, [condition])[condition][target].astype("float32")
+        zeros = view.workspace.runs.get(record.run).zeros_of(model.inputs)
+        singles = model.single_estimates(run, [condition], static=record.static, offsets=zeros)
+        return singles[condition][target].astype("float32")
 
     return view.cached(("single", record.edition, condition, target), compute)

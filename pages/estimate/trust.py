@@ -93,11 +93,12 @@ def _numbers(view: View, estimate: EstimateRecord, target: str) -> list[KeyNumbe
             KeyNumber("Maximum", number(summary.max, unit), target),
             KeyNumber("Expected error", expected_text(load), f"of its RMS; {standing}"),
         ]
+    mean = number(load_summary(view, estimate, target).mean, unit)
     expected = None if load.expected_error is None else 100 - load.expected_error
     return [
         KeyNumber("FIT", fit_text(score.fit), f"expected {fit_text(expected)}"),
         KeyNumber("Damage ratio", ratio_text(score.damage_ratio), "slope 5"),
-        KeyNumber("Mean error", error_text(score.mean_error, signed=True), target),
+        KeyNumber("Mean error", error_text(score.mean_error, signed=True), f"mean {mean}"),
     ]
 
 

@@ -29,7 +29,7 @@ def test_the_plot_shows_load_error_and_single_models_with_the_static_load(
 ):
     add_fitted(dashboard.workspace, tmp_path, lap=samples(3))
     open_page(page, dashboard, "estimate", start=1, stop=3, dynamic=0)
-    page.get_by_text("Window and static loads").click()
+    page.get_by_text("Window, static loads and zeros").click()
     page.get_by_label("Fz [kN]").fill("6.5")
     click(page, "Estimate")
     assert float(key_number(page, "Mean error")[:-2]) == pytest.approx(100 * 2.5 / 6.5, abs=2)

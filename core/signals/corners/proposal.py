@@ -62,7 +62,7 @@ def _from_motion(named: Layout, runs: Sequence[Run]) -> dict[str, Position]:
         sideways = [name for name in live.select(direction="y") if live[name].kind != "moment"]
         lateral = sideways or sorted(unknown)
         struts, corners = arrange(of, struts, lateral), list(CORNERS)
-    found = {}
+    found: dict[str, Position] = {}
     for strut, corner in zip(struts, corners, strict=True):
         places: dict[str, Place] = {strut.travel: "suspension", strut.body: "body"}
         places |= {strut.hub: "wheel", strut.force: "wheel"}

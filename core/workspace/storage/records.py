@@ -172,6 +172,7 @@ class RunRecord(Record):
     """trim: the seconds of the recording that this run keeps.
 
     findings: those within the trim; `file_findings` are those of the whole recording.
+    zeros: input → its reading at rest, where a user has given it.
     files: the upload as it came; several for a set of DAC files, or for a merged run.
     started: the start time that its file states; see `Run.started`.
     cut_from: the recording that it was cut from, whose samples it shares.
@@ -191,6 +192,7 @@ class RunRecord(Record):
     trim: tuple[float, float] | None = None
     repairs: tuple[AppliedRepair, ...] = ()
     corrections: tuple[AppliedCorrection, ...] = ()
+    zeros: Mapping[str, float] = field(default_factory=dict)
     files: Annotated[tuple[FileName, ...], Field(min_length=1)]
     sha256: str
     size: int
@@ -209,6 +211,9 @@ class RunRecord(Record):
         """Without those of formulas, which come last and have their fastest operand's slot."""
         added = sum(applied.repair.kind == "formula" for applied in self.repairs)
         return self.channels[: len(self.channels) - added]
+
+    def zeros_of(self, inputs: tuple[str, ...]) -> dict[str, float]:
+        return {name: self.zeros[name] for name in inputs if name in self.zeros}
 
     @property
     def file_name(self) -> str:

@@ -32,6 +32,10 @@ def stamp(catalogue: Catalogue, record: Record, reader: type[Record] = Result) -
             parts.append([asdict(applied.repair) for applied in record.repairs])
         if reader is Result and record.state != BASE_STATE:
             parts.append(record.state)
+        states = catalogue.get(Campaign, record.campaign).states
+        weighed = [state.static for state in states if state.name == record.state and state.static]
+        if reader is not ModelRecord and (weighed or record.zeros):
+            parts += [weighed, record.zeros]
     return "s" + digest(*parts)
 
 

@@ -25,12 +25,17 @@ from ..storage.samples import write_samples
 
 @dataclass(frozen=True)
 class Order:
-    """One run to estimate, and the data folder for its loads."""
+    """One run to estimate, and the data folder for its loads.
+
+    weighed: its state's static loads. given_static: those that a user gave for this estimate.
+    """
 
     source: RunSource
     model: ModelRecord
     basis: Mapping[str, str]
     folder: Path
+    weighed: Mapping[str, float]
+    given_static: Mapping[str, float]
 
     def __str__(self) -> str:
         return str(self.source)
@@ -88,12 +93,14 @@ def estimate_runs(
     catalogue, estimates = workspace.catalogue, workspace.estimates
     model_basis = stamps.basis(catalogue, [model_id], EstimateRecord)
     stored, model = workspace.models.get(model_id), workspace.models.load(model_id)
-    static = static or {}
+    earlier_static = {e.run: e.given_static for e in estimates.all(model=model_id)}
     _note_other_steps(workspace, job, stored)
     current = {
         record.run: record.id
         for record in estimates.all(model=model_id)
-        if (record.window, record.given_static) == (window, static) and _sound(workspace, record)
+        if record.window == window
+        and static in (None, record.given_static)
+        and _sound(workspace, record)
     }
     errors: list[WheelforceError] = []
     with ExitStack() as stack:
@@ -104,12 +111,14 @@ def estimate_runs(
                     stored,
                     model_basis | stamps.basis(catalogue, [run], EstimateRecord),
                     stack.enter_context(catalogue.new_folder()),
+                    workspace.states.static_loads(workspace.runs.get(run), stored),
+                    earlier_static.get(run, {}) if static is None else static,
                 )
                 for run in run_ids
                 if run not in current and workspace.runs.find(run)
             ]
         outcomes = run_each(
-            partial(estimate_one, model=model, window=window, static=static),
+            partial(estimate_one, model=model, window=window),
             orders,
             scheduler=workspace.scheduler,
             progress=lambda share, run: progress(share, f"Estimating {run}"),
@@ -132,14 +141,16 @@ def estimate_runs(
     return made
 
 
-def estimate_one(
-    order: Order, model: Model, window: float, static: Mapping[str, float], progress: Progress
-) -> EstimateRecord:
+def estimate_one(order: Order, model: Model, window: float, progress: Progress) -> EstimateRecord:
     """Write one run's loads into its folder, and return their record."""
     run = order.source.record
     with disk_errors():
         estimate = model.estimate(
-            order.source.load(), window, static=static, progress=part(progress, 0.0, 0.7)
+            order.source.load(),
+            window,
+            static={**order.weighed, **order.given_static},
+            offsets=run.zeros_of(model.inputs),
+            progress=part(progress, 0.0, 0.7),
         )
         parts = [getattr(estimate, name) for name in PARTS]
         arrays = [estimate.posterior.ravel(), *(a for loads in parts for a in loads.values())]
@@ -158,7 +169,7 @@ def estimate_one(
             order=estimate.order,
             conditions=estimate.conditions,
             static=estimate.static,
-            given_static=static,
+            given_static=order.given_static,
             units=estimate.units,
             verdict=estimate.verdict,
             scores={

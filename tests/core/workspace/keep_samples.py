@@ -46,6 +46,7 @@ def fill(workspace, files):
     workspace.corners.place(campaign.id, ["Fz"], {"corner": "RL"})
     workspace.states.assign([lap.id], "Laden")
     workspace.states.set_static(campaign.id, "Laden", {"Fz": 4000.0})
+    workspace.runs.set_zeros([lap.id], {"Az": 0.0})
     workspace.runs.trim(lap.id, 0, 6)
     workspace.repairs.apply(a.id, Request("spikes", "Ax"))
     workspace.repairs.apply(lap.id, Request("drift", "Travel"))

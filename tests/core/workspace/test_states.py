@@ -52,6 +52,7 @@ def test_a_model_of_several_states_serves_them_all(workspace, filled, laden):
 def test_a_renamed_state_keeps_its_runs_and_static_loads(workspace, filled, laden, tmp_path):
     states, campaign = workspace.states, filled.campaign.id
     states.set_static(campaign, "Laden", {"Fz": 6000.0})
+    estimate = estimates(workspace, filled.model, laden[:1])[laden[0].id]
     with pytest.raises(WheelforceError, match='a state "Base" already'):
         states.rename(campaign, "Laden", "Base")
     states.rename(campaign, "Laden", "Full")
@@ -64,7 +65,7 @@ def test_a_renamed_state_keeps_its_runs_and_static_loads(workspace, filled, lade
     assert len(states.runs(campaign, "Full")) == 3
     assert add(workspace, filled.campaign, write(tmp_path / "new.rsp", 9))[0].state == "Empty"
     assert not workspace.models.outdated(filled.model.id)
-    assert not workspace.estimates.outdated(filled.estimate.id)
+    assert not workspace.estimates.outdated(estimate.id)
 
 
 def test_a_position_is_proposed_edited_and_reset_without_touching_a_model(workspace, filled):
@@ -85,3 +86,25 @@ def test_files_of_one_name_in_two_states_become_one_condition(workspace, filled,
     ]
     workspace.states.assign([twins[0].id], "Laden")
     assert [workspace.runs.get(run.id).condition for run in twins] == ["lap", "lap (3)"]
+
+
+def test_a_states_static_loads_reach_its_runs_alone_and_outdate_them(workspace, filled, laden):
+    made = estimates(workspace, filled.model, laden[:1])
+    workspace.states.set_static(filled.campaign.id, "Laden", {"Fz": 6000.0, "Other": 1.0})
+    assert workspace.estimates.outdated(made[laden[0].id].id)
+    assert not workspace.estimates.outdated(filled.estimate.id)
+    made = estimates(workspace, filled.model, [filled.lap, laden[0]])
+    assert made[laden[0].id].static == {"Fz": 6000.0}
+    assert made[filled.lap.id].static == filled.estimate.static
+
+
+def test_a_runs_zeros_set_the_level_of_its_loads(workspace, filled):
+    model = fitted(workspace, filled.offline, method="adaptive")
+    means = []
+    for zero in (0.0, -2.0):
+        workspace.runs.set_zeros([filled.lap.id], {"Ax": 0.0, "Az": 0.0, "Defl": zero, "Gone": 1.0})
+        record = estimates(workspace, model, [filled.lap])[filled.lap.id]
+        assert record.verdict.level_source == "given zeros"
+        means.append(workspace.estimates.load(record.id).values["Fz"].mean())
+    assert means[1] - means[0] == pytest.approx(2 * 20, rel=0.2)
+    assert not workspace.models.outdated(model.id)
