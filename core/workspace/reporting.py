@@ -128,14 +128,18 @@ def stored_report(workspace: Parts, model_id: str) -> StoredReport | None:
 def estimate_settings(
     workspace: Parts, model_id: str, run_ids: Sequence[str]
 ) -> list[tuple[float, dict[str, float]]]:
-    """Each run's window and static loads: those of its estimate, or else the defaults."""
+    """Each run's window and static loads: as given for its estimate, its state or its model."""
     models, own = workspace.states.models_by_run(model_id), state_estimates(workspace, model_id)
 
-    def usual(run: str) -> tuple[float, dict[str, float]]:
-        model = workspace.models.load(models[run].id if run in models else model_id)
-        return 1.0, dict(model.static)
+    def settings(run: str) -> tuple[float, dict[str, float]]:
+        static = dict(workspace.models.load(models[run].id if run in models else model_id).static)
+        if run in models:
+            static |= workspace.states.static_loads(workspace.runs.get(run), models[run])
+        if run not in own:
+            return 1.0, static
+        return own[run].window, static | dict(own[run].given_static)
 
-    return [(own[r].window, dict(own[r].static)) if r in own else usual(r) for r in run_ids]
+    return [settings(run) for run in run_ids]
 
 
 def report_terms(workspace: Parts, model_id: str, run_ids: Sequence[str]) -> str:

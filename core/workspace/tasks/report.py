@@ -69,7 +69,9 @@ def _brief(workspace: Parts, model_id: str, runs: Sequence[RunRecord]) -> Brief:
         if run_id in stored:
             with suppress(WheelforceError):
                 return workspace.estimates.load(stored[run_id])
-        return workspace.models.load(serving[run_id]).estimate(run, window, static=static)
+        own = workspace.models.load(serving[run_id])
+        zeros = workspace.runs.get(run_id).zeros_of(own.inputs)
+        return own.estimate(run, window, static=static, offsets=zeros)
 
     def offline() -> Iterator[Run]:
         for run in workspace.models.offline_runs(model_id) or workspace.runs.all(campaign.id):
