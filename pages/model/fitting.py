@@ -170,13 +170,14 @@ def _offered(view: View, runs: Sequence[str], targets: Sequence[str]) -> Proposa
 def _likely_offline(runs: Sequence[RunRecord]) -> list[str]:
     """Those that the user has filed as such; else all but the later parts of split runs.
 
+    Of the runs that were cut from a recording, that is the first pass of each condition.
     Runs of other states than the first are left for the user to add.
     """
     runs = [run for run in runs if run.state == runs[0].state]
     filed = [run.id for run in runs if run.category.casefold() == "offline"]
-    starts: dict[str, str] = {}
+    starts: dict[tuple[str, str], str] = {}
     for run in sorted(runs, key=lambda run: run.trim or (0, 0)):
-        starts.setdefault(run.sha256, run.id)
+        starts.setdefault((run.sha256, run.cut_from and run.condition), run.id)
     return filed or [run.id for run in runs if run.id in starts.values()]
 
 

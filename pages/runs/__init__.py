@@ -11,27 +11,29 @@ from components.panels import KeyNumber, empty_state, hint, verdict
 from core.wording import count, duration_text, listing
 from core.workspace.storage.records import RunRecord
 from pages.context import Context, View
-from pages.runs import channels, corners, details, questions, states, table
+from pages.runs import channels, corners, details, questions, recordings, states, table
 from pages.selection import running
 
 _FORMATS = "RPC III, MDF, TDMS, MATLAB, UFF, catman, MoTeC, DAC, Excel, CSV and other text"
 
 
 def register(app: Dash, context: Context) -> None:
-    for part in (channels, corners, details, questions, states, table):
+    for part in (channels, corners, details, questions, recordings, states, table):
         context.actions.update(part.ACTIONS)
 
 
 def layout(view: View) -> list[Component]:
     runs = view.workspace.runs.all(view.campaign.id)
-    arriving = [*running(view, "import", "answer", "example"), questions.waiting_files(view)]
+    arriving = [*running(view, "import", "answer", "example", "cut"), questions.waiting_files(view)]
     if runs:
         parts = [
             _verdict(view, runs),
             *arriving,
             _slim_zone(view.campaign.simulated) if view.editor else html.Div(hidden=True),
+            recordings.next_step(view, runs),
             table.runs_card(view, runs),
             details.details_card(view, runs),
+            recordings.recordings_card(view),
             states.states_card(view),
             channels.channels_card(view, runs),
             corners.corners_card(view),

@@ -21,6 +21,7 @@ from core.formats.limits import size_text
 from core.wording import duration_text, listing, rate_text
 from core.workspace.storage.records import RunRecord
 from pages.context import Action, Form, Outcome, View
+from pages.runs.recordings import cutting_buttons, merged_note
 from pages.selection import corrections_note, signal_link
 
 
@@ -44,8 +45,9 @@ def details_card(view: View, runs: Sequence[RunRecord]) -> Component:
         facts(summary),
         findings_list(run.findings, lambda finding: signal_link(view, run, finding)),
         _trim_note(view, run),
+        merged_note(view, run),
         corrections_note(view, run),
-        *(_editing(run) if view.editor else ()),
+        *(_editing(view, run) if view.editor else ()),
         aside=looking,
     )
     return anchored("run-details", content)
@@ -55,11 +57,13 @@ def _trim_note(view: View, run: RunRecord) -> Component | None:
     if run.trim is None:
         return None
     text = f"This run is the part from {run.trim[0]:g} to {run.trim[1]:g} s of its recording."
+    if view.workspace.runs.find(run.cut_from):
+        return note(text, "neutral", link_button("Open the cut", view.link("cut", run=run.id)))
     whole = action_button("Use the whole recording", "untrim_run", enabled=view.editor, run=run.id)
     return note(text, "neutral", whole)
 
 
-def _editing(run: RunRecord) -> list[Component]:
+def _editing(view: View, run: RunRecord) -> list[Component]:
     trim = form(
         "trim_run",
         hint("The file stays whole. You can also zoom on the Signals page and trim to the view."),
@@ -81,6 +85,7 @@ def _editing(run: RunRecord) -> list[Component]:
     question = f'Move "{run.name}" to the bin?'
     return [
         buttons(
+            *cutting_buttons(view, run),
             dialog_button("Trim…", "trim-run"),
             dialog_button("Split…", "split-run"),
             dialog_button("Rename…", "rename-run"),

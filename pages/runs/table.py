@@ -10,6 +10,7 @@ from components.findings import grave_kinds, gravest_tone
 from components.panels import card, hint
 from components.tables import Cell, Column, for_ticked, grid
 from core.errors import WheelforceError
+from core.signals.cutting.stretches import Stretch
 from core.signals.findings import told
 from core.wording import duration_text, listing, rate_text
 from core.workspace.evidence import state_estimates
@@ -34,6 +35,7 @@ def runs_card(view: View, runs: Sequence[RunRecord]) -> Component:
     several_states = len({run.state for run in runs}) > 1
     ticked = for_ticked(
         dialog_button("Label…", "label-runs"),
+        action_button("Merge…", "match_runs", grid="runs"),
         action_button("Delete", "delete", confirm="Move the ticked runs to the bin?", grid="runs"),
     )
     labels = form(
@@ -56,7 +58,7 @@ def runs_card(view: View, runs: Sequence[RunRecord]) -> Component:
             selectable=view.editor,
         ),
         dialog("label-runs", "Label the ticked runs", labels) if view.editor else None,
-        hint="Click a condition or a category to change it, and a run to trim or split it."
+        hint="Click a condition or a category to change it, and a run to cut, trim or split it."
         if view.editor
         else "Click a run for its details.",
         aside=buttons(ticked, _next_step(view, runs)) if view.editor else None,
@@ -82,13 +84,14 @@ def _row(view: View, run: RunRecord, palette: Mapping[str, str]) -> dict[str, Ce
     kinds = grave or list(dict.fromkeys(finding.kind for finding in findings))
     tone = gravest_tone(findings) if grave or not findings else "neutral"
     tip = "\n".join(told(findings))
+    part = f"{Stretch(*run.trim).where} of its recording" if run.trim else ""
     return {
         "id": run.id,
         "name": Cell(run.name, link=details),
         "condition": Cell(run.condition, colour=palette[run.condition]),
         "category": run.category,
         "state": run.state,
-        "length": Cell(run.duration, duration_text(run.duration), tip="trimmed" * bool(run.trim)),
+        "length": Cell(run.duration, duration_text(run.duration), tip=part),
         "rate": Cell(run.rate, rate_text(round(run.rate, 1)), tip=rate_text(run.rate)),
         "channels": len(run.channels),
         "findings": Cell(len(grave), listing(kinds, 2) or "none", details, tone, tip=tip),

@@ -51,11 +51,14 @@ def side_bar(view: View) -> list[Component]:
     active = len(view.workspace.jobs.active())
     workflow: list[Component] = []
     others: list[Component] = []
+    shown = (view.page in PAGES and PAGES[view.page].part_of) or view.page
     for name, page in PAGES.items():
+        if page.part_of:
+            continue
         parts: list[Component | str] = [icon(name), page.title]
         if name == "jobs" and active:
             parts.append(html.Span(str(active), className="count", title="Jobs under way"))
-        current: dict[str, Any] = {"aria-current": "page" if name == view.page else "false"}
+        current: dict[str, Any] = {"aria-current": "page" if name == shown else "false"}
         entry = html.A(parts, href=view.link(name), **current, **marks(route=""))
         (workflow if page.needs_campaign else others).append(entry)
     return [html.Div(workflow), html.Div(others)]

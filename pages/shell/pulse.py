@@ -36,6 +36,8 @@ def _ending(view: View, job: Job) -> dict[str, str]:
         return {} if job.state == "cancelled" else {"error": ending_text(job)}
     if url := download_url(view, job):
         return {"download": url}
+    if job.kind == "merge" and view.page == "merge":
+        return {"link": view.link("cut", run=job.outputs[0])}
     for output in job.outputs:
         if output != job.campaign and view.workspace.campaigns.find(output):
             return {"link": view.fresh_link("runs", output)}

@@ -4,21 +4,39 @@ from dataclasses import dataclass
 from types import ModuleType
 
 from pages import bin as bin_page
-from pages import compare, durability, estimate, jobs, loads, model, report, runs, signals
+from pages import (
+    compare,
+    cut,
+    durability,
+    estimate,
+    jobs,
+    loads,
+    merge,
+    model,
+    report,
+    runs,
+    signals,
+)
 
 
 @dataclass(frozen=True)
 class Page:
-    """module: has `layout(view)` and `register(app, context)`."""
+    """module: has `layout(view)` and `register(app, context)`.
+
+    part_of: the page that leads to it, and that stands for it in the side bar.
+    """
 
     title: str
     question: str
     module: ModuleType
     needs_campaign: bool = True
+    part_of: str = ""
 
 
 PAGES = {
     "runs": Page("Runs", "Is my data in, and is it sound?", runs),
+    "merge": Page("Merge", "Which loggers recorded one drive?", merge, part_of="runs"),
+    "cut": Page("Cut", "Where are the runs in this recording?", cut, part_of="runs"),
     "signals": Page("Signals", "What is in it?", signals),
     "model": Page("Model", "What do I fit on?", model),
     "estimate": Page("Estimate", "What were the loads, and can I trust them?", estimate),

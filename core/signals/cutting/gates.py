@@ -68,15 +68,25 @@ def gate_at(track: Track, time: float) -> Gate:
     return Gate(*track.degrees(east, north), heading)
 
 
+def facing(track: Track, gate: Gate) -> float:
+    """The gate's heading; for one without, that of the track where it comes nearest."""
+    if gate.heading is not None:
+        return gate.heading
+    east, north = track.metres(gate.latitude, gate.longitude)
+    return _heading(track, int(np.nanargmin(np.hypot(track.east - east, track.north - north))))
+
+
 def surface_of(track: Track, stretch: Stretch) -> Surface:
     """Gates at both ends of a stretch, named by its condition."""
     name = stretch.condition or stretch.name
     return Surface(name, gate_at(track, stretch.start), gate_at(track, stretch.stop))
 
 
-def surfaces_of(track: Track, stretches: Sequence[Stretch]) -> list[Surface]:
-    """Gates for these stretches. A later pass over the same place adds none."""
-    return list(dict.fromkeys(_surface_of_each(track, stretches)))
+def surfaces_of(
+    track: Track, stretches: Sequence[Stretch], known: Sequence[Surface] = ()
+) -> list[Surface]:
+    """Gates for these stretches. A pass through gates that are known or made already adds none."""
+    return list(dict.fromkeys(_surface_of_each(track, stretches, known)))
 
 
 def labelled_by_place(run: Run, proposal: Proposal) -> Proposal:
@@ -98,9 +108,11 @@ def labelled_by_place(run: Run, proposal: Proposal) -> Proposal:
     return replace(proposal, stretches=numbered(labelled, run.name))
 
 
-def _surface_of_each(track: Track, stretches: Sequence[Stretch]) -> list[Surface]:
+def _surface_of_each(
+    track: Track, stretches: Sequence[Stretch], known: Sequence[Surface] = ()
+) -> list[Surface]:
     surfaces: list[Surface] = []
-    passes: list[tuple[Stretch, Surface]] = []
+    passes = [(one.stretch, surface) for surface in known for one in _passes(track, surface)]
     for stretch in sorted(stretches, key=lambda stretch: stretch.start):
         surface = next((own for other, own in passes if _same_drive(stretch, other)), None)
         if surface is None:
@@ -161,9 +173,7 @@ def _passes(track: Track, surface: Surface) -> list[_Pass]:
 def _crossings(track: Track, gate: Gate, width: float) -> list[tuple[float, float]]:
     """The time of each pass in the gate's direction, and its metres from the gate's middle."""
     middle = track.metres(gate.latitude, gate.longitude)
-    east, north, heading = track.east - middle[0], track.north - middle[1], gate.heading
-    if heading is None:
-        heading = _heading(track, int(np.nanargmin(np.hypot(east, north))))
+    east, north, heading = track.east - middle[0], track.north - middle[1], facing(track, gate)
     sine, cosine = math.sin(math.radians(heading)), math.cos(math.radians(heading))
     ahead, aside = east * sine + north * cosine, east * cosine - north * sine
     clear = np.flatnonzero(np.abs(ahead) > _CLEAR)

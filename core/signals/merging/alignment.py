@@ -25,7 +25,7 @@ _LEAST_PIECES, _MOST_PIECES = 6, 40
 _HIGHEST_RATE = 2048.0
 _LEAST_REACH = 0.5
 """Seconds of lag to either side: several periods of a washboard, so that its rivals are seen."""
-_DRIFTS_TRIED = 40
+_DRIFTS_TRIED, _MOST_ROUNDS = 40, 6
 _KNOWN_DRIFT = 2.0
 """ppm. A drift that is known less well, and might be 0, is taken as 0."""
 _USUAL_DRIFT = 50.0
@@ -111,9 +111,13 @@ def align(lead: Lead, offset: float) -> Alignment | None:
     if likeness < _HOPELESS:
         return None
     uncertainty = math.inf
-    for _ in range(2):
+    for _ in range(_MOST_ROUNDS):
+        before = clock
         if curves := _curves(first, pieces, rate, clock, min(reach, _LEAST_REACH + 8 / rate)):
             clock, uncertainty = _refined(curves, rate, clock)
+        moved = max(abs(clock.ruling(time) - before.ruling(time)) for time in (begin, end))
+        if moved < max(0.01 / rate, uncertainty / 2):
+            break
     if (curves := _curves(first, pieces, rate, clock, reach)) is None:
         return None
     weights, on_line = curves.weights, curves.values[:, curves.middle]

@@ -38,15 +38,21 @@ class StoredMatch:
 
 
 def likely_loggers(runs: Sequence[RunRecord]) -> list[RunRecord]:
-    """Whole runs that have mostly channels of their own; the one with most inputs comes first."""
+    """Whole runs that have mostly channels of their own."""
     found: list[RunRecord] = []
     seen: set[str] = set()
     for run in runs:
         names = {name_key(channel.name) for channel in run.channels}
-        if not (run.cut_from or run.merged) and 2 * len(names & seen) < len(names):
+        is_new = not seen or 2 * len(names & seen) < min(len(names), len(seen))
+        if is_new and not (run.cut_from or run.merged):
             found.append(run)
             seen |= names
-    return sorted(found, key=lambda run: -_input_rate(run))
+    return by_inputs(found)
+
+
+def by_inputs(runs: Sequence[RunRecord]) -> list[RunRecord]:
+    """The logger of the inputs first: its clock should rule, as later runs come from it alone."""
+    return sorted(runs, key=lambda run: -_input_rate(run))
 
 
 def start_match(workspace: Parts, run_ids: Sequence[str], wishes: Sequence[Wish] = ()) -> Job:

@@ -45,7 +45,10 @@ def named(recording: RunRecord, stretches: Sequence[Stretch]) -> list[Stretch]:
 def change(
     workspace: Parts, run_id: str, edit: Callable[[list[Stretch]], Sequence[Stretch]]
 ) -> None:
-    """Store what `edit` makes of the list. The list before it is kept for one undo."""
+    """Store what `edit` makes of the list. The list before it is kept for one undo.
+
+    Of two stretches with the same times, the later one stays.
+    """
     with workspace.catalogue.lock:
         recording = workspace.runs.get(run_id)
         before = listed(workspace, recording)
@@ -62,7 +65,8 @@ def change(
                 f'"{recording.name}" would have {len(after):,} stretches, and a list holds '
                 f"{MOST_STRETCHES:,}; cut it another way, or trim it first."
             )
-        stretches = tuple(sorted(after, key=lambda stretch: stretch.start))
+        by_times = {(stretch.start, stretch.stop): stretch for stretch in after}
+        stretches = tuple(by_times[times] for times in sorted(by_times))
         workspace.catalogue.save(replace(recording, stretches=stretches, stretches_before=before))
 
 
