@@ -19,8 +19,7 @@ from .chart import Axis, Chart, Panel, single, stack
 from .histories import history_panel
 from .layers import Layer, Line, Note, Points, Scale, Span, Zones
 
-_PLOT_CHARACTERS = 130
-_MOST_NAMED = 12
+_CHARACTER_PIXELS, _MARGIN_PIXELS = 7, 100
 _DAMAGE_DECADES = 4
 _SPOT = 7
 
@@ -31,8 +30,12 @@ def stretches_over_time(
     span: Span,
     stretches: Sequence[Stretch],
     colours: Mapping[str, str],
+    width: int,
 ) -> Chart:
-    """span: in the recording's seconds. colours: by condition, or by name where there is none."""
+    """span: in the recording's seconds. colours: by condition, or by name where there is none.
+
+    width: in pixels, by which the names are shortened.
+    """
     shown = [s for s in stretches if s.stop > span[0] and s.start < span[1]]
     tints: dict[str, list[Span]] = {}
     for stretch in shown:
@@ -41,15 +44,14 @@ def stretches_over_time(
     names = []
     for stretch in shown:
         start, stop = max(stretch.start, span[0]), min(stretch.stop, span[1])
-        room = int(_PLOT_CHARACTERS * (stop - start) / (span[1] - span[0]))
-        if room >= 4:
-            text = shortened(stretch.condition or stretch.name, room)
+        pixels = (width - _MARGIN_PIXELS) * (stop - start) / (span[1] - span[0])
+        if text := _fitting(stretch.condition or stretch.name, int(pixels / _CHARACTER_PIXELS)):
             names.append(Note(start, None, text, _colour(stretch, colours), tip=stretch.name))
     panels = []
     for channel in channels:
         panel = history_panel(replace(channel, start=run.origin + channel.start), span)
         panels.append(replace(panel, layers=[*panel.layers, *zones, *(() if panels else names)]))
-    heights = [max(0.8 / len(channels), 0.35)] * len(channels)
+    heights = [max(1.0 / len(channels), 0.35)] * len(channels)
     return stack(f"Stretches of {run.name}", panels, heights)
 
 
@@ -65,7 +67,7 @@ def damage_spots(track: Track, spots: Spots, per_metre: Floats, target: str) -> 
     known = np.isfinite(damage)
     least = 10.0**-_DAMAGE_DECADES
     shares = np.maximum(damage[known] / (damage[known].max(initial=0) or 1.0), least)
-    scale = Scale(f"{target}: damage per metre ÷ the worst", least, 1.0, log=True)
+    scale = Scale(f"{target} damage per m ÷ worst", least, 1.0, log=True)
     rest = replace(_points(track, spots.first[~known], NEUTRAL, "Not estimated"), size=3)
     return [rest, replace(_points(track, spots.first[known], NEUTRAL), values=shares, scale=scale)]
 
@@ -85,8 +87,7 @@ def condition_spots(
         free[passed] = False
     layers: list[Layer] = [replace(_points(track, spots.first[free], NEUTRAL), size=3)]
     for name, points in groups.items():
-        entry = name if len(groups) <= _MOST_NAMED else ""
-        layers.append(_points(track, np.array(points, np.intp), colours[name], entry))
+        layers.append(_points(track, np.array(points, np.intp), colours[name], name))
     return layers
 
 
@@ -98,7 +99,7 @@ def track_map(
     if view:
         first, last = np.searchsorted(track.time, view)
         part = slice(first, last, max((last - first) // 2000, 1))
-        layers.append(Line(track.east[part], track.north[part], ACCENT, "In the time plot"))
+        layers.append(Line(track.east[part], track.north[part], ACCENT, about="In the time plot"))
     reach = 50 + 0.2 * max(np.nanmax(row) - np.nanmin(row) for row in (track.east, track.north))
     lines: list[tuple[float, float]] = []
     for surface in surfaces:
@@ -112,11 +113,20 @@ def track_map(
             ends = [(east + side * across[0], north + side * across[1]) for side in (-1, 1)]
             lines += [*ends, (math.nan, math.nan)]
             if gate is surface.entry:
-                layers.append(Note(*max(ends), shortened(surface.name, 24)))
+                layers.append(Note(*max(ends), shortened(surface.name, 14)))
     if lines:
-        layers.append(Line(*np.array(lines).T, NEUTRAL, "Gates", "heavy"))
+        layers.append(Line(*np.array(lines).T, NEUTRAL, weight="heavy", about="Gates"))
     panel = Panel(Axis("East", "m"), Axis("North", "m"), layers, shape="equal")
-    return single(f"Track of {name}", panel, 1.6)
+    return single(f"Track of {name}", panel, 1.15)
+
+
+def _fitting(name: str, room: int) -> str:
+    """The name in so many characters; of "surface_B" or "day_3", the end tells most."""
+    if len(name) <= room:
+        return name
+    if len(end := name.rpartition("_")[2]) <= room:
+        return end
+    return f"{name[: room - 1]}…" if room > 2 else ""
 
 
 def _colour(stretch: Stretch, colours: Mapping[str, str]) -> str:

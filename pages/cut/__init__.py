@@ -19,7 +19,7 @@ from components.actions import (
 from components.controls import multi_select, segments, toolbar
 from components.fields import select_field
 from components.panels import KeyNumber, card, hint, verdict
-from components.plots import timeline_plot, whole_run
+from components.plots import FULL, timeline_plot, whole_run
 from core.charts.chart import Chart
 from core.charts.recording import stretches_over_time
 from core.signals.cutting.marker import marker_channels
@@ -36,8 +36,9 @@ from pages.selection import labels, no_runs, run_picker, running
 
 _MOST_CHANNELS = 6
 _DRAGGING = {"cut": "Mark a stretch", "zoom": "Zoom"}
+_MOUSE = "Drag to mark a stretch, drag an edge to move it, or Shift-drag to zoom."
 _KEYS = (
-    "By keyboard, with the plot in focus: the arrows move a cursor (Shift: further, Ctrl: finer), "
+    "By keys: the arrows move a cursor (Shift: further, Ctrl: finer), "
     "Enter sets the start and then the end, and Page Up or Page Down takes hold of an edge."
 )
 
@@ -62,10 +63,12 @@ def layout(view: View) -> list[Component]:
             ),
         ),
         _verdict(view, recording),
-        _time_card(view, recording),
+        html.Div(
+            [_time_card(view, recording), track.map_card(view, recording)], className="cut-plots"
+        ),
         *running(view, "cut"),
         stretches.list_card(view, recording),
-        track.map_card(view, recording),
+        track.gates_card(view, recording),
     ]
 
 
@@ -151,10 +154,7 @@ def _time_card(view: View, recording: Recording) -> Component:
     return card(
         "Time history",
         figure,
-        hint(_KEYS) if view.editor else None,
-        hint="Drag to mark a stretch, or drag an edge to move it. With Shift, dragging zooms."
-        if dragging == "cut"
-        else "Drag to zoom.",
+        hint(f"{_MOUSE} {_KEYS}" if dragging == "cut" else "Drag to zoom."),
         aside=buttons(segments("drag", _DRAGGING, dragging) if view.editor else None, whole_run()),
     )
 
@@ -175,7 +175,8 @@ def _chart(view: View, recording: Recording) -> Chart:
     run = recording.run
     channels = [run[name] for name in _channels(view, recording)]
     span = recording.zoom or recording.record.span
-    return stretches_over_time(run, channels, span, recording.stretches, recording.colours)
+    width = FULL if recording.track is None else FULL - track.WIDTH
+    return stretches_over_time(run, channels, span, recording.stretches, recording.colours, width)
 
 
 def _propose(view: View, form: Form) -> Outcome:

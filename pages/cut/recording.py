@@ -4,13 +4,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from core.errors import WheelforceError
+from core.palette import condition_colours
 from core.signals.cutting.stretches import Stretch
 from core.signals.cutting.track import Track, position_channels, track_of
 from core.signals.run import Run
 from core.workspace.recordings.stretch_list import listed, named
 from core.workspace.storage.records import RunRecord
 from pages.context import View
-from pages.selection import colours
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,11 @@ class Recording:
             raise WheelforceError("There is no recording to cut; add one on the Runs page.")
         run, stamp = runs.load(record.id), f"{record.id} {runs.stamp(record.id)}"
         stretches = named(record, listed(view.workspace, record))
-        palette = colours(view, [s.condition or s.name for s in stretches if s.kept])
+        # The colours that the conditions will have on every page, once the recording is cut.
+        others = [one.condition for one in runs.all(record.campaign) if one.id != record.id]
+        palette = condition_colours(
+            [*others, *(s.condition or s.name for s in stretches if s.kept)]
+        )
         track = (
             view.cached(("track", stamp), lambda: _track(run)) if position_channels(run) else None
         )

@@ -54,7 +54,7 @@ def list_card(view: View, recording: Recording) -> Component:
         else None,
         toolbar(adding) if able else None,
         dialog("label-stretches", "Label the ticked stretches", labelling) if able else None,
-        hint="Click a cell to change it. Naming a proposed group or surface names all its passes."
+        hint="Click a cell to change it. Naming a proposed group names all its passes."
         if able and rows
         else "",
         aside=buttons(ticked, undo) if able else None,

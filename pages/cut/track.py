@@ -40,6 +40,9 @@ from pages.context import Action, Form, Outcome, View
 from pages.cut.recording import Recording
 from pages.selection import chosen_model, chosen_target, running, target_picker
 
+WIDTH = 400
+"""Pixels, beside the time plot."""
+
 _COLOURINGS = {"speed": "Speed", "condition": "Condition", "damage": "Damage"}
 _COLUMNS = (
     Column("name", "Surface", editable=True),
@@ -48,10 +51,10 @@ _COLUMNS = (
 _FOLLOWED_POINTS = 3000
 
 
-def map_card(view: View, recording: Recording) -> Component:
+def map_card(view: View, recording: Recording) -> Component | None:
     """`assets/cut.js` links it to the time plot, and sets gates where it is clicked."""
     if (track := recording.track) is None:
-        return stack()
+        return None
     spots = view.cached(("spots", recording.stamp), lambda: Spots.of(track))
     colouring = view.choice("colour", _COLOURINGS, "condition" if recording.stretches else "speed")
     layers, beside = charts.speed_spots(track, spots), None
@@ -65,21 +68,26 @@ def map_card(view: View, recording: Recording) -> Component:
     followed = slice(None, None, -(-len(track.time) // _FOLLOWED_POINTS))
     state = {"spots": _rows(track, spots.first), "course": _rows(track, followed)}
     figure = html.Div(
-        plot("track", chart),
+        plot("track", chart, 350, WIDTH),
         className="cutter",
         disable_n_clicks=True,
         **marks(map=json.dumps(state)),
     )
+    setting = "Click where a surface starts, then where it ends: those gates cut every lap."
     return card(
         "Track",
-        beside,
         figure,
-        *_gates(view, recording, gates),
-        hint="Click where a surface starts, then where it ends: those gates cut every lap."
-        if view.editor
-        else "",
+        beside or (hint(setting) if view.editor else None),
         aside=segments("colour", _COLOURINGS, colouring),
     )
+
+
+def gates_card(view: View, recording: Recording) -> Component:
+    gates = surfaces(view.campaign)
+    if recording.track is None or not (gates or view.editor):
+        return stack()
+    text = "They belong to the campaign, and serve every recording that has a position."
+    return card("Gates", *_gates(view, recording, gates), hint=text)
 
 
 def gates_file(view: View) -> tuple[str, bytes]:
@@ -108,8 +116,8 @@ def _damage(
         model=model.id,
     )
     if not estimates:
-        missing = note(f'"{model.name}" has not estimated this recording yet.', "neutral", whole)
-        return [], stack(missing, *running(view, "estimate"))
+        missing = hint(f'"{model.name}" has not estimated this recording yet.')
+        return [], stack(missing, buttons(whole), *running(view, "estimate"))
     target, slope = chosen_target(view, model), campaign_limits(view.campaign).slope
     keys = [estimate_key(workspace, record.id) for record in estimates]
     damage = view.cached(

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ...errors import WheelforceError
 from ...progress import Progress, part
 from ...signals.checks.quality import rechecked
+from ...signals.cutting.marker import marker_channels
 from ...signals.cutting.stretches import Stretch, within
 from ...signals.preparation import Preparation
 from ...signals.repair.applying import repaired
@@ -50,12 +51,12 @@ def cut(workspace: Parts, run_id: str, progress: Progress) -> list[RunRecord]:
     catalogue, recording = workspace.catalogue, workspace.runs.get(run_id)
     stretches = _kept(workspace, recording)
     standing = {run.span for run in cut_runs_of(workspace, recording)}
-    fresh = {}
+    switches, fresh = marker_channels(workspace.runs.source(run_id).recorded()), {}
     for done, stretch in enumerate(stretches):
         share = part(progress, done / len(stretches), (done + 1) / len(stretches))
         share(0.0, f"Checking {stretch.name}")
         if (span := (stretch.start, stretch.stop)) not in standing:
-            fresh[span] = _new_run(workspace, recording, span, share)
+            fresh[span] = _new_run(workspace, recording, span, switches, share)
     with catalogue.lock:
         now = workspace.runs.get(run_id)
         earlier = cut_runs_of(workspace, now)
@@ -108,7 +109,11 @@ def _kept(workspace: Parts, recording: RunRecord) -> list[Stretch]:
 
 
 def _new_run(
-    workspace: Parts, recording: RunRecord, span: tuple[float, float], progress: Progress
+    workspace: Parts,
+    recording: RunRecord,
+    span: tuple[float, float],
+    switches: Sequence[str],
+    progress: Progress,
 ) -> RunRecord:
     record = replace(
         recording,
@@ -122,4 +127,6 @@ def _new_run(
     )
     source = RunSource(record, workspace.catalogue.folder(record), Preparation())
     run = repaired(source.recorded(), source.repairs)
-    return replace(record, duration=run.duration, findings=rechecked(run, progress).findings)
+    # A marker is constant within each of its stretches, which is no fault.
+    findings = (f for f in rechecked(run, progress).findings if f.channel not in switches)
+    return replace(record, duration=run.duration, findings=tuple(findings))

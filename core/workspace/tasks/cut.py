@@ -48,7 +48,13 @@ def _proposal(workspace: Parts, job: Job, run_id: str, progress: Progress) -> Pr
     run, way = workspace.runs.load(run_id), job.parameters["way"]
     progress(0.0, f"Looking at {run.name}")
     if way == "marker":
-        return by_marker(run, job.parameters["channel"])
+        found = by_marker(run, job.parameters["channel"])
+        with workspace.catalogue.lock:
+            roles = workspace.campaigns.get(job.campaign).roles
+            workspace.campaigns.update(
+                job.campaign, roles={job.parameters["channel"]: "ignored", **roles}
+            )
+        return found
     if way == "standstills":
         return by_standstills(run, job.parameters["channel"])
     if way == "unaided":

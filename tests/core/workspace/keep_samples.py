@@ -18,12 +18,25 @@ from core.evaluation.limits import Limits
 from core.export.axes import Axes, Sides
 from core.export.profiles import Profile
 from core.reports.settings import ReportSettings
+from core.signals.cutting.gates import Gate, Surface
+from core.signals.cutting.stretches import Stretch
 from core.workspace import Workspace, design, evidence, reporting
+from core.workspace.recordings import cuts, merges, stretch_list, surfaces
 from core.workspace.repairs import Request
 from core.workspace.storage.catalogue import FILE_NAME
 from core.workspace.storage.migrations import format_version
 from core.workspace.storage.records import Job
-from tests.core.workspace.making import add, done, ended, estimated, fitted, samples, write
+from tests.core.workspace.making import (
+    NAMES,
+    UNITS,
+    add,
+    done,
+    ended,
+    estimated,
+    fitted,
+    samples,
+    write,
+)
 
 SAMPLES = Path(__file__).with_name("samples")
 LENGTH = 1024
@@ -55,6 +68,7 @@ def fill(workspace, files):
         estimate = estimated(workspace, fitted(workspace, [a, b], method=method, order=3), lap)
         if method == "paper":
             done(workspace, workspace.estimates.correct(estimate.id))
+    add_day(workspace, campaign, files)
     np.savetxt(files / "no rate.csv", samples(3, 40), "%.2f", ",", header="A,B,C,D", comments="")
     done(workspace, workspace.uploads.add_files(campaign.id, [files / "no rate.csv"]))
     workspace.bin.delete([workspace.runs.split(b.id, 6)[1].id])
@@ -66,6 +80,23 @@ def fill(workspace, files):
     (files / "empty.csv").touch()
     ended(workspace, workspace.uploads.add_files(campaign.id, [files / "empty.csv"]))
     return campaign
+
+
+def add_day(workspace, campaign, files):
+    """Two loggers that are merged and cut, a list that is still being edited, and gates."""
+    values = samples(7, LENGTH)
+    paths = [
+        write(files / "inputs.rsp", values=values[:, :3], names=NAMES[:3], units=UNITS[:3]),
+        write(files / "loads.rsp", values=values[64:, 1::2], names=("Hub", "Fz"), units=("g", "N")),
+    ]
+    ids = [run.id for run in add(workspace, campaign, *paths)]
+    done(workspace, merges.start_match(workspace, ids))
+    (day,) = done(workspace, merges.start_merge(workspace, ids, "day")).outputs
+    stretch_list.change(workspace, day, lambda _: [Stretch(1, 7, "pass", "a")])
+    done(workspace, cuts.start_cut(workspace, day))
+    stretch_list.change(workspace, day, lambda old: [*old, Stretch(7, 8, kept=False)])
+    gates = Surface("a", Gate(52.0, 9.0, 90.0), Gate(52.0, 9.001))
+    surfaces.change_surfaces(workspace, campaign.id, lambda _: [gates])
 
 
 def add_results(workspace, model, lap):
