@@ -90,7 +90,7 @@ class Sidecar:
             | getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             process_group=None if sys.platform == "win32" else 0,
         )
-        self._news = news = queue.Queue()
+        news = self._news = queue.Queue[Any]()
         _listen(self._process.stdout, news, lambda: news.put(("ended", None)))
         return self._process
 

@@ -37,6 +37,7 @@ def serving(environment, clone, tmp_path, *command, **options):
         page = get("/").text
         assert "Wheelforce" in page
         assert get("/_dash-layout").json()
+        assert "Installing" in get("/help/index").text
         linked = set(re.findall(r'(?:src|href)="(/[^"]+)"', page))
         assert any("upload.js" in path for path in linked)
         assert [path for path in linked if not get(path).ok] == []
