@@ -14,6 +14,7 @@ from cli.options import (
     ModelFile,
     Reading,
     RunPaths,
+    Scheduler,
     Sensors,
     Static,
     Window,
@@ -82,6 +83,7 @@ def loads(
         list[str] | None, flag("--offset", "CH=VALUE", "An input's reading at rest.")
     ] = None,
     all_findings: AllFindings = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Give the design loads of runs: peak load cases, critical directions and damage.
 
@@ -122,11 +124,16 @@ def loads(
         steps = sensors.preparation(model.plan.channels)
         settings = DesignSettings(window, at_rest, steps, slope, speed, zeros)
         written = [absolute(output)] if output else []
-        with open_sources(files, reading.options(), ignore=written) as found, progress_bar() as bar:
+        with (
+            open_sources(files, reading.options(), shared=bool(scheduler), ignore=written) as found,
+            progress_bar() as bar,
+        ):
             protect_inputs(written, [file for source in found for file in source.paths])
             planned = [planned_repeats(found, times) for times in schedules]
             share = part(bar, place / len(sides), (place + 1) / len(sides))
-            done = summarise_files(model, conditions.label(found), settings, share)
+            done = summarise_files(
+                model, conditions.label(found), settings, share, scheduler=scheduler
+            )
         outcomes += done
         figures = [outcome.value.loads for outcome in done if outcome.value]
         if not figures:

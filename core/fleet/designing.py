@@ -39,11 +39,16 @@ Summarised = Outcome[Source, SummarisedRun]
 
 
 def summarise_files(
-    model: Model, sources: Sequence[Source], settings: DesignSettings, progress: Progress = silent
+    model: Model,
+    sources: Sequence[Source],
+    settings: DesignSettings,
+    progress: Progress = silent,
+    *,
+    scheduler: str | None = None,
 ) -> list[Summarised]:
     """The runs are judged together too, which shows a change of the vehicle best."""
     work = partial(_summarise_file, model=model, settings=settings)
-    outcomes = list(run_each(work, sources, progress=progress))
+    outcomes = list(run_each(work, sources, scheduler=scheduler, progress=progress))
     done = {place: outcome.value for place, outcome in enumerate(outcomes) if outcome.value}
     verdicts = [run.verdict for run in done.values()]
     together = model.change_over(verdicts).applied(verdicts)

@@ -17,7 +17,8 @@ from core.fleet.sources import Source, open_sources
 from core.signals.run import Run
 from core.workspace import Workspace
 from tests.cli.running import wheelforce
-from tests.core.workspace.making import fill
+from tests.core.workspace.keep_samples import fill
+from tests.core.workspace.making import done
 from tests.packaging.installs import PATIENCE, wait_for
 
 distributed = pytest.importorskip("distributed")
@@ -71,6 +72,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(from_wheel, campa
         fleet / "car0" / "rail_45.rsp",
         "--json",
     )
+    designing = ("loads", local / "model.wfm", campaign / "online", "--json")
 
     with cluster(from_wheel, tmp_path, workers=2) as (address, _, workers):
         on_cluster = ("--scheduler", address)
@@ -78,6 +80,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(from_wheel, campa
         assert fitted.code == 0, fitted.err
         compared = from_wheel.run("wheelforce", *comparing, *on_cluster)
         assert compared.code == 0, compared.err
+        designed = from_wheel.run("wheelforce", *designing, *on_cluster)
+        assert designed.code == 0, designed.err
 
         arguments = ("estimate", remote / "model.wfm", fleet, "-o", remote, "--json", *on_cluster)
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -98,6 +102,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(from_wheel, campa
     )
     shutil.rmtree(local / ".wheelforce")
     assert compared.json == wheelforce(*comparing).json
+    assert designed.json == wheelforce(*designing).json
     assert (command.returncode, expected.code) == (1, 1)
     assert "broken.rsp" in err
     assert "Traceback" not in err
@@ -110,9 +115,15 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(from_wheel, campa
 
 def test_the_dashboards_jobs_give_the_local_results(from_wheel, tmp_path):
     def loads(name, scheduler):
+        """Of repaired, merged and cut runs in two states, by both methods."""
+        (tmp_path / f"{name} files").mkdir()
         with Workspace(tmp_path / name, scheduler) as workspace:
-            estimate = fill(workspace, tmp_path / f"{name} files").estimate
-            return estimate.scores, np.array(workspace.estimates.load(estimate.id).values["Fz"])
+            fill(workspace, tmp_path / f"{name} files")
+            model, runs = workspace.models.all()[-1], workspace.runs.all()
+            done(workspace, workspace.estimates.start(model.id, [run.id for run in runs]))
+            estimates = workspace.estimates.all()
+            values = [workspace.estimates.load(one.id).values["Fz"] for one in estimates]
+            return [(one.scores, one.verdict) for one in estimates], np.concatenate(values)
 
     with (
         cluster(from_wheel, tmp_path, workers=1) as (address, *_),

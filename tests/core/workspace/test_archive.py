@@ -7,7 +7,9 @@ import pytest
 
 from core.formats import LIMITS
 from core.workspace import Workspace
+from core.workspace.storage import stamps
 from core.workspace.storage.records import Job, Record
+from tests.core.workspace import keep_samples
 from tests.core.workspace.making import done, ended, estimated, files_below
 
 
@@ -144,3 +146,24 @@ def test_no_archive_is_made_that_would_not_import_whole(workspace, filled, monke
     assert (
         'A file of the run "lap" is missing' in ended(workspace, workspace.jobs.rerun(job.id)).error
     )
+
+
+def test_a_second_copy_carries_every_kind_of_record_step_and_setting(workspace, tmp_path):
+    def described(campaign):
+        """With each id replaced by its record's place in the campaign."""
+        records = contents(workspace, campaign).values()
+        text = repr([replace(r, name="") if r.id == campaign else r for r in records])
+        for place, record in enumerate(records):
+            text = text.replace(record.id, f"#{place}")
+        stale = [stamps.outdated(workspace.catalogue, record) for record in records]
+        runs = [workspace.runs.load(run.id) for run in workspace.runs.all(campaign)]
+        loads = [workspace.estimates.load(e.id).values for e in workspace.estimates.all(campaign)]
+        samples = [[c.values for c in run.channels] for run in runs]
+        return text, stale, samples, [dict(values) for values in loads]
+
+    campaign = keep_samples.fill(workspace, tmp_path).id
+    (parcel,) = done(workspace, workspace.campaigns.export(campaign)).outputs
+    archive = workspace.results.file(parcel, "Sample.wfc")
+    copy = done(workspace, workspace.uploads.add_files("", [archive])).campaign
+    assert not contents(workspace, copy).keys() & contents(workspace, campaign).keys()
+    np.testing.assert_equal(described(copy), described(campaign))
