@@ -12,6 +12,7 @@ from ..signals.repair.applying import Repair, changed_by, reported, with_repairs
 from ..signals.repair.formulas import Formula, Operand
 from ..signals.run import Run, name_key
 from ..signals.statistics import summarise
+from ..signals.units import propose_role
 from .jobs import Jobs
 from .runs import Runs, RunSource
 from .steps import by_place, prepared_probe
@@ -145,7 +146,25 @@ class Repairs:
             now = self._runs.get(record.id)
             if (now.trim, now.repairs) != (record.trim, record.repairs):
                 raise WheelforceError(f'"{now.name}" has changed meanwhile; repair it again.')
-            self._catalogue.save(
-                replace(now, channels=tuple(channels.values()), repairs=applied, findings=findings)
+            now = replace(
+                now, channels=tuple(channels.values()), repairs=applied, findings=findings
             )
+            self._catalogue.save(now, *self._without_loads_as_inputs(now))
             return self._runs.get(record.id)
+
+    def _without_loads_as_inputs(self, record: RunRecord) -> list[Campaign]:
+        """The campaign, if a channel worked out from a load must be kept from being proposed as
+        an input: a model would read the load off it, and its scores would look perfect."""
+        campaign = self._catalogue.get(Campaign, record.campaign)
+        roles, behind = dict(campaign.roles), self._shown(record)[1]
+        loads = {
+            one.channel
+            for name, one in behind.items()
+            if roles.get(name, propose_role(one.unit)) == "target"
+        }
+        for repair in (applied.repair for applied in record.repairs):
+            used = repair.operands.values() if isinstance(repair, Formula) else ()
+            if repair.channel not in loads and any(one.channel in loads for one in used):
+                roles.setdefault(repair.channel, "ignored")
+                loads.add(repair.channel)
+        return [] if roles == campaign.roles else [replace(campaign, roles=roles)]

@@ -35,9 +35,16 @@ def layout(view: View) -> list[Component]:
     picker = run_picker(view, runs, choice.record.id, "start", "stop")
     return [
         toolbar(picker, *tab.controls(view, choice)),
-        tabs({name: view.link(tab=key) for key, (name, _) in _TABS.items()}, title),
+        tabs({name: _tab_link(view, key) for key, (name, _) in _TABS.items()}, title),
         *tab.cards(view, choice),
     ]
+
+
+def _tab_link(view: View, tab: str) -> str:
+    """The zoom goes along, except that an overlay counts its time from each run's start."""
+    if (tab == "overlay") != (view.text("tab") == "overlay"):
+        return view.link(tab=tab, start=None, stop=None)
+    return view.link(tab=tab)
 
 
 def _zoomed(view: View) -> Chart:

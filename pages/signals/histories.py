@@ -51,7 +51,7 @@ def _verdict(view: View, choice: Choice) -> Component:
     repair = link_button("Repair…", view.link(tab="repair", channel=faulty))
     return verdict(
         gravest_tone(findings),
-        f"{count(len(grave), 'finding')} in this run" if grave else "This run looks sound",
+        f"{count(len(grave), 'kind')} of finding in this run" if grave else "This run looks sound",
         "They are marked on the plots." if grave else all_clear(findings),
         [
             KeyNumber("Length", duration_text(record.duration)),

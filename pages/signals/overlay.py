@@ -27,7 +27,7 @@ def controls(view: View, choice: Choice) -> list[Component]:
 def cards(view: View, choice: Choice) -> list[Component]:
     known, others = _others(view, choice)
     shifts = [
-        number(_key(run), f"Shift of {known[run]}", view.text(_key(run), "0"), unit="s", width=190)
+        number(_key(run), "Shift", view.text(_key(run), "0"), unit="s", description=known[run])
         for run in others
     ]
     best = {run: _best_shift(view, choice, run) for run in others}

@@ -19,7 +19,7 @@ from pages.context import Action, Form, Outcome, View
 from pages.selection import running
 from pages.signals.choice import Choice, chosen
 
-_WAYS = {"level": "Bring the mean of the stretch in view to", "offset": "Subtract"}
+_WAYS = {"level": "Bring the mean in view to", "offset": "Subtract"}
 
 
 def controls(view: View, choice: Choice) -> list[Component]:

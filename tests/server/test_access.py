@@ -98,6 +98,12 @@ def test_a_viewer_reads_everything_and_changes_nothing(team_app, workspace, fill
     for page in PAGES:
         drawn = json.dumps(draw(client, page, campaign=filled.campaign.id))
         assert "signed in as a viewer" not in drawn and "went wrong" not in drawn, page
+    for tab in ("statistics", "overlay", "spectrogram", "repair"):
+        drawn = json.dumps(draw(client, "signals", campaign=filled.campaign.id, tab=tab))
+        assert '"id": "timeline"' in drawn and '"data-action": "repair"' not in drawn, tab
+    for action in ("repair", "spread_formula", "take_back_repair"):
+        asked = {"action": action, "values": {"run": [filled.lap.id], "channel": ["Az"]}}
+        assert call(client, "action", ["outcome.data"], **asked).status_code == 403
     deletion = {"action": "delete", "values": {"rows": [filled.lap.id]}}
     assert call(client, "action", ["outcome.data"], **deletion).status_code == 403
     assert stored(workspace) == before

@@ -21,7 +21,14 @@ from tests.server.using import Remote, act, drop, eventually, start_fit
 
 KILLS = 50
 LENGTH = 16_384
-WORK = ("unfinished upload", "interrupted import", "interrupted fit", "deletion")
+WORK = (
+    "unfinished upload",
+    "interrupted import",
+    "interrupted fit",
+    "deletion",
+    "repair",
+    "repair taken back",
+)
 
 
 class Ledger:
@@ -32,6 +39,7 @@ class Ledger:
         self.seed = 100
         self.imports, self.fits = {}, []
         self.deleted, self.perhaps_deleted = set(), {}
+        self.repairs, self.taken_back = [], set()
 
     def content(self, seed):
         return write(self.folder / f"run{seed}.rsp", values=samples(seed, LENGTH)).read_bytes()
@@ -48,6 +56,18 @@ class Ledger:
         while True:
             self.fits.append(start_fit(client, self.campaign, runs)["job"])
             time.sleep(0.1)
+
+    def repair(self, client, run, earlier):
+        """Takes back the repairs that the last kill left, and asks for more."""
+        for applied in earlier:
+            assert act(client, self.campaign, "take_back_repair", run=run, repair=applied.id)[
+                "message"
+            ]
+            self.taken_back.add(applied.id)
+        offset = {"kind": "offset", "way": "offset", "channel": "Az", "amount": "1"}
+        formula = {"kind": "formula", "name": "Twice", "formula": "2 * Az"}
+        for asked in (formula, offset, offset):
+            self.repairs.append(act(client, self.campaign, "repair", run=run, **asked)["job"])
 
     def delete(self, client, records):
         for i, record in enumerate(records):
@@ -67,7 +87,7 @@ def inspect(workspace, ledger, seen):
     seen["deletion"] = len(ledger.deleted)
     seen["unfinished upload"] += any((workspace.root / "uploads").glob("*.part"))
     jobs = workspace.jobs.all()
-    assert {*ledger.imports, *ledger.fits} <= {job.id for job in jobs}
+    assert {*ledger.imports, *ledger.fits, *ledger.repairs} <= {job.id for job in jobs}
     for job in jobs:
         assert job.state in ("done", "interrupted"), job.error
         # A file that is sent again gives the earlier run, which may be one of those deleted.
@@ -83,6 +103,13 @@ def inspect(workspace, ledger, seen):
     names = {run.name for run in workspace.runs.all()}
     assert set(ledger.imports.values()) <= {*names, *ledger.perhaps_deleted.values()}
     check_contents(workspace)
+    made = [applied.id for run in workspace.runs.all() for applied in run.repairs]
+    asked = [job.parameters["id"] for job in jobs if job.kind == "repair"]
+    assert set(asked) <= set(made) and len(set(made)) == len(made)
+    assert ledger.taken_back.isdisjoint(made)
+    seen["repair"] += len(asked)
+    seen["repair taken back"] = len(ledger.taken_back)
+    ledger.repairs.clear()
     ledger.imports.clear()
     ledger.fits.clear()
     workspace.catalogue.save(remove=[job.id for job in workspace.catalogue.all(Job)])
@@ -91,7 +118,13 @@ def inspect(workspace, ledger, seen):
 def check_contents(workspace):
     for record in workspace.runs.all():
         stored = np.column_stack([c.values for c in workspace.runs.load(record.id).channels])
-        np.testing.assert_array_equal(stored, samples(int(record.name[3:]), LENGTH))
+        expected = samples(int(record.name[3:]), LENGTH).astype(float)
+        kinds = [applied.repair.kind for applied in record.repairs]
+        for _ in range(kinds.count("level")):
+            expected[:, 1] -= 1
+        added = [2 * expected[:, 1]] * kinds.count("formula")
+        np.testing.assert_allclose(stored, np.column_stack([expected, *added]), 1e-15 * bool(added))
+        assert len(record.channels) == stored.shape[1]
         original = workspace.runs.originals(record.id)[0].read_bytes()
         assert hashlib.sha256(original).hexdigest() == record.sha256
     for model in workspace.models.all():
@@ -129,6 +162,9 @@ def test_fifty_kills_lose_nothing(tmp_path):
         campaign = workspace.campaigns.create("Vehicle")
         paths = [write(tmp_path / f"run{n}.rsp", values=samples(n, LENGTH)) for n in (1, 2)]
         offline = [run.id for run in add(workspace, campaign, *paths)]
+        (mended,) = add(
+            workspace, campaign, write(tmp_path / "run3.rsp", values=samples(3, LENGTH))
+        )
     ledger = Ledger(tmp_path, campaign.id)
     # Where a kill falls depends on the machine, so they go on until each kind of work was hit.
     while seen["kill"] < KILLS or not all(seen[what] for what in WORK):
@@ -145,6 +181,7 @@ def test_fifty_kills_lose_nothing(tmp_path):
                 (ledger.upload, Remote(url)),
                 (ledger.fit, Remote(url), offline),
                 (ledger.delete, Remote(url), deletable),
+                (ledger.repair, Remote(url), mended.id, mended.repairs),
             ]
             use_until_killed(process, uses, chance.uniform(0.02, 0.5))
         finally:
@@ -157,5 +194,6 @@ def test_fifty_kills_lose_nothing(tmp_path):
                 *offline,
                 *(r.id for r in deletable if r.id not in ledger.perhaps_deleted),
             } <= {r.id for r in kept}
-            deletable = [record for record in kept if record.id not in offline]
+            deletable = [record for record in kept if record.id not in (*offline, mended.id)]
+            mended = workspace.runs.get(mended.id)
             ledger.perhaps_deleted.clear()

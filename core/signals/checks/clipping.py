@@ -1,5 +1,6 @@
 """Samples that pile up at the limit of a sensor's or a logger's range."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +11,11 @@ from ..places import NOWHERE, Places, clusters, joined, lengths, true_places
 from ..run import Channel
 from .dropouts import HUGE, MARKERS, find_dropouts
 from .measured import Extent, Measured, amount, extent_of, has_many_levels
+
+_WAVER = 0.005
+"""Of the span: the largest last digit by which a limit may waver."""
+
+_FEWEST_PILED = 20
 
 
 def clipped_places(channel: Channel) -> Places:
@@ -56,25 +62,52 @@ def _limits(measured: Measured, extent: Extent) -> Iterator[tuple[float, str, Pl
         # A lifted wheel, a standstill and a floored pedal are limits of the vehicle's own.
         if abs(limit) <= 1e-4 * span or channel.unit.strip() == "%":
             continue
-        at_limit = [true_places(block == limit, start) for start, block in measured.blocks()]
-        places = joined(at_limit)
-        places = places[(places[:, 0] > 0) & (places[:, 1] < len(channel.values))]
-        count = int(lengths(places).sum())
-        plateaus = len(places) < 5 and count > 0.25 * channel.rate * len(places)
-        if count < 3 or plateaus:
-            continue
-        crowding, digit = _beside_limit(measured, limit, span)
-        if count <= 3 * crowding or _is_rounded_off(channel, places, digit, span):
-            continue
-        yield limit, side, places
+        places = _pile(measured, limit, limit, span)
+        if not len(places) and (inner := _crowded_neighbour(measured, limit, span)) is not None:
+            places = _pile(measured, limit, inner, span)
+        if len(places):
+            yield limit, side, places
 
 
-def _beside_limit(measured: Measured, limit: float, span: float) -> tuple[float, float]:
+def _pile(measured: Measured, limit: float, inner: float, span: float) -> Places:
+    """The stretches from `inner` out to `limit`, if they are a pile."""
+    channel, (low, high) = measured.channel, sorted((limit, inner))
+    blocks = measured.blocks()
+    places = joined([true_places((block >= low) & (block <= high), at) for at, block in blocks])
+    places = places[(places[:, 0] > 0) & (places[:, 1] < len(channel.values))]
+    count = int(lengths(places).sum())
+    plateaus = len(places) < 5 and count > 0.25 * channel.rate * len(places)
+    if count < 3 or plateaus:
+        return NOWHERE
+    crowding, digit = _beside_limit(measured, inner, span, inwards=np.sign(inner - limit))
+    is_sound = count <= 3 * crowding or _is_rounded_off(channel, places, digit, span)
+    return NOWHERE if is_sound else places
+
+
+def _crowded_neighbour(measured: Measured, limit: float, span: float) -> float | None:
+    """A logger's limit can waver by its last digit, and then the pile is on the next value."""
+    counts: Counter[float] = Counter()
+    for _, block in measured.blocks():
+        near = block[(np.abs(block - limit) < _WAVER * span) & (block != limit)]
+        counts.update(
+            dict(zip(*(a.tolist() for a in np.unique(near, return_counts=True)), strict=True))
+        )
+        if len(counts) > _FEWEST_PILED:
+            return None
+    inner, *further = sorted(counts, key=lambda level: abs(level - limit)) or [limit]
+    crowded = counts[inner] >= max(_FEWEST_PILED, 3 * counts[further[0]] if further else 0)
+    return inner if crowded else None
+
+
+def _beside_limit(
+    measured: Measured, limit: float, span: float, inwards: float
+) -> tuple[float, float]:
     """How many samples share one value just inside the limit, at most, and the least distance
-    between such values. Both are infinite if no value is near."""
+    between such values. Both are infinite if no value is near. inwards: the side to look at, if
+    there are values on both."""
     counts: dict[float, int] = {}
     for _, block in measured.blocks():
-        distances = np.abs(block - limit)
+        distances = inwards * (block - limit) if inwards else np.abs(block - limit)
         near = np.rint(distances[distances < 0.25 * span] * (1e5 / span))
         levels, numbers = np.unique(near[near > 0], return_counts=True)
         for level, number in zip(levels[:16].tolist(), numbers[:16].tolist(), strict=True):

@@ -227,7 +227,8 @@ def _comes_to_rest_at_zero(level: float, sides: Sequence[Floats]) -> bool:
     steps = np.abs(np.concatenate([np.diff(side, append=level) for side in sides]))
     if not steps.any():
         return False
-    still = max(3.5 * steps[steps > 0].min(), 0.02 * max(np.ptp(side) for side in sides))
+    swing = max(float(np.ptp(side)) for side in sides)
+    still = max(3.5 * float(steps[steps > 0].min()), 0.02 * swing)
     # Noise goes both ways; a slow swing that is passing through zero does not.
     ends = (side[-16:] for side in sides)
     return abs(level) < still and any(

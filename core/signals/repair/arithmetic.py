@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import WheelforceError
 from ...wording import listing
 from ..arrays import Floats
+from ..units import quantity
 from .dimensions import ANGLE, PLAIN, Dimension, measure, power, product, unit_for
 from .syntax import Name, Node, Number, Operation
 
@@ -102,4 +103,5 @@ def _shared_dimension(node: Operation, parts: Sequence[Quantity]) -> Dimension:
 
 
 def _said(dimension: Dimension) -> str:
-    return unit_for(dimension) or "no unit"
+    unit = unit_for(dimension)
+    return quantity(unit) or unit or "no unit"

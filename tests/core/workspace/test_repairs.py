@@ -2,7 +2,11 @@ import numpy as np
 import pytest
 
 from core.errors import WheelforceError
+from core.progress import silent
+from core.signals.cutting.stretches import Stretch
 from core.workspace import Workspace
+from core.workspace.recordings import stretch_list
+from core.workspace.recordings.cuts import cut
 from core.workspace.repairs import Request
 from tests.core.workspace.making import add, done, estimated, files_below, fitted, samples, write
 
@@ -81,3 +85,26 @@ def test_a_job_names_the_runs_that_it_leaves_and_repairs_none_twice(workspace, r
     assert [len(workspace.runs.get(key).repairs) for key in ids] == [0, 0, 1]
     with pytest.raises(WheelforceError, match="do not match"):
         workspace.repairs.start(ids, Request("formula", "Bad", formula="Az + Defl"))
+
+
+def test_a_channel_worked_out_from_a_load_is_not_proposed_as_an_input(workspace, runs):
+    ids = [run.id for run in runs]
+    for request in (SUM, Request("formula", "Leak", formula="Fz / 400 [kg]")):
+        done(workspace, workspace.repairs.start(ids, request))
+    inputs = fitted(workspace, runs[:2]).inputs
+    assert "Sum" in inputs and "Leak" not in inputs
+
+
+def test_a_cut_keeps_the_repairs_and_the_recordings_time(workspace, runs):
+    lap = workspace.repairs.apply(runs[2].id, Request("spikes", "Az"))
+    workspace.repairs.apply(lap.id, SUM)
+    stretch_list.change(workspace, lap.id, lambda _: [Stretch(4, 12)])
+    (part,) = cut(workspace, lap.id, silent)
+    assert [f.kind for f in part.findings] == ["repair"] * 2
+    assert workspace.runs.load(part.id)["Sum"].values.max() < 15
+    (spike,) = [
+        f
+        for f in workspace.repairs.take_back(part.id, lap.repairs[0].id).findings
+        if f.channel == "Az"
+    ]
+    assert spike.start == 700 / 128 - 4 and "at 5.469 s" in spike.message

@@ -55,4 +55,7 @@ def test_each_stint_of_the_race_car_has_few_findings_and_its_noisy_rear_sensor(s
         findings = check_run(log.trim(*stint))
         named = [finding.channel for finding in findings if finding.kind == "noisy"]
         assert named[0] == "Susp Pos RL" and "Susp Pos FL" not in named
+        assert stint[0] == 69 or ("clipping", "Susp Force FL") in {
+            (f.kind, f.channel) for f in findings
+        }
         assert len(told(findings)) <= 10

@@ -67,6 +67,12 @@ def test_clipping_is_found_where_it_is(step):
     assert all(any(f.start <= t < f.stop for f in findings) for t in TIME[ROAD > 2.5 * SIGMA])
 
 
+def test_clipping_is_found_where_the_limit_wavers_by_a_digit():
+    values = np.rint(np.minimum(ROAD, 2.5 * SIGMA) / 0.005) * 0.005
+    values[values.argmax()] += 0.005
+    assert {finding.kind for finding in check(values)} == {"clipping"}
+
+
 @pytest.mark.parametrize("value", [0.0, 4.2, np.nan, -1e6])
 def test_a_dead_channel_is_named(value):
     assert [(f.kind, f.channel) for f in check(np.full(len(ROAD), value))] == [("dead", "a")]

@@ -65,7 +65,7 @@ def test_values_and_units(text, asked, unit, expected):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("Fz + Az", r"Fz \+ Az do not match, N and m/s²"),
+        ("Fz + Az", r"Fz \+ Az do not match, force and acceleration"),
         ("Fz + 2", r"as in 2 \[kN\]"),
         ("Fz + a", "no unit"),
         ("Oil + 2 [°F]", "do not match"),
