@@ -1,5 +1,6 @@
 """The repairs of stored runs. They are lines in the catalogue: no file or sample ever changes."""
 
+import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -41,6 +42,8 @@ class Request:
 class Repairs:
     def __init__(self, catalogue: Catalogue, runs: Runs, jobs: Jobs) -> None:
         self._catalogue, self._runs, self._jobs = catalogue, runs, jobs
+        # Each repair builds on the ones before it, and takes too long for the catalogue's lock.
+        self._in_turn = threading.Lock()
 
     def start(self, run_ids: Sequence[str], request: Request, repair_id: str = "") -> Job:
         """A job that repairs each run. A formula is checked at once, against the first."""
@@ -52,28 +55,34 @@ class Repairs:
 
     def apply(self, run_id: str, request: Request, repair_id: str = "") -> RunRecord:
         """repair_id: shared by the runs that are repaired together. None gets it twice."""
-        record = self._runs.get(run_id)
-        if any(applied.id == repair_id for applied in record.repairs):
-            return record
-        made = self._formula if request.kind == "formula" else self._mending
-        applied = AppliedRepair(repair_id or new_id(), time.time(), made(record, request))
-        return self._store(record, (*record.repairs, applied))
+        with self._in_turn:
+            record = self._runs.get(run_id)
+            if any(applied.id == repair_id for applied in record.repairs):
+                return record
+            made = self._formula if request.kind == "formula" else self._mending
+            applied = AppliedRepair(repair_id or new_id(), time.time(), made(record, request))
+            return self._store(record, (*record.repairs, applied))
 
     def take_back(self, run_id: str, repair_id: str) -> RunRecord:
         """A channel of a formula goes together with its own repairs."""
-        record = self._runs.get(run_id)
-        gone = changed_by(
-            [a.repair for a in record.repairs if a.id == repair_id and a.repair.kind == "formula"]
-        )
-        kept = [a for a in record.repairs if a.id != repair_id and a.repair.channel not in gone]
-        for repair in (applied.repair for applied in kept):
-            used = repair.operands.values() if isinstance(repair, Formula) else ()
-            if needed := [operand.channel for operand in used if operand.channel in gone]:
-                raise WheelforceError(
-                    f'In "{record.name}", "{repair.channel}" is worked out from "{needed[0]}"; '
-                    "take that formula back first."
-                )
-        return self._store(record, tuple(kept)) if len(kept) < len(record.repairs) else record
+        with self._in_turn:
+            record = self._runs.get(run_id)
+            gone = changed_by(
+                [
+                    a.repair
+                    for a in record.repairs
+                    if a.id == repair_id and a.repair.kind == "formula"
+                ]
+            )
+            kept = [a for a in record.repairs if a.id != repair_id and a.repair.channel not in gone]
+            for repair in (applied.repair for applied in kept):
+                used = repair.operands.values() if isinstance(repair, Formula) else ()
+                if needed := [operand.channel for operand in used if operand.channel in gone]:
+                    raise WheelforceError(
+                        f'In "{record.name}", "{repair.channel}" is worked out from "{needed[0]}"; '
+                        "take that formula back first."
+                    )
+            return self._store(record, tuple(kept)) if len(kept) < len(record.repairs) else record
 
     def sharing(self, campaign: str, repair_id: str) -> list[RunRecord]:
         runs = self._runs.all(campaign)
