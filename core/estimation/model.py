@@ -388,7 +388,7 @@ class Model:
         weighed = any(not math.isclose(at_rest[t], self.static[t]) for t in self.targets)
 
         def found(first: Inputs) -> Levelling:
-            return self.levelled(self._translation.of_inputs(first), offsets, None, weighed)
+            return self.levelled(self._translation.of_run(first), offsets, None, weighed)
 
         def judged(run: Run, tared: Mapping[str, float]) -> Verdict:
             # Zeros that were found are no user's word, and would hide what is to be said of them.
@@ -424,7 +424,7 @@ class Model:
                 f"{run.label} has no more than {self.order} samples in a row, too few for a model "
                 f"of order {self.order}; use a longer run."
             )
-        return lined_up, self._translation.of_inputs(inputs)
+        return lined_up, self._translation.of_run(inputs) if self.adaptation else inputs
 
     def levelled(
         self,

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from types import ModuleType
 
-from pages import bin as bin_page
 from pages import (
+    adapt,
     compare,
     cut,
     durability,
@@ -17,6 +17,7 @@ from pages import (
     runs,
     signals,
 )
+from pages import bin as bin_page
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ PAGES = {
     "signals": Page("Signals", "What is in it?", signals),
     "model": Page("Model", "What do I fit on?", model),
     "estimate": Page("Estimate", "What were the loads, and can I trust them?", estimate),
+    "adapt": Page("Adapt", "Is it still the same vehicle?", adapt),
     "compare": Page("Compare", "Is this better than the alternatives?", compare),
     "durability": Page("Durability", "Does it do the same damage?", durability),
     "loads": Page("Loads", "What does the design team need?", loads),

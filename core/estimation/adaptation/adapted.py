@@ -12,12 +12,14 @@ import numpy as np
 from ...numerics.inputs import Inputs
 from ...progress import Progress, silent
 from ...signals.arrays import Floats, allocate
+from ..levels.zeros import MEAN_REMOVED
 from ..offline.recording import Estimator, Loads
 from ..offline.summary import Source
 from .lineage import Lineage
 from .noticing.terms import Terms
 
 _SPAN = 1 << 13
+_PROBED = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,14 @@ class Translation:
 
     def of_source(self, source: Source) -> Source:
         return replace(source, probe=self.mixing @ source.probe)
+
+    def of_run(self, inputs: Inputs) -> Inputs:
+        """inputs: less their means. One whose mean was taken off is left without a level."""
+        step = max(inputs.samples // _PROBED, 1)
+        spreads = np.array([np.nanstd(channel[::step]) for channel in inputs.channels])
+        lost = np.abs(inputs.offsets) <= MEAN_REMOVED * spreads
+        shift = np.where(lost, inputs.offsets - self.mixing @ inputs.offsets, self.shift)
+        return replace(self, shift=shift).of_inputs(inputs)
 
     def of_inputs(self, inputs: Inputs) -> Inputs:
         moved = np.flatnonzero((self.mixing != np.eye(len(self.shift))).any(1) | (self.shift != 0))

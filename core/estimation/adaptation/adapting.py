@@ -135,7 +135,7 @@ def adapt(
         turned,
         correction,
         witnesses.terms if witnesses else None,
-        *doubts(trials, after, weight, gains, carries, witnesses),
+        *doubts(trials, after, weight, carries, bool(witnesses and witnesses.sensors.whole)),
         lineage,
         tuple(map(turned.of_source, excerpt.sources)),
     )

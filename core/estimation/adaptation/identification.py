@@ -68,6 +68,6 @@ def identify(
 def _heard(
     witnesses: Witnesses, stretches: Sequence[Stretch], turned: Translation
 ) -> tuple[list[Piece], list[Evidence]]:
-    pieces = [pieces_of(witnesses.terms, Inputs.of(turned.of_block(s.readings))) for s in stretches]
+    pieces = [pieces_of(witnesses.terms, turned.of_run(Inputs.of(s.readings))) for s in stretches]
     evidence = [each for own in pieces if (each := hear(witnesses, own))]
     return [piece for own in pieces for piece in own], evidence

@@ -20,12 +20,13 @@ _TELLS = 0.12
 """Runs tell little where their gain has a larger spread."""
 
 _COVERED = 0.9
-# Of the band's width: for each unit by which the logarithm of the mass or of a gain has changed.
-_FOR_MASS, _FOR_GAINS = 1.0, 1.5
-_FOR_OTHER_ROADS = 1.1
-"""A transducer run's one road flatters the band."""
+_FOR_MASS = 0.7
+"""The band grows with the loads, by this much for each unit of the mass ratio's logarithm."""
+# The share of a correction that is in doubt. That of a whole vehicle is only the diagonal share,
+# which no accelerometer checks. With a transducer, what the run's own road has shown is added.
+_UNSURE_OF_A_WHOLE, _UNSURE_OF_A_CORNER, _UNSURE_ON_OTHER_ROADS = 0.7, 0.4, 0.3
 # Half widths of the mean, as shares of a static load that was weighed, and of one that was not.
-_WEIGHED, _GUESSED = 0.012, 0.04
+_WEIGHED, _GUESSED = 0.008, 0.025
 
 
 def before_and_after(
@@ -56,22 +57,25 @@ def before_and_after(
 
 
 def doubts(
-    trials: Sequence[Trial],
-    after: Sequence[Floats],
-    weight: Weight,
-    gains: Floats,
-    carries: Flags,
-    witnesses: Witnesses | None,
+    trials: Sequence[Trial], after: Sequence[Floats], weight: Weight, carries: Flags, whole: bool
 ) -> tuple[Floats, Floats]:
-    """`Adaptation.widening` and `Adaptation.level_doubt`. after: held out, where measured."""
-    of_gains = float(np.abs(np.log(gains[1])).mean()) if gains.size else 0.0
-    widened = 1 + _FOR_MASS * abs(np.log(weight.whole)) + _FOR_GAINS * of_gains
-    widening = np.full(len(carries), widened)
+    """`Adaptation.widening` and `Adaptation.level_doubt`.
+
+    after: held out, where measured. whole: whether the sensors see the whole vehicle.
+    """
+    widening = np.full(len(carries), 1 + _FOR_MASS * abs(np.log(weight.whole)))
     bands = [trial.half_width for trial in trials if trial.half_width is not None]
     if bands:
-        missed = centred([t.measured - each for t, each in zip(trials, after, strict=True)])
-        needed = np.quantile(np.abs(missed) / np.maximum(np.hstack(bands), 1e-30), _COVERED, axis=1)
-        widening = np.where(np.isfinite(needed), np.fmax(_FOR_OTHER_ROADS * needed, 1.0), widening)
+        band = np.maximum(np.hstack(bands), 1e-30)
+        added = centred([each - trial.loads for trial, each in zip(trials, after, strict=True)])
+        missed = centred([trial.measured - each for trial, each in zip(trials, after, strict=True)])
+        needed, grown = (np.quantile(np.abs(x) / band, _COVERED, axis=1) for x in (missed, added))
+        unsure = _UNSURE_OF_A_WHOLE if whole else _UNSURE_OF_A_CORNER
+        widening = np.where(
+            np.isfinite(needed),
+            np.hypot(np.fmax(needed, 1.0), _UNSURE_ON_OTHER_ROADS * grown),
+            np.hypot(widening, unsure * grown),
+        )
     share = np.where(weight.weighed, _WEIGHED, _GUESSED) * weight.changed
     return widening, carries * share * np.abs(weight.static)
 

@@ -33,6 +33,9 @@ class Stretch:
     readings: Floats
     measured: Floats
 
+    def translated(self, translation: Translation) -> Floats:
+        return np.array(translation.of_run(Inputs.of(self.readings)).channels)
+
 
 @dataclass(frozen=True, eq=False)
 class Excerpt:
@@ -119,7 +122,7 @@ def trials_of(
 ) -> list[Trial]:
     trials = []
     for stretch in stretches:
-        inputs, loads, band = estimate(translation.of_block(stretch.readings))
+        inputs, loads, band = estimate(stretch.translated(translation))
         samples = inputs.shape[1]
         rows: Floats = np.empty((0, samples))
         if terms:

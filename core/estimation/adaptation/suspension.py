@@ -36,7 +36,7 @@ def suspension_correction(
     lifts, seen = [], []
     liveliest = sorted(stretches, key=lambda each: -each.readings[sensors.bodies[0]].std())
     for stretch in liveliest[:_PROBED]:
-        readings = translation.of_block(stretch.readings)
+        readings = stretch.translated(translation)
         travels = centred([readings[list(sensors.travels)]])
         lift = centred([lifting @ witnesses.terms.of_travels(travels).reshape(further.size, -1)])
         moved = sensors.lifted @ lift

@@ -316,6 +316,7 @@ class StoredScore:
 class EstimateRecord(Record):
     """window: in seconds, as asked for. chosen: the condition that most windows chose.
 
+    alone: the run's own verdict, where the other runs of its state have changed `verdict`.
     given_static: those of the static loads that a user set.
     arrays: "values", "low", "high" or "measured" → target → its place.
     """
@@ -333,6 +334,7 @@ class EstimateRecord(Record):
     given_static: Mapping[str, float]
     units: Mapping[str, str]
     verdict: Verdict
+    alone: Verdict | None = None
     scores: Mapping[str, StoredScore]
     fitted_on: bool
     duration: float

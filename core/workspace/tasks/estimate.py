@@ -13,6 +13,7 @@ from ...estimation.model import Model
 from ...evaluation.scores import score
 from ...fleet.executor import run_each
 from ...progress import Progress, part
+from ..changes import grade_together
 from ..estimates import PARTS
 from ..parts import Parts
 from ..runs import RunSource
@@ -138,6 +139,7 @@ def estimate_runs(
     made = [current[run] for run in run_ids if run in current]
     if not made:
         raise errors[0] if errors else WheelforceError("The runs have been deleted; choose others.")
+    grade_together(workspace, model_id)
     return made
 
 

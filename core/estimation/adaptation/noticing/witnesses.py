@@ -10,12 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....signals.arrays import Floats
+from ...levels.zeros import MEAN_REMOVED
 from .bands import RIDE, within
 from .sensors import NONE, Sensors
 from .terms import SPRING_TERMS, Terms, gains_by_term
-
-_NO_LEVEL = 1e-3
-"""A mean below this share of the RMS has been taken off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,4 +84,4 @@ def sprung_weights(witnesses: Witnesses, static: Floats) -> Floats:
 
 def has_level(means: Floats, spreads: Floats) -> bool:
     """Whether channels with those means and RMS values have kept their levels."""
-    return bool((np.abs(means) > _NO_LEVEL * spreads).any())
+    return bool((np.abs(means) > MEAN_REMOVED * spreads).any())
