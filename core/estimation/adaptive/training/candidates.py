@@ -21,11 +21,13 @@ _TAILS: dict[Carrier, tuple[float, ...]] = {
     "level": (0.1, 0.02, 0.005, 0.0015),
     "rate": (0.1, 0.02),
     "stroke": (0.1,),
+    "slow": (0.3, 0.05),
 }
 _SATURATIONS: dict[Carrier, tuple[float, ...]] = {
     "level": (0.35,),
     "rate": (0.1, 0.35, 0.7, 0.92),
     "stroke": (0.7,),
+    "slow": (),
 }
 _SWITCHING = 0.7
 _LEAST_MAGNITUDE = 1e-3

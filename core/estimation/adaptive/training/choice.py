@@ -1,14 +1,15 @@
 """Each load's terms, and how firmly they are held back, judged on held-out rows."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
 from ....numerics.threads import in_parallel
 from ....signals.arrays import Floats
+from ..basis import is_many
 from .greedy import Flags
-from .problem import MOST_SAY, Problem
+from .problem import Problem
 from .products import Products
 from .regression import (
     NOTHING,
@@ -19,15 +20,23 @@ from .regression import (
     mean_square_errors,
     pooled,
 )
-from .selection import joined, offers_of, picked, within
+from .selection import joined, offers_of, picked
+from .validation import Validation
 
 _FIRST_RIDGE = 1e-4
 _FIRST_PENALTY = 1e-2
 _RIDGE_SAMPLES = 1000
 """The linear columns' ridge is the typical squared error, times this over the offline samples."""
-_STRENGTHS = (0.3, 0.03, 0.003)
-_LEAST_GAIN = 0.004
+_LIGHTER = (1, 1e-2, 1e-4)
+"""Of few inputs the ridge may be lighter, where a load follows what is faint in one of them."""
+_STRENGTHS = (1.0, 0.1, 0.01, 0.001)
+_TRIAL_STRENGTH = 0.1
+_LEAST_SET_GAIN = 0.004
+_SURE_SET_GAIN = 0.02
+"""What a set must gain that does not help on whole conditions that were held out."""
+_LEAST_GAIN = 0.01
 _GAIN_APART = 0.5
+_SHUT = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,84 +59,95 @@ def choose(products: Products, rarities: Floats) -> Choice:
 
     Then they are different plants, and what one model gains says nothing of what each needs.
     """
+    problem, apart = _weighed(products)
     cells, offers = products.cells, offers_of(products.regressors)
-    groups, further = len(cells), sum(offer.size for offer in offers)
-    first = Problem(products, np.full(groups, 1 / groups), _FIRST_RIDGE)
-    loads, ridges = products.loads, np.full(products.regressors.ends[-1], _FIRST_RIDGE)
-    ridges[products.regressors.ends[1] :] = _FIRST_PENALTY
+    further = sum(offer.size for offer in offers)
+    left, validation = problem.reduce(problem.pooled).left, Validation.of(problem)
+    parts = np.ones(problem.parts)
+    alone = [problem.reduce(pooled(own, parts)).left for own in cells if apart.any()]
+
+    def pick(load: int) -> Pick:
+        if apart[load]:
+            rows = products.rows // len(cells)
+            each = [joined(picked(own, offers, rarities, further + load, rows)) for own in alone]
+            return joined(each).times(_STRENGTHS[-1])
+        sets = picked(left, offers, rarities, further + load, products.rows)
+        return _held_back(validation, _borne_out(validation, sets, load), load)
+
+    picks = list(in_parallel(pick, range(products.loads)))
+    return Choice(problem, picks, apart, *validation.models(picks))
+
+
+def _weighed(products: Products) -> tuple[Problem, Flags]:
+    """With the conditions' weights and the ridge that a first fit with every term calls for."""
+    cells, loads, (linear, fine, columns) = products.cells, products.loads, products.regressors.ends
+    first = Problem(products, np.full(len(cells), 1 / len(cells)), np.full(linear, _FIRST_RIDGE))
+    ridges = np.where(np.arange(columns) < fine, _FIRST_RIDGE, _FIRST_PENALTY)
     gram = first.pooled[:-loads, :-loads] + np.diag(ridges)
-    everything = np.linalg.solve(gram, first.pooled[:-loads, -loads:])
-    errors = np.array(
-        [np.mean([mean_square_errors(c, everything) for c in own], 0) for own in cells]
-    )
-    own_errors = _errors_alone(products) if groups > 1 else errors
+    weights = np.linalg.solve(gram, first.pooled[:-loads, -loads:])
+    errors = np.mean([[mean_square_errors(cell, weights) for cell in own] for own in cells], axis=1)
+    own_errors = _errors_alone(products) if len(cells) > 1 else errors
     apart = (first.importance * (log_errors(errors) - log_errors(own_errors))).sum(0) > _GAIN_APART
     errors = np.where(apart, own_errors, errors)
     ridge = _RIDGE_SAMPLES / products.offline.samples * float(np.exp(log_errors(errors).mean()))
-    problem = Problem(products, condition_weights(errors), ridge)
+    problem = Problem(products, condition_weights(errors), np.full(linear, ridge))
+    if is_many(len(products.offline.setup.inputs)) or apart.any():
+        return problem, apart
 
-    left = problem.reduce(problem.pooled).left
-    alone = (
-        [problem.reduce(pooled(own, np.ones(len(own)))).left for own in cells]
-        if apart.any()
-        else []
-    )
+    everything = [Pick(np.arange(columns - linear), np.full(columns - linear, _FIRST_PENALTY))]
+    folds = [problem.gram(problem.shares(part=part)) for part in range(problem.parts)]
 
-    def pick(load: int) -> Pick:
-        if not apart[load]:
-            return picked(left, offers, rarities, further + load, products.rows)
-        return joined(
-            [
-                picked(each, offers, rarities, further + load, products.rows // groups)
-                for each in alone
-            ]
-        )
+    def error(trial: Problem) -> float:
+        models = trial.solved(folds.__getitem__, len(folds), everything * loads)[:, None]
+        return float((trial.seen_errors(models, np.ones((len(cells), 1))) * first.importance).sum())
 
-    return _held_back(problem, list(in_parallel(pick, range(products.loads))), apart)
+    best = min((replace(problem, ridges=problem.ridges * each) for each in _LIGHTER), key=error)
+    # Taps beyond the order are for a body's motion, which not every plant has.
+    order, (widths, lags) = products.offline.setup.order, products.regressors.lags.linear.T
+    is_slow = (widths > 0) & ((lags > order) | (lags < -order / 2))
+    shut = np.r_[False, np.repeat(is_slow, (linear - 1) // len(lags))]
+    short = replace(best, ridges=np.where(shut, _SHUT, best.ridges))
+    return (short if error(short) < error(best) + _LEAST_GAIN * loads else best), apart
 
 
 def _errors_alone(products: Products) -> Floats:
     """(groups, loads): each group's held-out error under a full FIR filter of its own."""
     columns = products.regressors.ends[1]
-    kept = np.r_[:columns, -products.loads : 0]
+    kept, ridges = np.r_[:columns, -products.loads : 0], np.full(columns, _FIRST_RIDGE / 10)
 
     def errors(cells: Floats) -> Floats:
         cells = cells.take(kept, 1).take(kept, 2)
         others = pooled(cells[1:], np.ones(len(cells) - 1))
-        weights = Reduced.of(others, columns, _FIRST_RIDGE / 10).solve([NOTHING] * products.loads)
+        weights = Reduced.of(others, ridges).solve([NOTHING] * products.loads)
         return mean_square_errors(cells[0], weights)
 
     return np.array(list(in_parallel(errors, list(products.cells))))
 
 
-def _held_back(problem: Problem, picks: Sequence[Pick], apart: Flags) -> Choice:
-    """Each load's pick without its terms, or with the strength of ridges that does best."""
-    cells, fine = problem.products.cells, offers_of(problem.products.regressors)[0].size
-    groups = len(cells)
-    trials = [[within(pick, fine).times(_STRENGTHS[-1]) for pick in picks]]
-    trials += [[pick.times(strength) for pick in picks] for strength in _STRENGTHS]
-    folds = [problem.shares(part=part) for part in range(problem.parts)]
-    folds += [problem.shares(without=group) for group in range(groups) if groups > 1]
-    models = np.array(problem.solved(folds, trials)).swapaxes(0, 1)
+def _borne_out(validation: Validation, sets: list[Pick], load: int) -> Pick:
+    """Those of the sets that lower the held-out error of the ones before them."""
+    if not sets:
+        return NOTHING
+    ends = np.cumsum([0] + [len(each.columns) for each in sets]).tolist()
+    errors = validation.errors(joined(sets).times(_TRIAL_STRENGTH), load, ends)
+    gains = validation.gains(errors[..., :-1], errors[..., 1:], load)
+    # Among many inputs a load's gain is spread over many sets, of which only the harmful go.
+    if is_many(len(validation.problem.products.offline.setup.inputs)):
+        kept = gains.mean(axis=0) > -_LEAST_SET_GAIN
+    else:
+        kept = gains.mean(axis=0) > np.where(gains[-1] > 0, _LEAST_SET_GAIN, _SURE_SET_GAIN)
+    return joined(list(compress(sets, kept)))
 
-    def judged(trial: Floats) -> Floats:
-        seen, unseen = trial[: problem.parts], trial[problem.parts :]
-        errors = [problem.seen_errors(seen[:, None], np.ones((groups, 1)))]
-        if groups > 1:
-            whole = [
-                [mean_square_errors(c, m) for c in own]
-                for own, m in zip(cells, unseen, strict=True)
-            ]
-            errors.append(log_errors(np.mean(whole, axis=1)))
-        return np.array(errors)
 
-    errors, loads = np.array(list(in_parallel(judged, list(models)))), np.arange(len(picks))
-    best = np.zeros(len(picks), np.intp)
-    for trial in range(1, len(trials)):
-        gains = errors[trial] - np.take_along_axis(errors, best[None, None, None], 0)[0]
-        gains[1:] = np.clip(gains[1:], -MOST_SAY, MOST_SAY)
-        best[-(gains.mean(axis=0) * problem.importance).sum(axis=0) > _LEAST_GAIN] = trial
-    best[apart] = len(trials) - 1
-    chosen = models[best, :, :, loads].transpose(1, 2, 0)
-    kept = [trials[trial][load] for load, trial in enumerate(best)]
-    return Choice(problem, kept, apart, chosen[: problem.parts], chosen[problem.parts :])
+def _held_back(validation: Validation, pick: Pick, load: int) -> Pick:
+    """With ridges as firm as can be, for the same rows have chosen the pick and judge it.
+
+    The firmness is for other conditions, and a model of one is not held to it.
+    """
+    margin = _LEAST_GAIN if validation.unseen else -_LEAST_GAIN
+    ends, best, least = [len(pick.columns)], pick, None
+    for trial in map(pick.times, _STRENGTHS if len(pick.columns) else ()):
+        errors = validation.errors(trial, load, ends)
+        if least is None or validation.gains(least, errors, load).mean() > margin:
+            best, least = trial, errors
+    return best

@@ -52,11 +52,11 @@ def fit_adaptive(
         if choice.apart.any():
             products = replace(products, offline=sharpened(offline))
         progress(0.7, "Fitting the conditions")
-        shrinkages, seen = schedule(choice, products.offline.likeness())
-        weights, linear = map(products.in_units, final_models(choice, shrinkages))
+        scheduled = schedule(choice, products.offline.likeness())
+        weights, linear = map(products.in_units, final_models(choice, scheduled))
         progress(0.85, "Fitting the band")
         widths = widths_at(setup.rate)
-        rehearsal = rehearse(products, seen, choice.unseen, widths)
+        rehearsal = rehearse(products, scheduled.seen, choice.unseen, widths)
         band = fit_band(rehearsal.seen, rehearsal.unseen, choice.apart, widths, len(weights))
     used, columns = _in_use(regressors, weights)
     return Adaptive(
@@ -66,7 +66,7 @@ def fit_adaptive(
         evidence=products.offline.evidence,
         band=band,
         levels=levels,
-        settings=_in_words(setup, used, choice, shrinkages, rehearsal),
+        settings=_in_words(setup, used, choice, scheduled.shrinkages, rehearsal),
         held_out_fit=rehearsal.seen_fit,
     )
 

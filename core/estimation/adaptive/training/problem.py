@@ -1,6 +1,6 @@
 """The normal equations with some rows held out, and the error on those rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,37 +9,30 @@ import numpy as np
 from ....numerics.threads import in_parallel
 from ....signals.arrays import Floats
 from .products import Products
-from .regression import (
-    Pick,
-    Reduced,
-    log_errors,
-    mean_square_errors,
-    pooled,
-)
+from .regression import Pick, Reduced, log_errors, mean_square_errors, pooled
 
 MOST_SAY = 0.1
 """In the log of its error, of a group that was held out whole. One that is unlike all others is
 badly estimated by any model without it."""
 
+_LEVELS = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """weights: (groups,), each one's say in the pooled model. ridge: of the linear columns."""
+    """weights: (groups,), each one's say in the pooled model. ridges: of the linear columns."""
 
     products: Products
     weights: Floats
-    ridge: float
-
-    @cached_property
-    def pooled(self) -> Floats:
-        return pooled(
-            self.products.cells.reshape(-1, *self.products.cells.shape[2:]),
-            np.repeat(self.weights, self.parts),
-        )
+    ridges: Floats
 
     @property
     def parts(self) -> int:
         return int(self.products.cells.shape[1])
+
+    @cached_property
+    def pooled(self) -> Floats:
+        return self.gram(self.shares())
 
     @cached_property
     def importance(self) -> Floats:
@@ -48,26 +41,39 @@ class Problem:
         rms = np.sqrt(powers.mean(axis=1) + 1e-10)
         return np.asarray((1 / len(rms) + rms / rms.sum(axis=0)) / 2)
 
-    def solved(self, folds: Sequence[Floats], trials: Sequence[Sequence[Pick]]) -> list[Floats]:
-        """For each fold's `shares`: (trials, columns, loads). A trial has a pick for each load."""
-        cells = self.products.cells.reshape(-1, *self.pooled.shape)
+    def shares(self, *, part: int = -1, without: int = -1) -> Floats:
+        """(groups, parts): of the pooled model, less a part in time or a group."""
+        weights = self.weights * (np.arange(len(self.weights)) != without)
+        return np.outer(weights, np.arange(self.parts) != part)
 
-        def solve(shares: Floats) -> Floats:
-            reduced = self.reduce(pooled(cells, shares.ravel()))
-            return np.array([reduced.solve(trial) for trial in trials])
-
-        return list(in_parallel(solve, folds))
+    def gram(self, shares: Floats) -> Floats:
+        cells = self.products.cells
+        return pooled(cells.reshape(-1, *cells.shape[2:]), shares.ravel())
 
     def reduce(self, gram: Floats) -> Reduced:
-        return Reduced.of(gram, self.products.regressors.ends[0], self.ridge)
+        return Reduced.of(gram, self.ridges)
 
-    def shares(
-        self, *, part: int = -1, without: int = -1, own: int = -1, shrinkage: float = 1
-    ) -> Floats:
-        """Of the pooled model without a part or a group, or of a group's `own` model."""
-        groups = np.arange(len(self.weights))
-        weights = self.weights * (groups != without) * (shrinkage + len(groups) * (groups == own))
-        return np.outer(weights, np.arange(self.parts) != part)
+    def local(self, own: Floats, group: int, shrinkage: float, part: int = -1) -> Floats:
+        """The products for a model of its `own` rows, in that group, without a part in time.
+
+        Beside a share of all rows it has one of their means, which keeps the models' levels alike.
+        """
+        shares = self.shares(part=part).ravel()
+        means = self.products.cells[:, :, 0].reshape(len(shares), -1)
+        levels = (means.T * (shares / shares.sum()).astype(means.dtype)) @ means
+        weight = self.weights[group] * len(self.weights)
+        gram = weight * own + shrinkage * self._pooled[part] + _LEVELS * levels
+        return np.asarray(gram / (weight + shrinkage))
+
+    @cached_property
+    def _pooled(self) -> list[Floats]:
+        """Without each part in time, then whole."""
+        return [*(self.gram(self.shares(part=part)) for part in range(self.parts)), self.pooled]
+
+    def solved(self, grams: Callable[[int], Floats], count: int, picks: Sequence[Pick]) -> Floats:
+        """(count, columns, loads), from that many products."""
+        each = in_parallel(lambda index: self.reduce(grams(index)).solve(picks), range(count))
+        return np.array(list(each))
 
     def seen_errors(self, seen: Floats, likeness: Floats) -> Floats:
         """(groups, loads), as logs, from seen: (parts, groups, columns, loads)."""

@@ -15,6 +15,9 @@ from .greedy import LEAST_ERROR, Indices
 
 _MOST_ATTEMPTS = 20
 _NEGLIGIBLE = 0.1
+_EVENING = 0.25
+"""The power of its squared error by which a condition is weighed down. At 1 the rough ones, which
+do the damage, would hardly count."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +46,20 @@ class Reduced:
     left: Floats
 
     @classmethod
-    def of(cls, gram: Floats, linear: int, ridge: float) -> "Reduced":
-        root = _root(gram[:linear, :linear].astype(np.float64), np.full(linear, ridge))
+    def of(cls, gram: Floats, ridges: Floats) -> "Reduced":
+        """ridges: one for each linear column."""
+        linear = len(ridges)
+        root = root_of(gram[:linear, :linear].astype(np.float64), ridges)
         explained = solve_triangular(root, gram[linear:, :linear].T, lower=True, check_finite=False)
         return cls(root, explained, gram[linear:, linear:] - explained.T @ explained)
+
+    def left_of(self, grams: Floats) -> Floats:
+        """`left` of other rows, (grams, size, size), under the linear weights of these."""
+        linear = len(self.root)
+        weights = solve_triangular(self.root.T, self.explained, check_finite=False)
+        weights = weights.astype(grams.dtype)
+        half = weights.T @ (grams[:, :linear, linear:] - grams[:, :linear, :linear] @ weights / 2)
+        return np.asarray(grams[:, linear:, linear:] - half - half.swapaxes(1, 2))
 
     def solve(self, picks: Sequence[Pick]) -> Floats:
         """(columns, loads)."""
@@ -55,7 +68,7 @@ class Reduced:
         for load, pick in enumerate(picks):
             if len(pick.columns):
                 rows = self.left[pick.columns]
-                root = _root(rows.take(pick.columns, 1), pick.penalties)
+                root = root_of(rows.take(pick.columns, 1), pick.penalties)
                 weights[pick.columns, load] = cho_solve(
                     (root.T, False), rows[:, further + load], check_finite=False
                 )
@@ -64,7 +77,7 @@ class Reduced:
         return np.vstack([linear, weights])
 
 
-def _root(gram: Floats, penalties: Floats) -> Floats:
+def root_of(gram: Floats, penalties: Floats) -> Floats:
     """It changes `gram`. Rounding can leave dependent columns short of positive definite."""
     for attempt in range(_MOST_ATTEMPTS):
         np.einsum("ii->i", gram)[:] += np.maximum(penalties, 1e-13 * 10**attempt)
@@ -94,6 +107,6 @@ def log_errors(errors: Floats) -> Floats:
 
 
 def condition_weights(errors: Floats) -> Floats:
-    """(conditions,), summing to 1: each by the inverse of its RMS error, averaged over loads."""
-    weights = np.exp(-log_errors(errors).mean(axis=1) / 2)
+    """(conditions,), summing to 1: from the squared errors, (conditions, loads)."""
+    weights = np.exp(-log_errors(errors).mean(axis=1) * _EVENING)
     return np.asarray(weights / weights.sum())

@@ -25,9 +25,9 @@ _RIDGE = 1e-4
 _PENALTY = 1e-3
 _TERMS_FOR_ONE_LOAD = 40
 _TERMS_A_FURTHER_LOAD = 8
-_MOST_TERMS = 120
+_MOST_TERMS = 96
 _ROUNDS = 4
-_USUAL_KURTOSIS = 30
+_USUAL_KURTOSIS = 10
 _RARITY = 0.5
 _SHORTLIST = 200
 
@@ -52,11 +52,10 @@ def screen(
     samples = sum(each.inputs.shape[1] for each in recordings)
     carried = list(in_parallel(lambda each: carried_by(each, carriers), recordings))
     thinned = np.s_[:, :: -(-samples // _MOST_FOR_QUANTILES)]
-    terms = propose_terms(
-        {c: np.hstack([e[c][thinned] for e in carried]) for c in carried[0]},
-        carriers.rate_rms,
-        samples,
-    )
+    some = {
+        carrier: np.hstack([each[carrier][thinned] for each in carried]) for carrier in carried[0]
+    }
+    terms = propose_terms(some, carriers.rate_rms, samples)
 
     many = is_many(len(carriers.input_rms))
     step = -(-samples // (_MOST_ROWS_OF_MANY_INPUTS if many else _MOST_ROWS))
@@ -82,7 +81,10 @@ def screen(
     means[:, len(base) + len(loads) :] /= sizes
     powers = np.square(offered[1 :: len(shifts)])
     kurtoses = np.einsum("tr,tr->t", powers, powers) * powers.shape[1]
-    rarities = np.maximum(kurtoses / _USUAL_KURTOSIS, 1) ** _RARITY
+    # A manoeuvre is rare too, but it is there on purpose, and shows in an input's slow part.
+    slow = np.minimum(some["slow"].var(axis=1) / np.maximum(some["level"].var(axis=1), 1e-12), 1)
+    shocks = np.array([1 - max(slow[each.input] for each in term) for term in terms])
+    rarities = np.maximum(kurtoses / _USUAL_KURTOSIS, 1) ** (_RARITY * shocks)
 
     most = min(_TERMS_FOR_ONE_LOAD + _TERMS_A_FURTHER_LOAD * (len(loads) - 1), _MOST_TERMS)
     chosen = _chosen(base, loads, offered.reshape(len(terms), len(shifts), -1), rarities, most)

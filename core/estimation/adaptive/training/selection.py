@@ -23,9 +23,12 @@ def offers_of(regressors: Regressors) -> tuple[Indices, Indices]:
     return of_fine, of_terms + fine - linear
 
 
-def picked(left: Floats, offers: Sequence[Indices], rarities: Floats, load: int, rows: int) -> Pick:
-    """left: as `Reduced` has it, with the load at that index. Its ridges are those of a load
-    that is sure of nothing: each the error that remains, over the share that its set took off.
+def picked(
+    left: Floats, offers: Sequence[Indices], rarities: Floats, load: int, rows: int
+) -> list[Pick]:
+    """One for each set, in the order taken. left: as `Reduced` has it, the load at that index.
+
+    A set's ridge is the error that remains over the share of the error that it took off.
     """
     greedy = Greedy(left, offers, np.array([load]), _PENALTY * min(100 * left[load, load], 1))
     chance = np.array([_LEAST_GAIN + _CHANCE * len(each) / rows for each in greedy.sets])
@@ -38,20 +41,16 @@ def picked(left: Floats, offers: Sequence[Indices], rarities: Floats, load: int,
             break
         gains.append(offered[best])
         greedy.take(best)
-    if not gains:
-        return NOTHING
-    sets = [greedy.sets[each] for each in greedy.taken]
-    penalties = np.repeat(greedy.errors[0] / np.array(gains), [len(each) for each in sets])
-    return Pick(np.concatenate(sets), penalties)
+    sets = zip((greedy.sets[each] for each in greedy.taken), gains, strict=True)
+    return [Pick(each, np.full(len(each), greedy.errors[0] / gain)) for each, gain in sets]
 
 
 def joined(picks: Sequence[Pick]) -> Pick:
-    """Every column that any has, with the least of its ridges."""
-    penalties = np.concatenate([pick.penalties for pick in picks])
-    by_ridge = np.argsort(penalties, kind="stable")
-    columns = np.concatenate([pick.columns for pick in picks])[by_ridge]
+    """Every column that any has, in their order, with the ridge of the first that has it."""
+    columns = np.concatenate([pick.columns for pick in (NOTHING, *picks)])
+    penalties = np.concatenate([pick.penalties for pick in (NOTHING, *picks)])
     first = np.sort(np.unique(columns, return_index=True)[1])
-    return Pick(columns[first], penalties[by_ridge][first])
+    return Pick(columns[first], penalties[first])
 
 
 def within(pick: Pick, columns: int) -> Pick:
