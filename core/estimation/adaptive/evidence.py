@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import softmax
 
 from ...numerics.autoregression import ORDER, fit_autoregression
-from ...numerics.filter_bank import SPAN
+from ...numerics.filter_bank import SPAN, frames_of
 from ...numerics.inputs import Inputs
 from ...numerics.sums import lagged_sums, total
 from ...progress import Progress, silent
@@ -23,7 +23,8 @@ _LEVEL_SPREAD = 0.25
 _LEAST_SECONDS = 1.0
 _CROSSFADE_SECONDS = 0.25
 _ROWS_A_PARAMETER = 5
-_LAGGED_ROWS = 1024
+_LAGGED_ROWS = 256
+_FILTERED_AT_ONCE = 32
 _LEAST_RATE = 128
 _MOST_STRIDE = 3
 _LEAST_ROWS = 100
@@ -156,8 +157,13 @@ def _low_pass(stride: int) -> Floats:
 
 
 def _filtered(block: Floats, taps: Floats) -> Floats:
-    """(channels, samples − taps + 1)."""
-    return np.array([np.convolve(row, taps.astype(row.dtype), "valid") for row in block])
+    """(channels, samples − taps + 1). A product with a banded matrix beats a convolution."""
+    samples, size = block.shape[1] - len(taps) + 1, _FILTERED_AT_ONCE + len(taps) - 1
+    banded = np.zeros((size, _FILTERED_AT_ONCE), block.dtype)
+    outputs = np.arange(_FILTERED_AT_ONCE)
+    banded[outputs + np.arange(len(taps))[:, None], outputs] = taps[::-1, None]
+    frames = frames_of(block, size, len(taps) - 1).reshape(-1, size)
+    return np.asarray((frames @ banded).reshape(len(block), -1)[:, :samples])
 
 
 def fit_evidence(recordings: Sequence[Recording], setup: Setup, input_rms: Floats) -> Evidence:

@@ -28,7 +28,7 @@ _BEARABLE = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """shrinkages: (loads,), the pooled rows' share beside a condition's own; infinite for one model.
+    """shrinkages: (loads,), the pooled rows' share beside a condition's own; infinite if all.
 
     seen: (parts, groups, columns, loads), the models with each part in time held out.
     """
