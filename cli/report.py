@@ -113,6 +113,10 @@ class Acceptance:
     peak_error: Annotated[
         float | None, flag("--peak-error", "PERCENT", "The peak error that passes. Default: 10.")
     ] = None
+    mean_error: Annotated[
+        float | None,
+        flag("--mean-error", "PERCENT", "The error of the mean that passes. Default: 5."),
+    ] = None
 
     def limits(self) -> "Limits":
         from core.evaluation.limits import Limits
@@ -139,9 +143,16 @@ def report(
     reading: Reading,
     window: Window = 1.0,
     static: Static = None,
+    offsets: Annotated[
+        list[str] | None, flag("--offset", "CH=VALUE", "An input's reading at rest.")
+    ] = None,
     repeats: Annotated[
         list[str] | None,
-        flag("--repeats", "RUN=N", "How often the test schedule drives a run. Default: once."),
+        flag(
+            "--repeats",
+            "RUN=N",
+            "How often the test schedule drives the runs that match. Default: 1.",
+        ),
     ] = None,
     cycles: Annotated[
         float, typer.Option(metavar="N", help="The cycles of the damage-equivalent load.")
@@ -157,6 +168,7 @@ def report(
     from core.estimation.model_file import load_model
     from core.evaluation.comparison.contenders import source_runs
     from core.files import file_hash
+    from core.fleet.designing import DesignSettings
     from core.fleet.sources import absolute, open_sources, protect_inputs
     from core.reports.brief import Brief, NamedModel
     from core.reports.describing import describe
@@ -176,6 +188,7 @@ def report(
         model.window_samples(window)  # A bad window is refused once, not once for each run.
     at_rest = model.static_loads(numbers(static, "--static"))
     steps, times = sensors.preparation(model.plan.channels), numbers(repeats, "--repeats")
+    estimating = DesignSettings(window, at_rest, steps, offsets=numbers(offsets, "--offset"))
     options, earlier = reading.options(), [absolute(output) for output in outputs]
     with open_sources(runs, options, ignore=earlier) as sources, progress_bar() as progress:
         given = [model_file, *files.values(), *filter(None, [contents.template])]
@@ -184,12 +197,13 @@ def report(
             model=model,
             model_name=model_file.name,
             model_sha256=file_hash(model_file),
-            entries=file_entries(model, sources, window, at_rest, steps, times, patterns, models),
+            entries=file_entries(model, sources, estimating, times, patterns, models),
             offline=partial(source_runs, model, options),
             limits=acceptance.limits(),
             cycles=cycles,
             preparation=steps or Preparation(),
             reading=options,
+            offsets=estimating.offsets,
             state_models=models,
         )
         study = make_study(brief, "comparison" in settings.sections, part(progress, 0.0, 0.5))

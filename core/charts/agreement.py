@@ -8,7 +8,7 @@ import numpy as np
 from ..evaluation.design.loads import DesignLoads
 from ..evaluation.limits import Limits, within
 from ..evaluation.uses import Answer, LoadUses, Use, checked_runs
-from ..palette import ACCENT, BAD, CAUTION, GOOD
+from ..palette import ACCENT, BAD, CAUTION, GOOD, NEUTRAL
 from ..wording import percent, ratio_text, typeset
 from .chart import Axis, Chart, Panel, categories, grid
 from .damage import ratio_scale
@@ -24,6 +24,12 @@ _RATIOS, _PEAK_ERRORS, _FITS = (0.05, 20.0), (-100.0, 100.0), (0.0, 100.0)
 _MOST_LABELLED = 12
 _SHARES = (0.01, 100.0)
 """In %. A run that does less of the damage is drawn at the edge."""
+_FAINT = 1.0
+_RUNS: tuple[tuple[str, str, Marker, int], ...] = (
+    (f"Under {_FAINT:g} % of the damage", NEUTRAL, "dot", 5),
+    ("Within the limit", ACCENT, "dot", 9),
+    ("Beyond it", BAD, "cross", 10),
+)
 
 
 def agreement_chart(loads: Sequence[LoadUses], limits: Limits) -> Chart:
@@ -81,14 +87,18 @@ def runs_by_damage(design: DesignLoads, targets: Sequence[str]) -> Chart:
         axis, zones = ratio_scale(y.tolist(), design.limits)
         layers: list[Layer] = list(zones)
         passes = np.array([within(ratio, design.limits.acceptable) for ratio in ratios], bool)
-        for chosen, colour, name in ((passes, ACCENT, "Run"), (~passes, BAD, "Run off in damage")):
+        faint = x < _FAINT
+        kinds = (faint, ~faint & passes, ~faint & ~passes)
+        for chosen, (name, colour, marker, size) in zip(kinds, _RUNS, strict=True):
             labels = [
                 f"{run.name}: {percent(run.share, 1)}, ratio {ratio_text(run.damage_ratio)}"
                 for run, kept in zip(runs, chosen, strict=True)
                 if kept
             ]
-            marker: Marker = "dot" if colour == ACCENT else "cross"
-            layers.append(Points(x[chosen], y[chosen], colour, name, labels, (), marker, 7, 0.8))
+            if labels:
+                layers.append(
+                    Points(x[chosen], y[chosen], colour, name, labels, (), marker, size, 0.8)
+                )
         shares = Axis("Share of the damage", "%", True, (0.7 * _SHARES[0], 1.4 * _SHARES[1]))
         panels.append(Panel(shares, axis, layers, target))
     return grid("Each run's damage ratio against its share of the damage", panels, 3, 0.85)

@@ -24,8 +24,6 @@ _BELOW = 0.36
 """Bands and measured peaks lie under the bar, so that no figure beside it is taken for theirs."""
 _LEAST_SHARE = 0.005
 _MOST_WIDE_CELLS = 12
-_APART = 0.14
-"""Of a panel's width: room for a figure between an estimated and a measured peak."""
 _DOUBTS = (("check", CAUTION, "Peak to check"), ("unreliable", BAD, "Unreliable peak"))
 
 
@@ -77,22 +75,10 @@ def _peak_panel(loads: Sequence[DesignLoad], link: Link | None) -> Panel:
                 )
             )
     reach = []
-    ends = [x for _, p in peaks for x in (p.value, p.measured) if x is not None]
     for i, peak in peaks:
-        outer = max if peak.kind == "max" else min
-        own_end = outer(x for x in (peak.value, peak.low, peak.high) if x is not None)
-        reach.append(own_end if peak.measured is None else outer(own_end, peak.measured))
-        # A figure must not stand beside a measured peak that is far from it.
-        apart = abs(reach[-1] - own_end) > _APART * np.ptp(ends)
-        labels = (
-            [(own_end, peak.value), (reach[-1], peak.measured)]
-            if apart
-            else [(reach[-1], peak.value)]
-        )
-        layers += [
-            Note(at, i, typeset(number(value)), side="right" if outer is max else "left")
-            for at, value in labels
-        ]
+        reach += [x for x in (peak.value, peak.low, peak.high, peak.measured) if x is not None]
+        text = f"\N{NO-BREAK SPACE}{typeset(number(peak.value))}\N{NO-BREAK SPACE}"
+        layers.append(Note(peak.value, i, text, side="right" if peak.kind == "max" else "left"))
     margin = 0.2 * (max(reach) - min(reach)) or 1.0
     x = Axis(
         (quantity(unit) or "load").capitalize(),

@@ -131,6 +131,10 @@ def _uses(design: DesignLoads, load: DesignLoad) -> LoadUses:
         other if other and ANSWERS.index(other.answer) > ANSWERS.index(use.answer) else use
         for use, other in zip(shown, told, strict=True)
     )
+    # A history that lacks the damage or the peaks would not load a part as the road does.
+    if histories.answer == "yes" and (fatigue.answer != "yes" or peaks.answer == "no"):
+        fault = "peaks are off" if fatigue.answer == "yes" else "damage is off"
+        histories = Use("care", fault, histories.measured)
     return LoadUses(load.target, peaks, fatigue, histories, load.damage_ratio, errors, fit)
 
 
@@ -158,7 +162,7 @@ def _fatigue(ratio: float, runs: Sequence[CheckedRun], limits: Limits) -> Use:
     if not within(ratio, limits.acceptable):
         return Use("care" if within(ratio, (low / 2, 2 * high)) else "no", figure, True)
     if share_within(runs, limits) < _MOSTLY:
-        return Use("care", "errors cancel", True)
+        return Use("care", f"{figure} but uneven", True)
     return Use("yes", figure, True)
 
 

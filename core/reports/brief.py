@@ -50,7 +50,7 @@ class Brief:
     """offline: loads those of the model's own runs that can still be had.
 
     cycles: of the damage-equivalent load.
-    preparation, reading: what the user said about every run, beyond what the model holds.
+    preparation, reading, offsets: what the user said about every run, beyond what the model holds.
     state_models: state → the model that estimates its runs, where that is not `model`.
     layout: of the loads; by default read from their names.
     colours: of the conditions, where the pages have given them one.
@@ -65,6 +65,7 @@ class Brief:
     cycles: float = EQUIVALENT_CYCLES
     preparation: Preparation = field(default_factory=Preparation)
     reading: ReadOptions = field(default_factory=ReadOptions)
+    offsets: Mapping[str, float] = field(default_factory=dict)
     state_models: Mapping[str, NamedModel] = field(default_factory=dict)
     layout: Layout | None = None
     colours: Mapping[str, str] = field(default_factory=dict)

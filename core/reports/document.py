@@ -139,7 +139,7 @@ def rewritten(part: _Part, change: Callable[[str], str]) -> _Part:
     """A copy of a report, or of any part of one, with `change` applied to every string."""
     if isinstance(part, str):
         return cast(_Part, change(part))
-    if isinstance(part, tuple | list):
+    if isinstance(part, tuple | list) and not (part and isinstance(part[0], float)):
         return cast(_Part, tuple(rewritten(item, change) for item in part))
     if is_dataclass(part):
         changes = {f.name: rewritten(getattr(part, f.name), change) for f in fields(part)}

@@ -7,9 +7,8 @@ from ..errors import WheelforceError
 from ..estimation.model import Model
 from ..export import safe_stem
 from ..files import file_hash
-from ..fleet.designing import planned_repeats
+from ..fleet.designing import DesignSettings, planned_repeats
 from ..fleet.sources import Source, matches
-from ..signals.preparation import Preparation
 from ..wording import listing
 from .brief import Entry, NamedModel
 
@@ -19,9 +18,7 @@ FIRST_STATE = "Base"
 def file_entries(
     model: Model,
     sources: Sequence[Source],
-    window: float,
-    static: Mapping[str, float],
-    preparation: Preparation | None,
+    settings: DesignSettings,
     repeats: Mapping[str, float],
     states: Sequence[tuple[str, str]] = (),
     state_models: Mapping[str, NamedModel] | None = None,
@@ -29,7 +26,7 @@ def file_entries(
     """repeats: a pattern for runs → how often the test schedule drives them, if not once.
 
     states: (state, pattern); the first pattern that matches a run decides.
-    static: for the runs that `model` estimates; a state's own model has its own.
+    settings: a state's own model keeps its own static loads.
     """
     state_models = state_models or {}
     for state, pattern in states:
@@ -51,14 +48,18 @@ def file_entries(
     for source in sources:
         state = next((name for name, pattern in states if matches(source, pattern)), "")
         chosen = state_models[state].model if state in state_models else model
-        at_rest = static if chosen is model else None
+        at_rest = settings.static if chosen is model else None
         entries.append(
             Entry(
                 # A source's own name is fit for a file. A report can show the stem as typed.
                 name=source.stem if source.name == safe_stem(source.stem) else source.name,
                 run=source.read,
                 estimate=partial(
-                    chosen.estimate, window=window, static=at_rest, preparation=preparation
+                    chosen.estimate,
+                    window=settings.window,
+                    static=at_rest,
+                    offsets=settings.offsets,
+                    preparation=settings.preparation,
                 ),
                 files=partial(_hashes, source),
                 repeats=times[source.name],

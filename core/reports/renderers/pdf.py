@@ -19,7 +19,7 @@ from .pictures.drawing import draw
 _TEXT_WIDTH = 174 / 25.4
 _ROW_HEIGHT = 1.8
 _MOST_COLUMNS = 3
-_TABLE_POINTS = (8.0, 7.4, 6.8)
+_TABLE_POINTS = (8.0, 7.4, 6.9, 6.4)
 _LINE = 0.165
 _FIRST_PAGE_ROOM = 7.3
 """Inches for the picture, the table's rows and the lines of text on the first page."""
@@ -109,7 +109,7 @@ def _topic(topic: Topic, images: Iterator[str]) -> dict[str, Any]:
         if isinstance(body, Chart):
             data["chart"] = next(images)
         elif isinstance(body, Table):
-            fitting = (points for points in _TABLE_POINTS if words_fit(body, _ems(points) - 3))
+            fitting = (points for points in _TABLE_POINTS if words_fit(body, _ems(points)))
             points = next(fitting, _TABLE_POINTS[-1])
             widths = column_widths(body, _ems(points))
             data["table"] = asdict(body) | {"widths": widths, "points": points}

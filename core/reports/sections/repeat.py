@@ -28,6 +28,7 @@ def settings_of(study: Study) -> dict[str, str]:
         },
         "Window": _per_run(study, _window),
         "Static loads": _per_run(study, lambda review: _static(review, study)),
+        "Readings at rest": ", ".join(f"{name} {zero:g}" for name, zero in brief.offsets.items()),
         "Limits": str(brief.limits),
         **brief.preparation.described,
         "Reading": ", ".join(
@@ -48,6 +49,12 @@ def topics(study: Study) -> list[Topic]:
     found = [Topic("Version and settings", lead, facts(settings_of(study)))]
     changed: list[list[str | Cell]] = [
         [review.entry.name, step] for review in study.reviews for step in review.entry.steps
+    ]
+    changed += [
+        [review.entry.name, finding.message]
+        for review in study.reviews
+        for finding in review.remarks
+        if finding.kind == "repair"
     ]
     if changed:
         found.append(Topic("Changes made to runs", "", table(["Run", "Change"], changed)))

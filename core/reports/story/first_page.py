@@ -50,7 +50,7 @@ def _outcome(study: Study, usable: str) -> str:
     fatigue = [target for target, load in uses.items() if load.fatigue.answer == "yes"]
     peaks = [target for target, load in uses.items() if load.peaks.answer == "yes"]
     rest = [target for target in uses if target not in (*fatigue, *peaks)]
-    care = [t for t in rest if "care" in (uses[t].fatigue.answer, uses[t].peaks.answer)]
+    care = [t for t in rest if uses[t].fatigue.answer == uses[t].peaks.answer == "care"]
     poor = [target for target in rest if target not in care]
 
     def name(targets: list[str], counted: bool) -> str:
@@ -79,7 +79,7 @@ def _tone(study: Study) -> Tone:
     if not _validated(study):
         return "warn"
     if all(load.peaks.answer != "yes" and load.fatigue.answer != "yes" for load in loads):
-        return "bad" if any(load.fatigue.answer == "no" for load in loads) else "warn"
+        return "bad" if any("no" in (e.fatigue.answer, e.peaks.answer) for e in loads) else "warn"
     unreliable = any(review.verdict.status == "unreliable" for review in study.reviews)
     if study.changes or study.left_out or unreliable or not all(e.for_design for e in loads):
         return "warn"

@@ -8,7 +8,7 @@ from ...evaluation.design.loads import DesignLoad
 from ...evaluation.design.peaks import PeakCase
 from ...evaluation.design.planes import Plane
 from ...evaluation.design.tables import case_table, corner_name, direction_table
-from ...wording import listing, ratio_text, shortened, typeset
+from ...wording import fixed, listing, ratio_text, shortened, typeset
 from ..document import Cell, Table, Topic, table
 from ..sections.common import STATUS_TONES, in_groups
 from ..study import MOST_LOADS, Study
@@ -73,6 +73,7 @@ def _peak_cases(study: Study, targets: Sequence[str], one_of_several: bool) -> T
 def _peak_lead(study: Study, targets: Sequence[str]) -> str:
     peaks = [peak for peak in study.design.peaks if peak.load in targets]
     lead = "Each row is one instant: a load's maximum or minimum, and the others at that time."
+    lead += " The band is 90 %." * any(peak.low is not None for peak in peaks)
     if any(peak.disagrees for peak in peaks):
         lead += " “Differs”: the transducer disagrees on that peak, or on the load in its run."
     return lead + caution(study, targets, "peaks")
@@ -81,6 +82,7 @@ def _peak_lead(study: Study, targets: Sequence[str]) -> str:
 def _peak_table(study: Study, targets: Sequence[str]) -> Table:
     cases = case_table(study.design, targets)
     titles = [column.title for column in cases.columns]
+    band = titles.index("90 % band") if "90 % band" in titles else 0
     verdict, run = len(titles) - 3, len(titles) - 2
     loads = [study.design.loads[target] for target in targets]
     peaks = [peak for load in loads for peak in (load.highest, load.lowest)]
@@ -91,8 +93,11 @@ def _peak_table(study: Study, targets: Sequence[str]) -> Table:
         row[1 + place // 2] = Cell(figures[place // 2], "neutral")
         word = "Differs" if peak.disagrees and peak.status != "unreliable" else peak.word
         row[verdict], row[run] = Cell(word, STATUS_TONES[peak.status]), shortened(peak.run, 24)
+        if band and peak.low is not None and peak.high is not None:
+            decimals = len(figures[place // 2].partition(".")[2])
+            row[band] = f"±{fixed((peak.high - peak.low) / 2, decimals)}"
         rows.append(row)
-    header = [column.heading for column in cases.columns]
+    header = ["Band" if place == band > 0 else c.heading for place, c in enumerate(cases.columns)]
     return table(header, rows, (*range(1, verdict), run + 1))
 
 
@@ -111,7 +116,8 @@ def _envelopes(study: Study, planes: Sequence[Plane]) -> Topic:
     if measured := plane.measured_envelope:
         side = 1 if plane.envelope.x[at] > 0 else -1
         furthest = amount(side * float((side * measured.x).max()), plane.unit)
-        message += f"; the transducer has up to {furthest}"
+        if study.uses[plane.x].peaks.answer != "yes":
+            message += f"; the transducer has up to {furthest}"
     lead = "Every instant of the schedule lies within these outlines: size parts for their corners."
     lead += caution(study, _loads_of(planes), "peaks")
     return Topic("Load envelopes", lead, envelope_chart(study.design, planes), message=message)

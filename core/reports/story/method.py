@@ -15,9 +15,14 @@ METHODS = {
     "load. In each window of a run, the condition that best explains the auxiliary channel "
     "supplies the estimate. This is the method of Zheng, Cai, Xiao, Qiu, Zhang and Li.",
     "adaptive": "Each offline condition has a filter (FIR model) from the sensors, and from "
-    "nonlinear terms of them where those help, to each load. The estimate blends these models by "
-    "how probable each condition is at the time. It builds on the method of Zheng, Cai, Xiao, Qiu, "
-    "Zhang and Li.",
+    "nonlinear terms of them, to each load. The estimate blends these models by how probable each "
+    "condition is at the time. It builds on the method of Zheng, Cai, Xiao, Qiu, Zhang and Li.",
+}
+_LEVELS = {
+    "sensors": "the sensors' own zeros",
+    "standstill": "a standstill",
+    "given zeros": "zeros that were given",
+    "static load": "the static load alone",
 }
 _MOST_KINDS = 5
 
@@ -33,6 +38,7 @@ def topics(study: Study) -> list[Topic]:
         "Model": _model(brief.model_for("")),
         "Other models": " ".join(map(_model, list(others.values())[:2])),
         "Runs": _runs(study),
+        "Levels": _levels(study),
         "Findings": _findings(study),
         "Limits": f"A load passes in a run with {brief.limits}. These are {origin}. "
         "“Care” is within twice a limit.",
@@ -86,9 +92,19 @@ def _runs(study: Study) -> str:
         review.verdict.status == "ok" and bool(review.durability.failing(study.brief.limits))
         for review in reviews
     )
+    if repaired := sum(any(f.kind == "repair" for f in review.findings) for review in reviews):
+        text += f" Repairs were made to {count(repaired, 'run')}; the workbook lists them."
     if overruled:
         text += f" In {overruled} of those rated ok, the transducer disagrees on a load."
     return text
+
+
+def _levels(study: Study) -> str:
+    sources = Counter(review.verdict.level_source for review in study.reviews)
+    if list(sources) == ["static load"]:
+        return "Each load's mean is its static load, so a steady turn or a payload does not show."
+    parts = [f"{_LEVELS[source]} in {count(runs, 'run')}" for source, runs in sources.most_common()]
+    return f"The loads have their true level. It rests on {listing(parts)}."
 
 
 def _findings(study: Study) -> str:

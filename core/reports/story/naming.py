@@ -60,7 +60,8 @@ def times(ratio: float | None) -> str:
 def caution(study: Study, targets: Sequence[str], use: Literal["peaks", "fatigue"]) -> str:
     """A sentence to end a lead with, for a reader who has skipped the first page."""
     poor = [t for t in dict.fromkeys(targets) if getattr(study.uses[t], use).answer == "no"]
-    return f" Do not design to the estimate of {named(study, poor)}." if poor else ""
+    what = {"peaks": "peaks", "fatigue": "damage"}[use]
+    return f" Do not design to the estimated {what} of {named(study, poor)}." if poor else ""
 
 
 def quoted(name: str) -> str:

@@ -3,7 +3,7 @@
 import io
 import math
 import threading
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import matplotlib
 import numpy as np
@@ -66,6 +66,9 @@ def draw(
         matplotlib.rcParams.update({"font.family": _families(typefaces), "font.size": font_size})
         figure = Figure(size, layout=ConstrainedLayoutEngine(wspace=0.05, hspace=0.06))
         _fill(figure, chart, 72 / font_size)
+        # Saving would draw the figure once more, only to lay it out.
+        cast(ConstrainedLayoutEngine, figure.get_layout_engine()).execute(figure)
+        figure.set_layout_engine(None)
         figure.savefig(image, format=format, dpi=170, facecolor="white")
     return image.getvalue()
 

@@ -36,8 +36,8 @@ _WIDTHS = {"thin": 0.075, "normal": 0.14, "heavy": 0.4}
 _WIDEST_THINNED = 0.27
 _MARKERS = {"dot": "o", "ring": "o", "cross": "X", "diamond": "D"}
 _NOTES: dict[str, dict[str, Any]] = {
-    "right": {"ha": "left", "va": "center", "xytext": (0.75, 0)},
-    "left": {"ha": "right", "va": "center", "xytext": (-0.75, 0)},
+    "right": {"ha": "left", "va": "center", "xytext": (0.6, 0)},
+    "left": {"ha": "right", "va": "center", "xytext": (-0.6, 0)},
     "above": {"ha": "center", "va": "bottom", "xytext": (0, 0.4)},
     "below": {"ha": "center", "va": "top", "xytext": (0, -0.4)},
 }

@@ -71,7 +71,12 @@ def test_one_wrong_run_that_does_the_damage_condemns_it_and_is_named():
 
 def test_errors_that_cancel_are_no_yes():
     low, high = rig_run("low", 10, gain=0.5), scaled(rig_run("high", 10, gain=2), 0.5)
-    assert rows(first_page([low, high]), USES)["Fz"]["Fatigue"] == "Care, errors\xa0cancel"
+    assert rows(first_page([low, high]), USES)["Fz"]["Fatigue"] == "Care, 1.00×\xa0but\xa0uneven"
+
+
+def test_a_time_history_is_no_yes_while_its_damage_is_off():
+    row = rows(first_page([rig_run("a", 10, gain=1.2)]), USES)["Fz"]
+    assert row["Time histories"] == "Care, damage\xa0is\xa0off"
 
 
 def test_without_a_transducer_nothing_is_a_plain_yes_or_green():
@@ -93,4 +98,6 @@ def test_a_load_that_the_sensors_cannot_see_is_told_once():
     rewritten(report, lambda text: texts.append(text) or text)
     assert sum("cannot see" in text for text in texts) == 1
     assert "cannot see My" in steps(report)
-    assert topics(report)["Peak load cases"].lead.endswith("Do not design to the estimate of My.")
+    assert topics(report)["Peak load cases"].lead.endswith(
+        "Do not design to the estimated peaks of My."
+    )
