@@ -25,6 +25,7 @@ from .offline.summary import RunSummary, summarise_run
 from .offline.thinning import helpful_inputs
 from .paper.diagnostics import diagnose
 from .paper.family import paper_of
+from .trust.late_loads import late_runs
 from .trust.odd_runs import odd_runs
 
 # With fewer rows for each parameter, noise in the taps adds over a quarter to the squared error.
@@ -109,7 +110,11 @@ def fit_summaries(
     offline = tuple(merged([summary.digest for summary in group]) for group in groups.values())
     for group, digest in zip(groups.values(), offline, strict=True):
         findings += _check_condition(group, digest, plan)
-    findings += [*odd_runs(summaries, plan), *_run_findings(summaries, plan)]
+    findings += [
+        *odd_runs(summaries, plan),
+        *late_runs(summaries, plan),
+        *_run_findings(summaries, plan),
+    ]
     priors = plan.priors_of(conditions)
 
     auxiliary, diagnostics = plan.auxiliary, None

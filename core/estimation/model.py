@@ -32,6 +32,7 @@ from .levels.levelling import Levelling, levelled
 from .levels.zeros import Levels
 from .offline.clipping import without_clipping
 from .offline.digest import Digest
+from .offline.overlap import overlaps_offline
 from .offline.plan import Plan
 from .offline.recording import Estimator, Loads
 from .offline.summary import Source
@@ -40,6 +41,7 @@ from .paper.family import PaperFamily, paper_of
 from .storage.model_layout import MODEL_FILE
 from .stream import Stream
 from .trust.bridges import BRIDGED_KINDS, refill, straight_bridges
+from .trust.late_loads import LATE
 from .trust.monitor import Monitor
 from .trust.odd_runs import ODD_RUN
 from .trust.reference import Reference
@@ -181,7 +183,7 @@ class Model:
 
     @property
     def _doubts(self) -> tuple[Finding, ...]:
-        return tuple(finding for finding in self.findings if finding.kind == ODD_RUN)
+        return tuple(finding for finding in self.findings if finding.kind in (ODD_RUN, LATE))
 
     @property
     def _load_rms(self) -> Floats:
@@ -256,8 +258,6 @@ class Model:
         """
         loads_at_rest = self.static_loads(static)
         lined_up, inputs = self.lined_up(run, preparation)
-        learnt = self.sources + (self.adaptation.sources if self.adaptation else ())
-        fitted_on = any(source.matches(inputs) for source in learnt)
         levelling = self.levelled(inputs, offsets, preparation, self._is_weighed(loads_at_rest))
         size = self.window_samples(window) if window else inputs.samples
         loads = self.estimator.estimate(levelling.inputs, size, progress)
@@ -276,7 +276,7 @@ class Model:
             measured={c.name: c.values for c in lined_up.channels if c.name in self.targets},
             units={name: self.units[name] for name in self.targets},
             static=loads_at_rest,
-            fitted_on=fitted_on,
+            fitted_on=self.was_fitted_on(lined_up, inputs),
             judge=lambda: with_change(
                 judge(self.reference, run, preparation, lined_up, inputs, levelling, values, high),
                 self.witnesses,
@@ -284,6 +284,13 @@ class Model:
                 self.static,
             ),
         )
+
+    def was_fitted_on(self, lined_up: Run, inputs: Inputs) -> bool:
+        """Whether it has learnt from this run or, if the run can be scored, from a part of it."""
+        learnt = self.sources + (self.adaptation.sources if self.adaptation else ())
+        if any(source.matches(inputs) for source in learnt):
+            return True
+        return len(lined_up.channels) > len(self.inputs) and overlaps_offline(inputs, self.offline)
 
     def change_over(self, verdicts: Sequence[Verdict]) -> Change:
         """Whether the vehicle has changed, from the verdicts of runs that this model estimated.

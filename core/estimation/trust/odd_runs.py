@@ -30,7 +30,7 @@ _MAJORITY = 0.75
 
 
 @dataclass(frozen=True, eq=False)
-class _Linear:
+class Linear:
     """One run's equations, and its model: (parameters, targets)."""
 
     summary: RunSummary
@@ -38,7 +38,7 @@ class _Linear:
     taps: Floats
 
     @classmethod
-    def of(cls, summary: RunSummary, plan: Plan) -> "_Linear":
+    def of(cls, summary: RunSummary, plan: Plan) -> "Linear":
         inputs = len(plan.inputs)
         order = min(plan.order, max(_MOST_PARAMETERS // inputs - 1, 0))
         equations = NormalEquations.primary(summary.digest.sums.lowered(order).gram(), inputs)
@@ -46,13 +46,13 @@ class _Linear:
         penalty = np.diag(np.where(powers > 0, _RIDGE * powers, 1.0))
         return cls(summary, equations, np.linalg.solve(equations.matrix + penalty, equations.right))
 
-    def under(self, other: "_Linear") -> tuple[Floats, Floats]:
+    def under(self, other: "Linear") -> tuple[Floats, Floats]:
         """Each load's correlation with the other model's estimate, and its RMS over that one's."""
         own, taps = self.equations, other.taps
         cross, power = (taps * own.right).sum(axis=0), (taps * (own.matrix @ taps)).sum(axis=0)
         return cross / np.sqrt(power * own.energy), np.sqrt(own.energy / power)
 
-    def factors(self, other: "_Linear") -> Floats:
+    def factors(self, other: "Linear") -> Floats:
         """(targets,): how many times the other's its loads are; NaN if the runs are too unlike."""
         with np.errstate(all="ignore"):
             (there, up), (back, down) = self.under(other), other.under(self)
@@ -65,11 +65,11 @@ def odd_runs(summaries: Sequence[RunSummary], plan: Plan) -> Iterator[Finding]:
     """It takes two other runs that are like the odd one, and agree on its factor."""
     if len(summaries) < 3:
         return
-    witnesses = [_Linear.of(summaries[i], plan) for i in evenly(len(summaries), _MOST_WITNESSES)]
+    witnesses = [Linear.of(summaries[i], plan) for i in evenly(len(summaries), _MOST_WITNESSES)]
     for summary in summaries:
         own = summary.source.condition
         others = [witness for witness in witnesses if witness.summary is not summary]
-        table = np.array(list(map(_Linear.of(summary, plan).factors, others)))
+        table = np.array(list(map(Linear.of(summary, plan).factors, others)))
         for target, factors in zip(plan.targets, table.T, strict=True):
             agreeing = _agreeing(factors)
             conditions = {others[i].summary.source.condition for i in agreeing}

@@ -21,6 +21,7 @@ from ..adaptation.noticing.hearing import evidence_of
 from ..estimate import LoadVerdict, Stretch, Verdict
 from ..levels.levelling import Levelling
 from .grading import graded, gravest_first, lowered, run_status, status_of
+from .late_loads import late_in_estimate
 from .monitor import Frames
 from .reference import Reference
 from .sensor_findings import correction_for, fault_finding
@@ -104,13 +105,21 @@ def judge(
         loads = {t: lowered(load, status_of(told), told[0].message) for t, load in loads.items()}
     return Verdict(
         run_status(loads),
-        gravest_first((*told, *rough)),
+        gravest_first((*told, *rough, *_late(reference, lined_up, values))),
         tuple(sorted(stretches, key=lambda stretch: stretch.start)),
         correction_for(faults, reference.plan, run, applied),
         loads,
         level_source=levelling.source,
         evidence=evidence,
     )
+
+
+def _late(reference: Reference, lined_up: Run, values: Mapping[str, Floats]) -> Iterator[Finding]:
+    """It explains low scores, and leaves the status alone: the estimate itself is as good."""
+    measured = {c.name: c.values for c in lined_up.channels if c.name in values}
+    fits = np.nan_to_num(reference.held_out_fit).mean(axis=0).tolist()
+    known = dict(zip(reference.plan.targets, fits, strict=True))
+    return late_in_estimate(measured, values, known, reference.plan.rate)
 
 
 def _data_findings(

@@ -54,7 +54,7 @@ def compare_run(
     paper = contest.paper
     lined_up, inputs = paper.lined_up(run, preparation)
     measured = {c.name: c.values for c in lined_up.channels if c.name in paper.targets}
-    fitted_on = any(source.matches(inputs) for source in paper.sources)
+    fitted_on = paper.was_fitted_on(lined_up, inputs)
     result = RunComparison(run.name, run.condition or run.name, "", fitted_on, {}, {})
 
     def scores(values: Mapping[str, Floats]) -> dict[str, float]:
