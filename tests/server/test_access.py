@@ -10,11 +10,13 @@ from dash import Input, Output
 
 from app import create_app
 from core.workspace import Workspace
-from pages.context import viewer_safe
+from core.workspace.recordings import cuts, merges
+from pages.context import Context, viewer_safe
 from pages.shell.table import PAGES
 from server.running import logging_to
 from server.settings import Settings
-from tests.core.workspace.making import files_below
+from tests.core.signals.small_day import write_loggers
+from tests.core.workspace.making import add, done, files_below
 from tests.server.using import EDITOR_TOKEN, HTML, VIEWER_TOKEN, act, call, draw
 
 PUBLIC = {"/health", "/sign-in", "/sign-in/link.js", "/sign-out"}
@@ -181,3 +183,39 @@ def test_other_users_of_the_machine_get_nothing_from_a_folder_that_is_open_to_th
         # The cache's entries are closed one by one.
         assert open_to_all <= {"pending", "spare-room.bin", "view-cache", "workspace.lock"}
         assert not any(p.stat().st_mode & 0o007 for p in (tmp_path / "view-cache").iterdir())
+
+
+def test_a_viewer_sees_a_merged_and_cut_day_and_is_refused_every_action(
+    team_app, workspace, tmp_path
+):
+    campaign = workspace.campaigns.create("Day")
+    runs = merges.by_inputs(add(workspace, campaign, *write_loggers(tmp_path)))
+    ids = [run.id for run in runs]
+    done(workspace, merges.start_match(workspace, ids))
+    viewer, editor = signed_in(team_app, VIEWER_TOKEN), signed_in(team_app, EDITOR_TOKEN)
+    assert "Wheel acc of transducer" in json.dumps(draw(viewer, "merge", campaign=campaign.id))
+    (day,) = done(workspace, merges.start_merge(workspace, ids, "day")).outputs
+    gates = act(
+        editor, campaign.id, "add_gates", run=day, start="10", stop="18", condition="blocks"
+    )
+    assert workspace.jobs.wait(gates["job"]).state == "done"
+    done(workspace, cuts.start_cut(workspace, day))
+    before = stored(workspace)
+    for colour in ("speed", "condition", "damage"):
+        drawn = json.dumps(draw(viewer, "cut", campaign=campaign.id, colour=colour))
+        assert "Cut into 2 runs" in drawn and "Track of day" in drawn and "add_stretch" not in drawn
+    address = f"/download/views/gates?campaign={campaign.id}"
+    assert b"\nblocks,52." in viewer.get(address).data
+    nobody = team_app.server.test_client()
+    assert nobody.get(address).status_code == 401
+    context = Context(workspace, lambda key, compute: compute(), lambda: False, lambda: "")
+    for page in PAGES.values():
+        page.module.register(team_app, context)
+    assert {"merge_runs", "cut_recording", "undo_cut", "add_gates"} < set(context.actions)
+    for action in context.actions:
+        asked = {"action": action, "values": {"run": [day], "rows": ids}}
+        statuses = [
+            call(c, "action", ["outcome.data"], **asked).status_code for c in (nobody, viewer)
+        ]
+        assert statuses == [401, 403], action
+    assert stored(workspace) == before

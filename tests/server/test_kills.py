@@ -1,7 +1,11 @@
-"""The real server is killed 50 times at work, and its workspace is inspected after each kill."""
+"""The real server is killed 50 times at work, and its workspace is inspected after each kill.
+
+WHEELFORCE_KILLS=1000 in the environment makes it a long run.
+"""
 
 import hashlib
 import multiprocessing
+import os
 import random
 import re
 import sys
@@ -17,9 +21,10 @@ from cli.main import main
 from core.workspace import Workspace
 from core.workspace.storage.records import Job
 from tests.core.workspace.making import add, done, samples, write
+from tests.server.killed_day import DAY_WORK, Day
 from tests.server.using import Remote, act, drop, eventually, start_fit
 
-KILLS = 50
+KILLS = int(os.environ.get("WHEELFORCE_KILLS", "50"))
 LENGTH = 16_384
 WORK = (
     "unfinished upload",
@@ -28,6 +33,7 @@ WORK = (
     "deletion",
     "repair",
     "repair taken back",
+    *DAY_WORK,
 )
 
 
@@ -86,7 +92,7 @@ def inspect(workspace, ledger, seen):
     )
     seen["deletion"] = len(ledger.deleted)
     seen["unfinished upload"] += any((workspace.root / "uploads").glob("*.part"))
-    jobs = workspace.jobs.all()
+    jobs = workspace.jobs.all(ledger.campaign)
     assert {*ledger.imports, *ledger.fits, *ledger.repairs} <= {job.id for job in jobs}
     for job in jobs:
         assert job.state in ("done", "interrupted"), job.error
@@ -94,7 +100,7 @@ def inspect(workspace, ledger, seen):
         assert set(job.outputs) <= {*workspace.catalogue.records, *ledger.perhaps_deleted}
     named = {record.folder for record in workspace.catalogue.records.values()} - {""}
     assert {folder.name for folder in (workspace.root / "data").iterdir()} == named
-    check_contents(workspace)
+    check_contents(workspace, ledger.campaign)
     for job in jobs:
         if job.state == "interrupted":
             seen[f"interrupted {job.kind}"] += 1
@@ -102,7 +108,7 @@ def inspect(workspace, ledger, seen):
             done(workspace, workspace.jobs.rerun(job.id))
     names = {run.name for run in workspace.runs.all()}
     assert set(ledger.imports.values()) <= {*names, *ledger.perhaps_deleted.values()}
-    check_contents(workspace)
+    check_contents(workspace, ledger.campaign)
     made = [applied.id for run in workspace.runs.all() for applied in run.repairs]
     asked = [job.parameters["id"] for job in jobs if job.kind == "repair"]
     assert set(asked) <= set(made) and len(set(made)) == len(made)
@@ -115,8 +121,8 @@ def inspect(workspace, ledger, seen):
     workspace.catalogue.save(remove=[job.id for job in workspace.catalogue.all(Job)])
 
 
-def check_contents(workspace):
-    for record in workspace.runs.all():
+def check_contents(workspace, campaign):
+    for record in workspace.runs.all(campaign):
         stored = np.column_stack([c.values for c in workspace.runs.load(record.id).channels])
         expected = samples(int(record.name[3:]), LENGTH).astype(float)
         kinds = [applied.repair.kind for applied in record.repairs]
@@ -165,6 +171,7 @@ def test_fifty_kills_lose_nothing(tmp_path):
         (mended,) = add(
             workspace, campaign, write(tmp_path / "run3.rsp", values=samples(3, LENGTH))
         )
+        day = Day(workspace, tmp_path)
     ledger = Ledger(tmp_path, campaign.id)
     # Where a kill falls depends on the machine, so they go on until each kind of work was hit.
     while seen["kill"] < KILLS or not all(seen[what] for what in WORK):
@@ -178,6 +185,7 @@ def test_fifty_kills_lose_nothing(tmp_path):
             url = eventually(lambda: re.search(r"serves (\S+/)\n", log.read_text("utf-8")))[1]
             assert Remote(url).get("/health").ok
             uses = [
+                (day.go_on, Remote(url)),
                 (ledger.upload, Remote(url)),
                 (ledger.fit, Remote(url), offline),
                 (ledger.delete, Remote(url), deletable),
@@ -188,8 +196,9 @@ def test_fifty_kills_lose_nothing(tmp_path):
             process.kill()
             process.join()
         with Workspace(root) as workspace:
+            day.inspect(workspace, seen)
             inspect(workspace, ledger, seen)
-            kept = [*workspace.runs.all(), *workspace.models.all()]
+            kept = [*workspace.runs.all(campaign.id), *workspace.models.all()]
             assert {
                 *offline,
                 *(r.id for r in deletable if r.id not in ledger.perhaps_deleted),

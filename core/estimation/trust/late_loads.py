@@ -7,6 +7,7 @@ lags of its own, so a shift counts only if it mends most of the mismatch, and at
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...signals.arrays import Floats, release
 from ...signals.findings import Finding
@@ -27,7 +28,7 @@ _MENDED = 0.4
 _RIVAL = 2.0
 """On a periodic road another lag leaves less than this many times the mismatch, and none tells."""
 _MOST_LOADS, _MOST_WITNESSES, _SAMPLES, _PIECES_TRIED = 4, 5, 1 << 13, 16
-_MAJORITY = 0.75
+_MAJORITY, _RIDGE = 0.75, 1e-3
 
 
 def late_in_estimate(
@@ -64,28 +65,48 @@ def late_runs(summaries: Sequence[RunSummary], plan: Plan) -> Iterator[Finding]:
     witnesses = [Linear.of(summaries[i], plan) for i in evenly(len(summaries), _MOST_WITNESSES)]
     with np.errstate(all="ignore"):
         known = np.nan_to_num([witness.under(witness)[0] for witness in witnesses]).mean(axis=0)
-    loads, inputs = np.argsort(-known)[:_MOST_LOADS], len(plan.inputs)
-    taps = len(witnesses[0].taps) // inputs
-    for summary in summaries:
-        windows = _liveliest(summary.digest.windows, inputs + int(loads[0]))
-        if not len(windows):
+    loads = np.argsort(-known)[:_MOST_LOADS]
+    lags = {one: lag for one in summaries if (lag := _run_lag(one, witnesses, loads))}
+    sound = [witness for witness in witnesses if witness.summary not in lags]
+    for summary, lag in lags.items():
+        # A late run among the witnesses can make a sound one look late.
+        if len(lags) > 1 and len(sound) > 1 and not _run_lag(summary, sound, loads):
             continue
-        recent = windows[:, :inputs, plan.order - taps + 1 :]
-        rows = np.lib.stride_tricks.sliding_window_view(recent, taps, axis=2)[..., ::-1]
-        rows = rows.transpose(0, 2, 1, 3).reshape(-1, inputs * taps)
-        measured = np.hstack(list(windows[:, inputs + loads, plan.order :]), dtype=np.float64)
-        votes = [
-            _agreed(_lags(measured, (rows @ witness.taps[:, loads]).T, plan.rate), least=1)
-            for witness in witnesses
-            if witness.summary is not summary
-        ]
-        if lag := _agreed(votes, least=2):
-            message = (
-                f"The transducer of {summary.label} is {_in_words(lag, plan.rate)} against its "
-                "inputs, compared with the other offline runs; merge that run's files again with "
-                "the right offset, or fit without it."
-            )
-            yield Finding(LATE, message)
+        message = (
+            f"The transducer of {summary.label} is {_in_words(lag, plan.rate)} against its "
+            "inputs, compared with the other offline runs; merge that run's files again with "
+            "the right offset, or fit without it."
+        )
+        yield Finding(LATE, message)
+
+
+def _run_lag(
+    summary: RunSummary, witnesses: Sequence[Linear], loads: NDArray[np.intp]
+) -> float | None:
+    plan, inputs = summary.plan, len(summary.plan.inputs)
+    windows = _liveliest(summary.digest.windows, inputs + int(loads[0]))
+    if not len(windows):
+        return None
+    taps = len(witnesses[0].taps) // inputs
+    recent = windows[:, :inputs, plan.order - taps + 1 :]
+    rows = np.lib.stride_tricks.sliding_window_view(recent, taps, axis=2)[..., ::-1]
+    rows = rows.transpose(0, 2, 1, 3).reshape(-1, inputs * taps)
+    measured = np.hstack(list(windows[:, inputs + loads, plan.order :]), dtype=np.float64)
+    others = [witness for witness in witnesses if witness.summary is not summary]
+    # Each model lacks one more run. If that one is the late one, this model clears the rest.
+    pools = [_pooled([one for one in others if one is not left], loads) for left in others]
+    votes = [_agreed(_lags(measured, (rows @ pool).T, plan.rate), least=1) for pool in pools]
+    return None if 0 in votes else _agreed(votes, least=2)
+
+
+def _pooled(witnesses: Sequence[Linear], loads: NDArray[np.intp]) -> Floats:
+    """(parameters, loads): one model of these runs, in which a gentle one counts as a rough one."""
+    equations = [witness.equations for witness in witnesses]
+    shares = [1 / (one.energy[loads[0]] + 1e-300) for one in equations]
+    matrix = sum(share * one.matrix for share, one in zip(shares, equations, strict=True))
+    right = sum(share * one.right[:, loads] for share, one in zip(shares, equations, strict=True))
+    powers = np.diagonal(matrix)
+    return np.linalg.solve(matrix + np.diag(np.where(powers > 0, _RIDGE * powers, 1.0)), right)
 
 
 def _liveliest(windows: Floats, channel: int) -> Floats:
@@ -131,7 +152,7 @@ def _lag(curve: Floats) -> float | None:
         return 0.0
     lobes = np.cumsum(curve < 0)
     if left > _MENDED * mismatch[middle]:
-        return 0.0 if abs(lag) < 2 * _LEAST_LAG else None
+        return 0.0 if abs(lag) < 2 * _LEAST_LAG or left > 0.8 * mismatch[middle] else None
     return None if np.any(mismatch[lobes != lobes[best]] < _RIVAL * left) else lag
 
 
