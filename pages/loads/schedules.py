@@ -10,9 +10,11 @@ from components.actions import (
     download_button,
     form,
 )
-from components.fields import text_field
+from components.controls import toolbar
+from components.fields import number_field, text_field
 from components.panels import card
 from components.tables import Cell, Column, grid
+from core.errors import WheelforceError
 from core.wording import fixed
 from core.workspace import design
 from pages.context import Action, Form, Outcome, View
@@ -47,10 +49,27 @@ def sections(choice: Choice) -> list[Component | None]:
         name=choice.schedule,
     )
     name = text_field("name", "Name", required=True, description="It starts as a copy of Main.")
+    ticked = number_field("value", f"{choice.schedule}: repeats of the ticked runs", None, w=280)
     return [
         card(
             "Repeats",
-            grid("schedules", columns, rows, on_edit="schedule_repeats" * view.editor),
+            grid(
+                "schedules",
+                columns,
+                rows,
+                on_edit="schedule_repeats" * view.editor,
+                selectable=view.editor,
+            ),
+            toolbar(
+                form(
+                    "repeat_ticked",
+                    ticked,
+                    submit="Set",
+                    enabled=view.editor,
+                    grid="schedules",
+                    schedule=choice.schedule,
+                )
+            ),
             dialog("schedule", "Add a schedule", form("add_schedule", name, submit="Add")),
             hint="Click a number to change it; 0 leaves the run out. A schedule is driven in laps "
             "through all its runs. The Durability page and the report use Main.",
@@ -75,6 +94,14 @@ def _set(view: View, form: Form) -> Outcome:
     return Outcome()
 
 
+def _set_ticked(view: View, form: Form) -> Outcome:
+    if not form.texts("rows"):
+        raise WheelforceError("Tick the runs first.")
+    repeats = dict.fromkeys(form.texts("rows"), form.required_number("value", "the repeats"))
+    design.set_schedule(view.workspace, view.campaign.id, form.text("schedule"), repeats)
+    return Outcome()
+
+
 def _delete(view: View, form: Form) -> Outcome:
     design.delete_schedule(view.workspace, view.campaign.id, form.text("name"))
     return Outcome(link=view.link(schedule=None))
@@ -83,5 +110,6 @@ def _delete(view: View, form: Form) -> Outcome:
 ACTIONS: dict[str, Action] = {
     "add_schedule": _add,
     "schedule_repeats": _set,
+    "repeat_ticked": _set_ticked,
     "delete_schedule": _delete,
 }

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from dash.development.base_component import Component
 
-from components.actions import action_button, link_button
+from components.actions import action_button, buttons, link_button
 from components.controls import select, toolbar
 from components.data_tables import table_card
 from components.panels import card, empty_state, note, verdict
@@ -85,20 +85,27 @@ def compared(choice: Choice) -> tuple[SideBySide | None, int]:
     return compare(replace(choice.design, name=side.first), second), lacking
 
 
-def _without_model(choice: Choice, side: Side) -> str:
+def _answer(choice: Choice, side: Side, pair: SideBySide) -> Component:
     """Another state's model gives that other state's loads, and so hides the very difference."""
-    states = choice.view.workspace.states
-    borrowed = [
+    view, states = choice.view, choice.view.workspace.states
+    both = {(choice.model.id, choice.state), (side.model, side.state)}
+    borrowed = sorted(
         state
-        for model, state in ((choice.model.id, choice.state), (side.model, side.state))
+        for model, state in both
         if state != ALL_STATES and state not in states.of_model(states.model_for(model, state))
-    ]
-    if not borrowed or (side.model, side.state) == (choice.model.id, choice.state):
-        return ""
-    return (
-        f"No model was made for {listing(borrowed)}, so these figures miss much of the difference; "
-        "adapt the model to that state first."
     )
+    if borrowed and len(both) > 1:
+        adapt = view.link("adapt", campaign=side.campaign.id, model=side.model, state=borrowed[0])
+        return verdict(
+            "warn",
+            f"No model was made for {listing(borrowed)} yet.",
+            "The figures below come from another state's model, and miss much of the difference.",
+            (),
+            buttons(link_button("Adapt the model", adapt, primary=True)),
+        )
+    detail = " ".join(f"{each.name}: {schedule_text(each)}." for each in (pair.first, pair.second))
+    doubt = note(pair.doubt, "warn") if pair.doubt else None
+    return verdict("warn" if doubt else "neutral", pair.headline, detail, (), doubt)
 
 
 def sections(choice: Choice) -> list[Component | None]:
@@ -124,18 +131,10 @@ def sections(choice: Choice) -> list[Component | None]:
     rest = note(f"{options[chosen].name} lacks the loads of {count(lacking, 'run')}.", "warn", work)
     if pair is None:
         return [toolbar(picker), rest]
-    detail = " ".join(f"{side.name}: {schedule_text(side)}." for side in (pair.first, pair.second))
-    doubts = " ".join(filter(None, [_without_model(choice, options[chosen]), pair.doubt]))
     shown = [row.first.target for row in pair.rows if row.first.target in choice.targets]
     return [
         toolbar(picker),
-        verdict(
-            "warn" if doubts else "neutral",
-            pair.headline,
-            detail,
-            (),
-            note(doubts, "warn") if doubts else None,
-        ),
+        _answer(choice, options[chosen], pair),
         rest if lacking else None,
         table_card(
             side_by_side_table(pair, shown),

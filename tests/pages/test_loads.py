@@ -1,5 +1,6 @@
 import io
 import zipfile
+from dataclasses import replace
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
@@ -45,6 +46,7 @@ def downloaded(page, name, role="link"):
 
 def test_from_a_model_to_peaks_a_workbook_and_the_moment_of_a_peak(page, dashboard, wheel):
     (model, runs), estimates = wheel, dashboard.workspace.estimates
+    models = dashboard.workspace.models
     open_page(page, dashboard, "loads")
     click(page, "Work out the loads")
     load = estimates.load(estimates.of(model, runs["lap"]).id).values["Fz_FR"]
@@ -61,16 +63,21 @@ def test_from_a_model_to_peaks_a_workbook_and_the_moment_of_a_peak(page, dashboa
     click(page, "Damage", role="link")
     expect(page.locator("#shares")).to_contain_text("From run to run")
     click(page, "Side by side", role="link")
+    expect(page.locator(".verdict h2")).to_have_text("No model was made for Laden yet.")
+    dashboard.workspace.catalogue.save(replace(models.get(model), states=("Base", "Laden")))
+    open_page(page, dashboard, "loads", part="beside")
     expect(page.locator(".verdict h2")).to_contain_text("its equivalent load is 25 % higher")
 
     click(page, "Test schedules", role="link")
     click(page, "Add a schedule…")
     page.get_by_label("Name").last.fill("Long")
     click(page, "Add")
-    edit(page, "soft", "repeats of Long", "0")
-    edit(page, "stiff", "repeats of Long", "0")
-    edit(page, "kerb", "repeats of Long", "500")
     pick(page, "Schedule", "Long")
+    page.locator(".ag-header-select-all input").first.check()
+    page.get_by_label("Long: repeats of the ticked runs").fill("0")
+    click(page, "Set")
+    expect(page.get_by_text("This schedule drives no run")).to_be_visible()
+    edit(page, "kerb", "repeats of Long", "500")
     click(page, "Peak load cases", role="link")
     expect(page.locator(".verdict")).to_contain_text("1 run, 1 h 40 min")
 

@@ -83,7 +83,7 @@ class SideBySide:
             return f"{self.first.name} and {self.second.name} have no damage to compare."
         damage = statistics.geometric_mean(row.damage_ratio or 1.0 for row in rows)
         change = statistics.geometric_mean(row.load_ratio or 1.0 for row in rows) - 1
-        load = f"Fz, the mean of {len(rows)} wheels" if rows[1:] else rows[0].first.target
+        load = f"Fz ({len(rows)} wheels)" if rows[1:] else rows[0].first.target
         size = f"{percent(abs(change))} {'higher' if change > 0 else 'lower'}"
         return (
             f"{self.second.name} does {ratio_text(damage)} times the damage of {self.first.name} "

@@ -77,7 +77,11 @@ def case_table(design: DesignLoads, targets: Sequence[str]) -> Table:
     columns = (
         Column("Case"),
         *(Column(names[e.target], e.unit, "load" if e.unit else "number") for e in loads),
-        *(Column("× static", kind="ratio"), Column("90 % band"), Column("Measured", kind="load")),
+        *(
+            Column("× static", kind="ratio"),
+            Column("90 % band", kind="load"),
+            Column("Measured", kind="load"),
+        ),
         *(Column("Verdict"), Column("Run"), Column("Time", "s", "time")),
     )
     peaks = [peak for load in loads for peak in (load.highest, load.lowest)]
