@@ -165,6 +165,7 @@ def _hand_over(
 ) -> None:
     from core.evaluation.design import tables
     from core.evaluation.design.as_json import design_json, side_by_side_json
+    from core.evaluation.uses import load_uses, uses_table
     from core.signals.findings import told
     from core.workbook import write_workbook
 
@@ -172,9 +173,10 @@ def _hand_over(
     left_out = tuple(f"{each['name']} is left out: {each['error']}" for each in failed)
     design = designs[0]
     beside = [tables.side_by_side_table(pair)] if pair else []
+    uses = uses_table(load_uses(design))
     if output:
         noted = replace(design, notes=(*design.notes, *left_out))
-        write_workbook([*tables.design_tables(noted), *beside], output)
+        write_workbook([uses, *tables.design_tables(noted), *beside], output)
     if as_json:
         result = design_json(design)
         if pair:
@@ -186,7 +188,7 @@ def _hand_over(
             where = f": {tables.corner_name(corner).lower()}" * (len(design.corners) > 1)
             _print(tables.case_table(design, targets), where)
             _print(tables.share_table(design, "surface", targets), where)
-        for table in (tables.direction_table(design, design.planes), *beside):
+        for table in (tables.direction_table(design, design.planes), uses, *beside):
             _print(table)
         if pair:
             say(pair.headline)

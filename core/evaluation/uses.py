@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..estimation.estimate import LoadVerdict
+from ..tables import Column, Table
 from ..wording import fit_text, percent, ratio_text
 from .design.loads import DesignLoad, DesignLoads, design_loads
 from .design.run_loads import RunLoad
@@ -16,7 +17,9 @@ from .limits import Limits, within
 
 Answer = Literal["yes", "care", "no"]
 ANSWERS: tuple[Answer, ...] = ("yes", "care", "no")
+USES = ("Peak loads", "Fatigue", "Time histories")
 
+_WORDS = {"yes": "yes", "care": "with care", "no": "no"}
 _NEGLIGIBLE = 0.1
 """Runs that together do a smaller share of a load's damage have no say on it."""
 _MOSTLY = 0.5
@@ -106,6 +109,28 @@ def load_uses(design: DesignLoads) -> dict[str, LoadUses]:
     if tuple(times) != design.repeats:
         design = design_loads(design.runs, times, design.cycles, limits=design.limits)
     return {target: _uses(design, load) for target, load in design.loads.items()}
+
+
+def uses_table(uses: Mapping[str, LoadUses]) -> Table:
+    columns = (
+        *map(Column, ("Load", *USES, "Judged by")),
+        *(Column(f"Error of the {end}", kind="share") for end in ("minimum", "maximum")),
+        Column("Damage ratio", kind="ratio"),
+        Column("FIT", "%", "fit"),
+    )
+    rows = [
+        (
+            load.target,
+            *(_WORDS[use.answer] for use in load.all),
+            "transducer" if all(use.measured for use in load.all) else "self-check",
+            *(load.peak_errors or (None, None)),
+            load.damage_ratio,
+            load.fit,
+        )
+        for load in uses.values()
+    ]
+    note = "Over the schedule's unseen runs, each weighted by its damage."
+    return Table("What each load is good for", columns, tuple(rows), note).without_empty_columns()
 
 
 def _uses(design: DesignLoads, load: DesignLoad) -> LoadUses:

@@ -6,17 +6,16 @@ from ..evaluation.design.side_by_side import compare_states
 from ..evaluation.design.tables import design_tables, side_by_side_table, summary_table
 from ..evaluation.limits import grade
 from ..evaluation.shown_status import shown_status
+from ..evaluation.uses import uses_table
 from ..tables import Column, Table, Value
 from .sections.repeat import settings_of
 from .study import Study
-
-_ANSWERS = {"yes": "yes", "care": "with care", "no": "no"}
 
 
 def sheets(study: Study) -> list[Table]:
     first, *others = study.states.values() or [study.design]
     tables = [
-        _uses(study),
+        uses_table(study.uses),
         *design_tables(study.design),
         *(_retitled(summary_table(state), state.name) for state in study.states.values()),
         *(_retitled(side_by_side_table(compare_states(first, o)), o.name) for o in others),
@@ -34,28 +33,6 @@ def _retitled(table: Table, state: str) -> Table:
 
 def _texts(*titles: str) -> tuple[Column, ...]:
     return tuple(map(Column, titles))
-
-
-def _uses(study: Study) -> Table:
-    columns = (
-        *_texts("Load", "Peak loads", "Fatigue", "Time histories", "Judged by"),
-        *(Column(f"Error of the {end}", kind="share") for end in ("minimum", "maximum")),
-        Column("Damage ratio", kind="ratio"),
-        Column("FIT", "%", "number"),
-    )
-    rows = [
-        (
-            load.target,
-            *(_ANSWERS[use.answer] for use in load.all),
-            "transducer" if all(use.measured for use in load.all) else "self-check",
-            *(load.peak_errors or (None, None)),
-            load.damage_ratio,
-            load.fit,
-        )
-        for load in study.uses.values()
-    ]
-    note = "Over the schedule's unseen runs, each weighted by its damage."
-    return Table("What each load is good for", columns, tuple(rows), note).without_empty_columns()
 
 
 def _runs(study: Study) -> Table:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from core.errors import WheelforceError
 from core.evaluation.design import tables
+from core.evaluation.uses import load_uses, uses_table
 from core.tables import Table
 from core.wording import count, listing
 from core.workbook import SUFFIX, workbook_bytes
@@ -25,6 +26,7 @@ def _side_by_side(choice: Choice) -> Table:
 
 _TABLES: dict[str, Callable[[Choice], Table]] = {
     "peaks": lambda c: tables.peak_table(c.design),
+    "uses": lambda c: uses_table(load_uses(c.design)),
     "summary": lambda c: tables.summary_table(c.design),
     "envelopes": lambda c: tables.envelope_table(c.design, c.design.planes),
     "directions": lambda c: tables.direction_table(c.design, c.design.planes),
@@ -52,6 +54,7 @@ def download(view: View) -> tuple[str, bytes]:
         "The loads are in the transducer's axes.",
     ]
     sheets = tables.design_tables(replace(design, notes=tuple(notes)))
+    sheets.insert(0, _TABLES["uses"](choice))
     with suppress(WheelforceError):
         # A colleague's campaign comes into the workbook only if it was asked for.
         if view.text("against") or view.text("part") == "beside" or len(choice.states) > 1:

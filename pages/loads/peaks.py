@@ -5,12 +5,15 @@ from dash.development.base_component import Component
 
 from components.actions import link
 from components.data_tables import table_card
-from components.panels import STATUS_TONES, KeyNumber, Tone, card, note, verdict
+from components.panels import STATUS_TONES, KeyNumber, Tone, badge, card, note, verdict
 from components.plots import plot
 from core.charts.design_loads import peak_chart
 from core.evaluation.design.tables import case_table, schedule_text
+from core.evaluation.uses import USES, load_uses, uses_table
 from core.wording import fixed, number
 from pages.loads.choice import Choice
+
+_TONES: dict[str, Tone] = {"yes": "good", "care": "warn", "no": "bad"}
 
 
 def sections(choice: Choice) -> list[Component | None]:
@@ -30,9 +33,17 @@ def sections(choice: Choice) -> list[Component | None]:
             html.Strong(text) if title in (peak.load, design.loads[peak.load].component) else text
         )
 
+    every = load_uses(design)
+    uses = {target: every[target] for target in choice.targets}
+
+    def answer(row: int, title: str, text: str) -> str | Component:
+        use = dict(zip(USES, uses[choice.targets[row]].all, strict=True)).get(title)
+        return badge(text, _TONES[use.answer]) if use else text
+
     return [
         _answer(choice),
         table_card(case_table(design, choice.targets), choice.download("peaks"), look=look),
+        table_card(uses_table(uses), choice.download("uses"), look=answer),
         card(
             "Every corner" if len(design.corners) > 1 else "From minimum to maximum",
             plot("peaks", peak_chart(design, link=choice.moment)),

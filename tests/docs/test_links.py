@@ -2,7 +2,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from tests.docs.manual import PAGES, ROOT, anchors, links
+from tests.docs.manual import PAGES, ROOT, anchors, links, tokens
 
 INDEX = ROOT / "docs" / "index.md"
 
@@ -25,3 +25,9 @@ def test_every_link_within_the_project_leads_somewhere(page):
 def test_the_index_lists_every_page():
     pages = {page.name for page in PAGES if page.parent == INDEX.parent} - {INDEX.name}
     assert pages - {urlsplit(link).path for link in links(INDEX)} == set()
+
+
+@pytest.mark.parametrize("page", PAGES[1:], ids=lambda page: page.stem)
+def test_a_page_opens_with_its_title_and_then_its_purpose(page):
+    title, _, _, first, *_ = tokens(page)
+    assert (title.tag, first.type) == ("h1", "paragraph_open")
