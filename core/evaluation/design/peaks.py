@@ -25,6 +25,7 @@ class PeakCase:
         transducer, unless another run's has measured more.
     disagrees: that extreme is beyond the peak error's limit, or the load fails in the peak's run.
     status, word: the load's verdict in that run; at best "check" where the transducer disagrees.
+        A transducer that confirms the peak in an unseen run overrules a verdict from the inputs.
     expected_error: in % of the load's RMS in that run.
     multiple: of the static wheel load, for a force.
     """
@@ -61,12 +62,15 @@ def peak_case(runs: Mapping[int, RunLoads], target: str, kind: Kind, limits: Lim
     measured = max(seen, key=lambda value: sign * value, default=None)
     if measured is not None and not load.measured and sign * measured <= sign * peak.value:
         measured = None
-    disagrees = load.fails(limits)
+    disagrees, confirmed = load.fails(limits), False
     if measured is not None:
         # A load that swings to one side only has its other extreme near the static load.
         swing = max(abs(measured - load.static), _span(runs, target) / 4)
-        disagrees |= abs(peak.value - measured) > limits.peak_error / 100 * swing
-    shown = shown_status(load.verdict.status, [target] * disagrees)
+        close = abs(peak.value - measured) <= limits.peak_error / 100 * swing
+        confirmed = close and load.measured is not None and not runs[place].fitted_on
+        disagrees |= not close
+    shown = shown_status("ok" if confirmed else load.verdict.status, [target] * disagrees)
+    overruled = shown.status == "ok" != load.verdict.status
     wheel = _static_wheel_load(runs, place, target)
     return PeakCase(
         load=target,
@@ -80,7 +84,7 @@ def peak_case(runs: Mapping[int, RunLoads], target: str, kind: Kind, limits: Lim
         measured=measured,
         disagrees=disagrees,
         status=shown.status,
-        word=shown.word,
+        word="Confirmed" if overruled else shown.word,
         reason=f"{load.verdict.reason} {shown.sentence}".strip(),
         expected_error=load.verdict.expected_error,
         multiple=peak.value / wheel if wheel else None,

@@ -72,6 +72,16 @@ def test_a_peak_is_not_ok_where_a_transducer_has_measured_more_in_another_run():
     assert both.damage_ratio == pytest.approx(2**-5)
 
 
+def test_a_transducer_confirms_a_doubted_peak_only_in_an_unseen_run():
+    load = road_load(2000)
+    estimate = replace(
+        made_estimate({"Fz": load}, {"Fz": load}), judge=lambda: Verdict("unreliable")
+    )
+    for fitted_on, word in ((False, "Confirmed"), (True, "Unreliable")):
+        run = summarise_loads(replace(estimate, fitted_on=fitted_on))
+        assert design_loads([run]).loads["Fz"].highest.word == word
+
+
 def test_a_dead_or_short_transducer_counts_as_none():
     load = road_load(2000)
     for measured in (np.full(2000, 3.0), np.where(np.arange(2000) < 900, load, np.nan)):
