@@ -14,6 +14,7 @@ from ..estimation.model import Model
 from ..fleet.steps import unused_steps
 from ..formats.headings import bare_unit, is_unit, split_heading, time_heading
 from ..signals.arrays import Floats
+from ..signals.findings import told
 from ..signals.lining_up import line_up
 from ..signals.preparation import Preparation
 from ..signals.run import Channel, Run, name_key
@@ -115,8 +116,8 @@ def find_columns(
         # The stream applies the model's own scales.
         replace(model.preparation, scales={}).then(steps),
     )
-    for finding in (*unused_steps(steps, run), *probe.findings):
-        warn(str(finding))
+    for line in (*unused_steps(steps, run), *told(probe.findings)):
+        warn(line)
     gains, marks = np.array([channel.values for channel in probe.channels]).T
     stated = factor(times[0][1], "s") if times else None
     return Columns(

@@ -2,6 +2,7 @@
 
 from ...estimation.model import Model
 from ...estimation.paper.diagnostics import SUFFICIENT_SNR_DB
+from ...signals.findings import told
 from ...wording import count, duration_text, fit_text, fixed, percent, with_unit
 from ..document import Cell, Topic, facts, table
 from ..story.method import METHODS
@@ -20,7 +21,7 @@ def topics(study: Study) -> list[Topic]:
         role: ", ".join(with_unit(name, model.units[name]) for name in names)
         for role, names in (("Inputs", model.inputs), ("Targets", model.targets))
     }
-    remarks = {"Findings of the fit": "\n".join(map(str, model.findings))} if model.findings else {}
+    remarks = {"Findings of the fit": "\n".join(told(model.findings))} if model.findings else {}
     tuned = model.adaptive.settings if model.adaptive else {}
     given = {label: text for label, text in model.settings.items() if label not in tuned}
     found = [Topic("Method and settings", METHODS[model.method], facts(channels | given | remarks))]

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from ...evaluation.comparison.winners import NO_CATEGORY
-from ...signals.findings import Severity
+from ...signals.findings import Severity, grouped
 from ...wording import count, duration_text, fit_text, listing, percent, rate_text
 from ..document import Cell, Statements, Tone, Topic, table
 from ..study import Review, Study
@@ -12,7 +12,6 @@ from .common import STATUS_TONES, fitted_on_note, shown, status_cell
 
 _FEW_RUNS = 12
 _TONES: dict[Severity, Tone | None] = {"fault": "bad", "warning": "warn", "note": None}
-_EXAMPLES = {"fault": 5, "warning": 2, "note": 1}
 _SELF_CHECK = (
     "The self-check needs no transducer: it rates a run ok, check or unreliable from its sensors "
     "and from how much it resembles the offline runs, which the model was fitted on. A run "
@@ -89,33 +88,21 @@ def _every_run(study: Study) -> Topic:
 
 
 def _findings(study: Study) -> Topic:
-    # Severity and kind → message → the runs that have it.
-    kinds: dict[tuple[Severity, str], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for review in study.reviews:
-        for finding in review.findings:
-            kinds[finding.severity, finding.kind][finding.message].append(review.entry.name)
+    kinds = grouped(finding for review in study.reviews for finding in review.findings)
     if not kinds:
         sentence = (
             "The checks found no clipping, dead channel, dropout, spike, drift or gap in "
             f"{count(len(study.reviews), 'run')}."
         )
         return Topic("Data findings", "", Statements((sentence,), listed=False))
-    few = sum(map(len, kinds.values())) <= _FEW_RUNS
     rows: list[list[str | Cell]] = []
-    for severity, kind in sorted(kinds, key=lambda key: list(_TONES).index(key[0])):
-        label, messages = Cell(severity, _TONES[severity]), list(kinds[severity, kind].items())
-        listed = (
-            len(messages)
-            if few or len(messages) <= _EXAMPLES[severity] + 1
-            else _EXAMPLES[severity]
-        )
-        rows += [[label, listing(runs, 2), message] for message, runs in messages[:listed]]
-        if rest := messages[listed:]:
-            others = list(dict.fromkeys(run for _, runs in rest for run in runs))
-            rows[-1][-1] = (
-                f"{rows[-1][-1]}\n{len(rest)} more of this kind, in {listing(others, 3)}."
-            )
+    for group in kinds:
+        having = [r for r in study.reviews if any(f.kind == group.kind for f in r.findings)]
+        # The run whose finding is quoted comes first.
+        having.sort(key=lambda review: group.findings[0] not in review.findings)
+        names = listing([review.entry.name for review in having], 2)
+        rows.append([Cell(group.severity, _TONES[group.severity]), names, group.message])
     lead = "A fault spoils the result, a warning asks for a check, and a note only informs."
-    if not few:
+    if any(len(group.findings) > 1 for group in kinds):
         lead += " The workbook lists every finding of every run."
     return Topic("Data findings", lead, table(["Severity", "Runs", "Finding"], rows))

@@ -4,6 +4,7 @@ from collections import Counter
 
 from ...evaluation.limits import Limits
 from ...signals.findings import Finding, grouped
+from ...signals.repair.applying import REPAIR
 from ...version import __version__
 from ...wording import count, duration_text, listing, number, rate_text, shortened
 from ..brief import NamedModel
@@ -116,9 +117,14 @@ def _findings(study: Study) -> str:
                 runs.setdefault(finding.kind, set()).add(place)
                 found.append(finding)
     kinds = [f"“{group.kind}” in {count(len(runs[group.kind]), 'run')}" for group in grouped(found)]
-    if not kinds:
+    text = f"Warnings and faults: {listing(kinds, _MOST_KINDS)}." if kinds else ""
+    mended = [[f.channel for f in r.findings if f.kind == REPAIR] for r in study.reviews]
+    if channels := list(dict.fromkeys(f"“{name}”" for names in mended for name in names)):
+        where = count(sum(map(bool, mended)), "run")
+        text += f" Repaired or added in {where}: {listing(channels, 3)}."
+    if not text:
         return "The checks of the data raise no warning."
-    return f"Warnings and faults: {listing(kinds, _MOST_KINDS)}. The workbook lists each."
+    return f"{text.strip()} The workbook lists each."
 
 
 def _caveats(study: Study) -> list[str]:

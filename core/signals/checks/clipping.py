@@ -16,6 +16,8 @@ _WAVER = 0.005
 """Of the span: the largest last digit by which a limit may waver."""
 
 _FEWEST_PILED = 20
+_ZERO = 1e-4
+"""Of the span: how near to zero a limit is the vehicle's own."""
 
 
 def clipped_places(channel: Channel) -> Places:
@@ -60,7 +62,7 @@ def _limits(measured: Measured, extent: Extent) -> Iterator[tuple[float, str, Pl
     channel, span = measured.channel, extent.high - extent.low
     for limit, side in ((extent.high, "upper"), (extent.low, "lower")):
         # A lifted wheel, a standstill and a floored pedal are limits of the vehicle's own.
-        if abs(limit) <= 1e-4 * span or channel.unit.strip() == "%":
+        if abs(limit) <= _ZERO * span or channel.unit.strip() == "%":
             continue
         places = _pile(measured, limit, limit, span)
         if not len(places) and (inner := _crowded_neighbour(measured, limit, span)) is not None:
@@ -96,7 +98,7 @@ def _crowded_neighbour(measured: Measured, limit: float, span: float) -> float |
             return None
     inner, *further = sorted(counts, key=lambda level: abs(level - limit)) or [limit]
     crowded = counts[inner] >= max(_FEWEST_PILED, 3 * counts[further[0]] if further else 0)
-    return inner if crowded else None
+    return inner if crowded and abs(inner) > _ZERO * span else None
 
 
 def _beside_limit(

@@ -76,7 +76,7 @@ def _applied(node: Operation, parts: Sequence[Quantity]) -> Quantity:
     if name == "sqrt":
         return Quantity(np.sqrt(values), power(dimension, 0.5))
     if name == "^":
-        if last.dimension != PLAIN or np.ndim(last.values) or not abs(last.values) <= 100:
+        if last.dimension != PLAIN or np.ndim(last.values) or not abs(last.values.item()) <= 100:
             raise WheelforceError(f"In {node.text}, the power must be a plain number up to 100.")
         return Quantity(values**last.values, power(dimension, float(last.values)))
     if name in _OF_ANGLE:

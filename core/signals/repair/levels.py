@@ -9,7 +9,7 @@ from ...errors import WheelforceError
 from ...wording import duration_text, number
 from ..arrays import allocate, release, spans
 from ..checks.dropouts import find_dropouts
-from ..places import covered
+from ..places import NOWHERE, Places, covered
 from ..run import Channel, Run
 
 
@@ -55,7 +55,7 @@ def levelled(channel: Channel, repair: Level, origin: float) -> Channel:
     Dropouts keep their values, by which the checks know them.
     """
     values = allocate(len(channel.values))
-    invalid = find_dropouts([channel])[0].places if len(values) else np.empty((0, 2), np.int64)
+    invalid = _dropouts(channel)
     for start, stop in spans(len(values)):
         time = origin + channel.start - repair.since + np.arange(start, stop) / channel.rate
         line = np.where(covered(invalid, start, stop), 0.0, repair.offset + repair.slope * time)
@@ -65,16 +65,19 @@ def levelled(channel: Channel, repair: Level, origin: float) -> Channel:
     return replace(channel, values=values)
 
 
+def _dropouts(channel: Channel) -> Places:
+    return find_dropouts([channel])[0].places if len(channel.values) else NOWHERE
+
+
 def _line(run: Run, name: str) -> tuple[float, float]:
     """The mean and the slope per second of the samples that are measurements."""
     channel, sums = run[name], np.zeros(5)
-    invalid = find_dropouts([channel])[0].places if len(channel.values) else None
+    invalid = _dropouts(channel)
     for start, stop in spans(len(channel.values)):
-        assert invalid is not None
         valid = ~covered(invalid, start, stop)
         time = (np.arange(start, stop)[valid] - len(channel.values) / 2) / channel.rate
         block = channel.values[start:stop][valid].astype(np.float64)
-        sums += len(block), time.sum(), block.sum(), time @ time, time @ block
+        sums += np.array([len(block), time.sum(), block.sum(), time @ time, time @ block])
         release(channel.values)
     if sums[0] < 2:
         raise WheelforceError(

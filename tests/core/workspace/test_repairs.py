@@ -3,8 +3,9 @@ import pytest
 
 from core.errors import WheelforceError
 from core.progress import silent
+from core.reports.settings import ReportSettings
 from core.signals.cutting.stretches import Stretch
-from core.workspace import Workspace
+from core.workspace import Workspace, reporting
 from core.workspace.recordings import stretch_list
 from core.workspace.recordings.cuts import cut
 from core.workspace.repairs import Request
@@ -108,3 +109,13 @@ def test_a_cut_keeps_the_repairs_and_the_recordings_time(workspace, runs):
         if f.channel == "Az"
     ]
     assert spike.start == 700 / 128 - 4 and "at 5.469 s" in spike.message
+
+
+def test_a_report_names_the_repairs(workspace, runs):
+    lap = workspace.repairs.apply(runs[2].id, Request("spikes", "Az"))
+    choices = reporting.Choices(ReportSettings("Car", sections=("method", "runs")), only=(lap.id,))
+    job = reporting.start_report(workspace, fitted(workspace, runs[:2]).id, choices)
+    report = workspace.results.get(done(workspace, job).outputs[0])
+    (name,) = [name for name in report.files if name.endswith(".html")]
+    text = workspace.results.file(report.id, name).read_text("utf-8")
+    assert "Repaired or added in 1 run: “Az”" in text and "has 1 spike removed" in text

@@ -58,4 +58,5 @@ def test_each_stint_of_the_race_car_has_few_findings_and_its_noisy_rear_sensor(s
         assert stint[0] == 69 or ("clipping", "Susp Force FL") in {
             (f.kind, f.channel) for f in findings
         }
+        assert not any("Speed" in finding.message for finding in findings)
         assert len(told(findings)) <= 10
