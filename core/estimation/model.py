@@ -30,6 +30,7 @@ from .estimate import Estimate, Verdict
 from .finishing import finished, hold_start
 from .levels.levelling import Levelling, levelled
 from .levels.zeros import Levels
+from .offline.calibration import Calibration
 from .offline.clipping import without_clipping
 from .offline.digest import Digest
 from .offline.overlap import overlaps_offline
@@ -42,7 +43,6 @@ from .storage.model_layout import MODEL_FILE
 from .stream import Stream
 from .trust.bridges import BRIDGED_KINDS, refill, straight_bridges
 from .trust.late_loads import LATE
-from .trust.monitor import Monitor
 from .trust.odd_runs import ODD_RUN
 from .trust.reference import Reference
 from .trust.sight import Readiness, Unseen, readiness, unseen_loads
@@ -160,15 +160,24 @@ class Model:
     @cached_property
     def reference(self) -> Reference:
         """What a verdict knows of the offline runs."""
+        calibration = (
+            self.adaptive.band.calibration if isinstance(self.adaptive, Adaptive) else None
+        )
+        calibration = calibration or Calibration.normal(len(self.targets))
+        if self.adaptation:
+            calibration = calibration.widened(self.adaptation.widening, self.adaptation.level_doubt)
         return Reference(
-            self.plan,
-            self.conditions,
-            self._doubts,
-            Monitor.of(self.plan, self.offline),
-            self._load_rms,
-            self._held_out_fit,
-            self.unseen_loads,
-            self.witnesses,
+            plan=self.plan,
+            conditions=self.conditions,
+            offline=self.offline,
+            doubts=self._doubts,
+            static=np.array(list(self.static.values())),
+            load_rms=self._load_rms,
+            held_out_fit=self._held_out_fit,
+            unseen=self.unseen_loads,
+            calibration=calibration,
+            linear_taps=self.estimator.linear_taps,
+            witnesses=self.witnesses,
         )
 
     @cached_property

@@ -63,7 +63,7 @@ def unseen_note(model: Model) -> Component | None:
     lines = []
     for sensor in dict.fromkeys(each.sensor for each in unseen):
         loads = listing([each.target for each in unseen if each.sensor == sensor], 8)
-        text = f"These sensors cannot see {loads} in some conditions; {sensor} would help."
+        text = f"These sensors cannot see {loads} well in some conditions; {sensor} would help."
         lines.append(note(text))
     each = html.Div([note(str(load)) for load in unseen], className="notes scrolls")
     return html.Div([*lines, folded("unseen", f"List all {len(unseen)}", each)], className="notes")

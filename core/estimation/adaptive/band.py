@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...signals.arrays import Floats
+from ..offline.calibration import Calibration
 
 OWN_SYMPTOMS = 2
 """A load's own: the square of its estimate, and of that estimate's slope."""
@@ -22,6 +23,7 @@ class Band:
     widths: tuple[int, ...]
     weights: Floats
     floor: Floats
+    calibration: Calibration | None = None
 
     def half_width(self, levels: Floats, values: Floats) -> Floats:
         """(loads, samples) from the inputs and the estimates, each with a margin at both ends."""

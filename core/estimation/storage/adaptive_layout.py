@@ -8,7 +8,10 @@ from ..adaptive.regressors import Regressors
 from ..adaptive.signals import Carriers
 from ..adaptive.terms import Factor
 from ..levels.zeros import Levels
-from .schema import ARRAY, INTEGER, NUMBER, TEXT, by_name, choice, record, several
+from ..offline.calibration import Calibration
+from .schema import ARRAY, INTEGER, NUMBER, TEXT, added, by_name, choice, optional, record, several
+
+_CALIBRATION = record(Calibration, rms_share=ARRAY, level_width=ARRAY, level_error=ARRAY)
 
 TERMS = several(
     several(
@@ -72,7 +75,13 @@ SHARED = record(
     weights=ARRAY,
     linear=ARRAY,
     evidence=EVIDENCE,
-    band=record(Band, widths=several(INTEGER), weights=ARRAY, floor=ARRAY),
+    band=record(
+        Band,
+        widths=several(INTEGER),
+        weights=ARRAY,
+        floor=ARRAY,
+        calibration=added(optional(_CALIBRATION)),
+    ),
     levels=_LEVELS,
     settings=by_name(TEXT),
     held_out_fit=ARRAY,

@@ -7,6 +7,7 @@ import numpy as np
 
 from ....numerics.threads import in_parallel
 from ....signals.arrays import Floats
+from ...offline.calibration import Calibration
 from ..band import Band
 from .greedy import Flags
 
@@ -65,7 +66,7 @@ def fit_band(
     """
     all_seen, both = Misses.joined(seen), Misses.joined([*seen, *unseen])
 
-    def fitted(load: int) -> Floats:
+    def fitted(load: int) -> tuple[Floats, tuple[float, float, float]]:
         shaping = all_seen if apart[load] else both
         weights = _variance_weights(shaping.errors[load] ** 2, shaping.causes(load))
 
@@ -83,13 +84,34 @@ def fit_band(
         levels = (all_seen if apart[load] or not unseen else Misses.joined(unseen)).levels[load]
         # The band holds a level's error, unless it is as wide as that anyway.
         typical = float(np.median(weights @ all_seen.causes(load)))
-        weights[0] += max((_LEVEL_MEDIANS * np.median(np.abs(levels))) ** 2 - typical, 0)
-        return weights
+        level = float(np.median(np.abs(levels)))
+        for_level = max((_LEVEL_MEDIANS * level) ** 2 - typical, 0)
+        ways = [seen] if apart[load] or not unseen else [seen, unseen]
+        share = _rms_share(weights, ways, load)
+        weights[0] += for_level
+        near = float(np.median(np.abs(all_seen.levels[load])))
+        return weights, (share, for_level**0.5, (level * near) ** 0.5)
 
-    weights = np.array(list(in_parallel(fitted, range(len(apart)))))
+    weights, calibration = map(np.array, zip(*in_parallel(fitted, range(len(apart))), strict=True))
     return Band(
-        widths, weights[:, 1:].reshape(len(apart), len(widths), -1).swapaxes(0, 1), weights[:, 0]
+        widths,
+        weights[:, 1:].reshape(len(apart), len(widths), -1).swapaxes(0, 1),
+        weights[:, 0],
+        Calibration(*calibration.T),
     )
+
+
+def _rms_share(weights: Floats, ways: Sequence[Sequence[Misses]], load: int) -> float:
+    """A group's RMS error over the RMS of its half width: the median group's, and between the
+    ways of holding out, as new driving lies between a fitted condition and a wholly other one."""
+    tiny = np.finfo(float).tiny
+
+    def squared(misses: Misses) -> float:
+        width = np.mean(weights @ misses.causes(load))
+        return float(max(np.mean(misses.errors[load] ** 2), tiny) / max(width, tiny))
+
+    medians = [np.median([squared(misses) for misses in groups]) for groups in ways]
+    return float(np.exp(np.log(medians).mean() / 2))
 
 
 def _variance_weights(squares: Floats, causes: Floats) -> Floats:
