@@ -56,15 +56,17 @@ def expected_loads(
         else:
             # A mild run does not shrink the error below that of the mildest offline condition.
             least = np.fmin.reduce(offline * reference.load_rms[:, index])
-            misses = np.maximum(misses, counts * least**2) * _IN_A_NEW_CONDITION**2
+            misses = np.maximum(misses, counts * least**2)
         error = misses @ growth / samples + noise[index]
         # What the estimate misses is in the true load, and not in the estimate.
         share = error / max(variance + error * bool(high), 1e-300)
         found.append((mean, variance**0.5, 100 * min(share, 1.0) ** 0.5, 100 * usual**0.5))
-    matters = _mattering(reference, np.array([rms for _, rms, _, _ in found]))
+    matters, carrying = _mattering(reference, np.array([rms for _, rms, _, _ in found]))
     loads = {}
     for index, (target, (mean, rms, error, usual)) in enumerate(zip(values, found, strict=True)):
         unseen = target in reference.unseen and _IN_A_NEW_CONDITION * usual > ERROR_TO_CHECK
+        # However badly it is seen, no run is ok without the force that carries the vehicle.
+        unseen = unseen and not carrying[index]
         known = float(max(error, usual) if unseen else error) if np.isfinite(error) else None
         load_verdict = LoadVerdict(
             status="ok" if known is not None else "check",
@@ -80,8 +82,11 @@ def expected_loads(
     return loads
 
 
-def _mattering(reference: Reference, rms: Floats) -> NDArray[np.bool_]:
-    """(targets,): the loads that are large in this run, and the forces that carry the vehicle."""
+def _mattering(reference: Reference, rms: Floats) -> tuple[NDArray[np.bool_], ...]:
+    """Both (targets,): the loads that matter, and the forces that carry the vehicle.
+
+    Those forces always matter, and other loads where they are large.
+    """
     plan = reference.plan
     units = [plan.units[target] for target in plan.targets]
     # [a, b] turns load b into the unit of load a, and is 0 if they are of different kinds.
@@ -92,7 +97,7 @@ def _mattering(reference: Reference, rms: Floats) -> NDArray[np.bool_]:
     sizes = rms / reference.load_rms.max(axis=0) * (rms >= _DWARFED * (alike * rms).max(axis=1))
     large = sizes >= _SMALL_LOAD
     # Without a vertical force to go by, a mild run is judged by the load that it excites most.
-    return np.asarray(large | (carrying if carrying.any() else sizes == sizes.max()))
+    return large | (carrying if carrying.any() else sizes == sizes.max()), carrying
 
 
 def _by_frame(

@@ -40,8 +40,8 @@ def status_of(findings: Iterable[Finding]) -> Status:
 
 def run_status(loads: Mapping[str, LoadVerdict]) -> Status:
     """The worst of the loads that matter. Unseen ones count only where no other load does."""
-    seen = [load for load in loads.values() if not load.unseen]
-    deciding = [load for load in seen if load.matters] or seen or list(loads.values())
+    mattering = [load for load in loads.values() if load.matters] or list(loads.values())
+    deciding = [load for load in mattering if not load.unseen] or mattering
     return worst(load.status for load in deciding)
 
 

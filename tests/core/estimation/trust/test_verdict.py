@@ -2,8 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfilt
 
 from core import Preparation, Run, fit, read_run
+from core.evaluation.scores import score
 from tests.core.estimation.plant import NAMES, RATE, UNITS, as_run, offline, samples
 
 
@@ -161,3 +163,66 @@ def test_faults_are_named_on_the_reference_campaign(shared):
         named.append(any((f.kind, f.channel) == (kind, name) for f in findings))
     assert np.mean(named) >= 0.9
     assert np.mean(unreliable) <= 0.05
+
+
+def with_a_side_load(x, seed, noise):
+    """Its "side" follows "a" alone, but for noise that no input shows."""
+    side = x[0] - 1 + noise * np.random.default_rng(seed).normal(size=x.shape[1])
+    return Run.from_array(np.c_[side, x.T], ["side", *NAMES], RATE, ["kN", *UNITS])
+
+
+@pytest.mark.parametrize("method", ["paper", "adaptive"])
+@pytest.mark.parametrize(("noise", "status"), [(0.1, "ok"), (0.4, "check"), (2.0, "unreliable")])
+def test_the_expected_error_is_the_one_that_comes(method, noise, status):
+    model = fit([with_a_side_load(samples(0), 1, noise)], ["side", "load"], method=method, order=4)
+    estimate = model.estimate(with_a_side_load(samples(0, seed=8), 2, noise))
+    side, error = estimate.verdict.loads["side"], 100 - score(estimate)["side"].fit
+    assert side.expected_error == pytest.approx(error, rel=0.25)
+    assert (side.status, estimate.verdict.loads["load"].status) == (status, "ok")
+    assert estimate.status == "ok"
+
+
+def test_a_flaw_in_one_input_concerns_only_the_loads_that_draw_on_it():
+    model = fit([with_a_side_load(samples(0), 1, 0.01)], ["side", "load"], order=4)
+    x = samples(0, seed=8)
+    x[2] = np.minimum(x[2], np.quantile(x[2], 0.99))
+    loads = model.estimate(with_a_side_load(x, 2, 0.01)).verdict.loads
+    assert (loads["side"].status, loads["load"].status) == ("ok", "check")
+    assert '"c" is clipped' in loads["load"].reason
+
+
+def smooth_travel(seed, noise):
+    rng = np.random.default_rng(seed)
+    travel, hub = sosfilt(butter(4, 12, fs=256, output="sos"), rng.normal(size=(2, 8000)))
+    sensed = np.c_[travel, hub] + rng.normal(size=(8000, 2)) * [noise, 0.002]
+    columns = np.c_[sensed, 4 + travel + hub]
+    return Run.from_array(columns, ["travel", "hub", "Fz"], 256.0, ["mm", "g", "kN"])
+
+
+@pytest.mark.parametrize("method", ["paper", "adaptive"])
+def test_an_input_that_is_noisier_than_offline_is_named_with_what_it_costs(method):
+    model = fit([smooth_travel(1, 0.002)], ["Fz"], method=method, order=4)
+    assert "noisy" not in {f.kind for f in model.estimate(smooth_travel(2, 0.003)).findings}
+    estimate = model.estimate(smooth_travel(2, 0.02))
+    (noisy,) = (finding for finding in estimate.findings if finding.kind == "noisy")
+    assert noisy.channel == "travel" and "in the offline runs" in noisy.message
+    error = 100 - score(estimate)["Fz"].fit
+    assert 0.5 < estimate.verdict.loads["Fz"].expected_error / error < 2
+    assert estimate.status != "ok"
+
+
+@pytest.mark.parametrize(
+    ("inputs", "sensor"),
+    [
+        (
+            ["Hub_Z_FL", "Body_X_FL", "Travel_FL"],
+            "a fore-and-aft accelerometer at the wheel centre",
+        ),
+        (["Hub_Z_FL", "Hub_X_FL", "Travel_FL"], "that wheel's speed of rotation"),
+    ],
+)
+def test_the_sensor_that_would_help_is_one_that_is_missing(inputs, sensor):
+    x = samples(0)
+    x[3] = np.random.default_rng(3).normal(size=x.shape[1])
+    run = Run.from_array(x.T, [*inputs, "My_FL"], RATE, ["g", "g", "mm", "Nm"])
+    assert sensor in str(fit([run], ["My_FL"], order=2).unseen_loads["My_FL"])
