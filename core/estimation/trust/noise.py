@@ -12,6 +12,7 @@ from ...signals.findings import Finding
 from ...wording import number
 from ..offline.digest import Digest, evenly
 from ..offline.plan import Plan
+from .faults import Fault
 
 NOISY = "noisy"
 
@@ -27,10 +28,12 @@ class OfflineNoise:
     """(inputs,): each one's noise in the loudest offline condition, NaN where it is not known.
 
     levels: as a standard deviation. shares: of the input's own, in that same condition.
+    variances: (conditions, inputs).
     """
 
     levels: Floats
     shares: Floats
+    variances: Floats
 
     @classmethod
     def of(cls, offline: Sequence[Digest], inputs: int) -> "OfflineNoise":
@@ -42,19 +45,40 @@ class OfflineNoise:
                 noise = noise_in(frames[evenly(len(frames), _MOST_FRAMES)])
                 if noise and not noise.level <= table[0, index]:
                     table[:, index] = noise.level, noise.share
-        return cls(*table)
+        return cls(table[0], table[1], np.array([each.variances[:inputs] for each in offline]))
 
-    def excess(self, inputs: Inputs) -> Floats:
-        """(inputs,): the standard deviation of the noise that is new; 0 where it is as it was."""
-        starts = evenly(inputs.samples // FRAME, _MOST_FRAMES) * FRAME
-        blocks = [inputs.block(start, start + FRAME) for start in starts.tolist()]
-        excess = np.zeros(len(self.levels))
+    def excess(self, inputs: Inputs, suspect: Fault | None) -> tuple[Floats, bool]:
+        """(inputs,): the standard deviation of the noise that is new, 0 where it is as it was.
+
+        And whether such noise has been taken for the suspected fault.
+        """
+        excess, starts = np.zeros(len(self.levels)), evenly(inputs.samples // FRAME, _MOST_FRAMES)
+        if not len(starts):
+            return excess, False
+        frames = np.stack([inputs.block(i * FRAME, (i + 1) * FRAME) for i in starts.tolist()], 1)
+        larger = np.zeros(len(excess), bool)
         for index, (level, share) in enumerate(zip(self.levels, self.shares, strict=True)):
-            noise = noise_in(np.array([block[index] for block in blocks]).reshape(-1, FRAME))
-            louder = noise and noise.is_flat and noise.level > _FAR_NOISIER * level
-            if noise and louder and noise.share > min(_LARGER_SHARE * share, 0.5):
+            noise = noise_in(frames[index])
+            if noise and noise.is_flat and noise.level > _FAR_NOISIER * level:
                 excess[index] = np.sqrt(noise.level**2 - level**2)
-        return excess
+                larger[index] = noise.share > min(_LARGER_SHARE * share, 0.5)
+        if suspect and self._explains(suspect, excess, frames.var(axis=(1, 2))):
+            larger[list(suspect.channels)] = True
+            return excess * larger, True
+        return excess * larger, False
+
+    def _explains(self, suspect: Fault, excess: Floats, variances: Floats) -> bool:
+        """Noise and a wrong scale both make a sensor harder to predict. The one whose undoing
+        leaves the inputs in the proportions of an offline condition is the cause."""
+        channels = list(suspect.channels)
+        if suspect.kind != "scaled" or not excess[channels].any():
+            return False
+        rescaled, cleaned = variances.copy(), variances.copy()
+        rescaled[channels] /= suspect.factor**2
+        cleaned[channels] = np.maximum(variances - excess**2, self.levels**2)[channels]
+        logs = np.log(np.array([rescaled, cleaned])[:, None] + 1e-300)
+        as_scale, as_noise = (logs - np.log(self.variances + 1e-300)).var(axis=2).min(axis=1)
+        return bool(as_noise < as_scale)
 
     def findings(self, excess: Floats, plan: Plan) -> list[Finding]:
         findings = []

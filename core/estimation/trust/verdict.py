@@ -65,12 +65,13 @@ def judge(
         for fault in ([] if dead else reference.monitor.faults(inputs, frames))
         if fault.kind != "scaled" or not rules_out(reference.witnesses, evidence, fault.channels)
     ]
+    new_noise, mistaken = reference.noise.excess(inputs, faults[0] if faults else None)
+    if mistaken:
+        faults = []
     findings += [fault_finding(fault, plan) for fault in faults]
     novel, stretches = unfamiliar(reference, frames, inputs.samples)
-    new_noise = np.zeros(len(plan.inputs))
     # A faulty sensor explains all that follows, and advice to record more would mislead.
     if sound := status_of(findings) != "unreliable":
-        new_noise = reference.noise.excess(inputs)
         noisier = reference.noise.findings(new_noise, plan)
         named = {finding.channel for finding in noisier}
         findings = [f for f in findings if f.kind != NOISY or f.channel not in named]
