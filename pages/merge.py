@@ -1,6 +1,7 @@
 """The Merge page: the files of several loggers are laid over each other, and become one run."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from dash import Dash
 from dash.development.base_component import Component
@@ -109,7 +110,7 @@ def _file_card(
             bool(match and match.correlation < 0 and (other, own) == pair),
         ),
     )
-    values = {"rows": ids, "run": ids[place]}
+    values: dict[str, Any] = {"rows": ids, "run": ids[place]}
     ways = [
         toolbar(
             form(

@@ -47,7 +47,7 @@ def stretches_over_time(
         pixels = (width - _MARGIN_PIXELS) * (stop - start) / (span[1] - span[0])
         if text := _fitting(stretch.condition or stretch.name, int(pixels / _CHARACTER_PIXELS)):
             names.append(Note(start, None, text, _colour(stretch, colours), tip=stretch.name))
-    panels = []
+    panels: list[Panel] = []
     for channel in channels:
         panel = history_panel(replace(channel, start=run.origin + channel.start), span)
         panels.append(replace(panel, layers=[*panel.layers, *zones, *(() if panels else names)]))
@@ -115,7 +115,8 @@ def track_map(
             if gate is surface.entry:
                 layers.append(Note(*max(ends), shortened(surface.name, 14)))
     if lines:
-        layers.append(Line(*np.array(lines).T, NEUTRAL, weight="heavy", about="Gates"))
+        x, y = np.array(lines).T
+        layers.append(Line(x, y, NEUTRAL, weight="heavy", about="Gates"))
     panel = Panel(Axis("East", "m"), Axis("North", "m"), layers, shape="equal")
     return single(f"Track of {name}", panel, 1.15)
 

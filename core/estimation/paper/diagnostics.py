@@ -123,7 +123,7 @@ def _each_from_the_others(gram: Floats, rows: int, plan: Plan) -> tuple[Floats, 
     """`fit_auxiliary` for every input, from one inverse and so with one ridge for all."""
     inputs, taps = gram.shape[:2]
     matrix, each = gram.reshape(inputs * taps, -1), np.arange(inputs)
-    ridge = max(least_ridge(matrix, plan.condition_limit), np.finfo(np.float32).tiny)
+    ridge = max(least_ridge(matrix, plan.condition_limit), float(np.finfo(np.float32).tiny))
     inverse = np.linalg.inv(matrix + ridge * np.eye(len(matrix))).reshape(inputs, taps, -1)
     own = inverse.reshape(gram.shape)[each, :, each]
     filters = np.linalg.solve(own, inverse)[:, 0]

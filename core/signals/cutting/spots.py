@@ -31,7 +31,7 @@ class Spots:
         points = np.flatnonzero(track.speed > _SLOWEST)
         points = points if len(points) else np.flatnonzero(np.isfinite(track.east))[:1]
         east, north = track.east[points], track.north[points]
-        size = max(np.ptp(east), np.ptp(north), 1.0) / _FINEST
+        size = max(float(np.ptp(east)), float(np.ptp(north)), 1.0) / _FINEST
         while True:
             cells = (east - east.min()) // size * (2 * _FINEST) + (north - north.min()) // size
             _, first, spot = np.unique(cells, return_index=True, return_inverse=True)

@@ -116,7 +116,7 @@ def _errors_alone(products: Products) -> Floats:
     kept, ridges = np.r_[:columns, -products.loads : 0], np.full(columns, _FIRST_RIDGE / 10)
 
     def errors(cells: Floats) -> Floats:
-        cells = cells.take(kept, 1).take(kept, 2)
+        cells = np.asarray(cells.take(kept, 1).take(kept, 2))
         others = pooled(cells[1:], np.ones(len(cells) - 1))
         weights = Reduced.of(others, ridges).solve([NOTHING] * products.loads)
         return mean_square_errors(cells[0], weights)
