@@ -1,6 +1,7 @@
 import pytest
 
 from core import load_model
+from core.evaluation.summary_table import SUMMARY_FILE
 from core.formats.writing import write_run
 from tests.cli.running import wheelforce
 from tests.core.estimation.adaptation import vehicles
@@ -47,7 +48,7 @@ def test_runs_that_are_skipped_still_count_for_the_vehicle(files, tmp_path):
     first, again = (estimated(files / "base.wfm", files / "firmer", tmp_path) for _ in range(2))
     assert "firmer" in first["vehicle"]["findings"][0]
     assert again == first
-    assert "firmer" in (tmp_path / "summary.csv").read_text(encoding="utf-8-sig")
+    assert "firmer" in (tmp_path / SUMMARY_FILE).read_text(encoding="utf-8-sig")
 
 
 def test_a_transducer_is_learnt_from_unless_it_is_ignored(files, tmp_path):

@@ -15,10 +15,9 @@ from ...signals.run import Run
 from ..offline.plan import Plan
 from ..trust.faults import Kind
 from .adapted import Adaptation, Correction, Translation
-from .identification import first_look, identify
+from .identification import Found, first_look, identify
 from .lineage import Lineage
 from .noticing.diagnosis import Diagnosis
-from .noticing.pooling import Gain
 from .noticing.witnesses import Witnesses
 from .outcome import before_and_after, caveats, changes, doubts
 from .payload import translation
@@ -93,6 +92,7 @@ def adapt(
 
     progress(0.0, "Weighing")
     turned, noticed = Translation.none(len(plan.inputs)), Diagnosis()
+    shifts: Floats = np.zeros(0)
     before = parent.tried(lent or stretches, turned)
     check_signs(plan, before)
     if witnesses:
@@ -103,15 +103,14 @@ def adapt(
         shown = np.hstack([each.measured - each.loads for each in parent.tried(lent, turned)])
         measured = from_transducer(parent.static, shown.mean(axis=1), parent.load_rms, carries)
         known = np.where(np.isnan(scales), measured, scales)
-    weight = weigh(parent.static, known, carries, witnesses, noticed.mass)
+    weight = weigh(parent.static, known, carries, witnesses, noticed.mass, shifts)
 
     progress(0.3, "Comparing the suspension with the body")
-    correction, told = Correction.none(len(plan.targets), len(plan.inputs), 0), Gain(1.0, np.inf)
-    gains: Floats = np.ones((2, 0))
+    correction, found = Correction.none(len(plan.targets), len(plan.inputs), 0), Found()
     if witnesses:
-        turned, gains, told = identify(witnesses, stretches, weight, shifts)
+        turned, found = identify(witnesses, stretches, weight, shifts)
         correction = suspension_correction(
-            witnesses, gains, turned, stretches, parent.estimate, parent.kept
+            witnesses, found.gains, turned, stretches, parent.estimate, parent.kept
         )
 
     progress(0.6, "Comparing before and after")
@@ -126,8 +125,8 @@ def adapt(
         parent=parent.name,
         fingerprint=parent.fingerprint,
         runs=excerpt.names,
-        changes=changes(plan, witnesses, weight, gains, carries),
-        caveats=() if lent else tuple(caveats(witnesses, noticed, weight, told, carries)),
+        changes=changes(plan, witnesses, weight, found.gains, carries),
+        caveats=() if lent else tuple(caveats(witnesses, noticed, weight, found.overall, carries)),
         static=dict(zip(plan.targets, parent.static.tolist(), strict=True)),
         loads=dict(zip(plan.targets, figures, strict=True)),
     )
@@ -135,13 +134,13 @@ def adapt(
         turned,
         correction,
         witnesses.terms if witnesses else None,
-        *doubts(trials, after, weight, carries, bool(witnesses and witnesses.sensors.whole)),
+        *doubts(trials, after, weight, carries, found),
         lineage,
         tuple(map(turned.of_source, excerpt.sources)),
     )
     progress(1.0, "Adapted")
     return Child(
         dict(zip(plan.targets, weight.static.tolist(), strict=True)),
-        witnesses.with_gains(*gains) if witnesses else None,
+        witnesses.adapted(found.gains, weight.corners) if witnesses else None,
         parent.adaptation.then(adaptation) if parent.adaptation else adaptation,
     )

@@ -1,7 +1,7 @@
 """How the vehicle of some runs differs from the parent's, from their inputs and its weight."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -28,6 +28,19 @@ _OTHER_INERTIA = 0.04
 """From this difference between the gains in heave and overall, pitch and roll get their own."""
 
 
+@dataclass(frozen=True, eq=False)
+class Found:
+    """gains: (2, travels), of the springs and of the dampers. The defaults are for no witnesses.
+
+    overall: the gain of all together, whose spread says how well the runs tell.
+    misfit: the share of a whole body's motion that is unexplained, beyond that offline.
+    """
+
+    gains: Floats = field(default_factory=lambda: np.ones((2, 0)))
+    overall: Gain = field(default_factory=lambda: Gain(1.0, np.inf))
+    misfit: float = 0.0
+
+
 def first_look(
     witnesses: Witnesses, plan: Plan, stretches: Sequence[Stretch]
 ) -> tuple[Diagnosis, Floats]:
@@ -45,10 +58,8 @@ def first_look(
 
 def identify(
     witnesses: Witnesses, stretches: Sequence[Stretch], weight: Weight, shifts: Floats
-) -> tuple[Translation, Floats, Gain]:
-    """The translation for that weight, the (2, travels) gains of springs and dampers, and the
-    gain of all together, whose spread says how well the runs tell.
-    """
+) -> tuple[Translation, Found]:
+    """The translation for that weight, and what is left to the suspension."""
     bodies = body_mixing(witnesses, weight.corners)
     turned = translation(witnesses, bodies, weight.whole, shifts)
     pieces, evidence = _heard(witnesses, stretches, turned)
@@ -62,7 +73,9 @@ def identify(
     left = diagnose(witnesses, [replace(each, sag=None) for each in evidence])
     springs, dampers, alone = _OF_A_SISTER if left.changed or not weight.changed else _OF_A_PAYLOAD
     gains = Gains.of(evidence).likeliest(springs, dampers, dampers if left.odd_dampers else alone)
-    return turned, np.clip(gains, 0.1, 5.0), Gains.of(evidence).overall
+    misfits = [each.misfit for each in evidence if any(each.pull) and witnesses.sensors.whole]
+    excess = max(float(np.median(misfits or [0.0])) ** 2 - witnesses.misfit**2, 0.0) ** 0.5
+    return turned, Found(np.clip(gains, 0.1, 5.0), Gains.of(evidence).overall, excess)
 
 
 def _heard(

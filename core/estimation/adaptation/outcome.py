@@ -6,6 +6,7 @@ import numpy as np
 
 from ...signals.arrays import Floats
 from ..offline.plan import Plan
+from .identification import Found
 from .lineage import BeforeAndAfter, Figures
 from .noticing.change import described
 from .noticing.diagnosis import Diagnosis
@@ -22,11 +23,14 @@ _TELLS = 0.12
 _COVERED = 0.9
 _FOR_MASS = 0.7
 """The band grows with the loads, by this much for each unit of the mass ratio's logarithm."""
-# The share of a correction that is in doubt. That of a whole vehicle is only the diagonal share,
-# which no accelerometer checks. With a transducer, what the run's own road has shown is added.
-_UNSURE_OF_A_WHOLE, _UNSURE_OF_A_CORNER, _UNSURE_ON_OTHER_ROADS = 0.7, 0.4, 0.3
-# Half widths of the mean, as shares of a static load that was weighed, and of one that was not.
-_WEIGHED, _GUESSED = 0.008, 0.025
+# Without a transducer, these shares are in doubt: of the correction, and of the motion that the
+# adapted witnesses leave unexplained beyond what they did offline.
+_OF_A_CORRECTION, _OF_A_MISFIT = 0.3, 0.5
+_WIDEST = 3.0
+# With one, other roads need a wider band than its own has, the more so the more was learnt.
+_ON_OTHER_ROADS, _OF_A_LESSON = 1.2, 0.12
+# Half widths of the mean, as shares of a static load: from a transducer, the scales, or neither.
+_SHOWN, _WEIGHED, _GUESSED = 0.005, 0.008, 0.025
 
 
 def before_and_after(
@@ -57,27 +61,28 @@ def before_and_after(
 
 
 def doubts(
-    trials: Sequence[Trial], after: Sequence[Floats], weight: Weight, carries: Flags, whole: bool
+    trials: Sequence[Trial], after: Sequence[Floats], weight: Weight, carries: Flags, found: Found
 ) -> tuple[Floats, Floats]:
-    """`Adaptation.widening` and `Adaptation.level_doubt`.
-
-    after: held out, where measured. whole: whether the sensors see the whole vehicle.
-    """
+    """`Adaptation.widening` and `Adaptation.level_doubt`. after: held out, where measured."""
     widening = np.full(len(carries), 1 + _FOR_MASS * abs(np.log(weight.whole)))
+    missed = centred([trial.measured - each for trial, each in zip(trials, after, strict=True)])
+    learnt = np.isfinite(missed).all(axis=1)
     bands = [trial.half_width for trial in trials if trial.half_width is not None]
     if bands:
         band = np.maximum(np.hstack(bands), 1e-30)
         added = centred([each - trial.loads for trial, each in zip(trials, after, strict=True)])
-        missed = centred([trial.measured - each for trial, each in zip(trials, after, strict=True)])
-        needed, grown = (np.quantile(np.abs(x) / band, _COVERED, axis=1) for x in (missed, added))
-        unsure = _UNSURE_OF_A_WHOLE if whole else _UNSURE_OF_A_CORNER
+        needed, grown, swing = (
+            np.quantile(np.abs(rows) / band, _COVERED, axis=1)
+            for rows in (missed, added, centred(after))
+        )
+        unsure = np.hypot(_OF_A_CORRECTION * grown, _OF_A_MISFIT * found.misfit * swing * carries)
         widening = np.where(
-            np.isfinite(needed),
-            np.hypot(np.fmax(needed, 1.0), _UNSURE_ON_OTHER_ROADS * grown),
-            np.hypot(widening, unsure * grown),
+            learnt,
+            np.hypot(np.fmax(_ON_OTHER_ROADS * needed, 1.0), _OF_A_LESSON * grown),
+            np.minimum(np.hypot(widening, unsure), _WIDEST),
         )
     share = np.where(weight.weighed, _WEIGHED, _GUESSED) * weight.changed
-    return widening, carries * share * np.abs(weight.static)
+    return widening, carries * np.where(learnt, _SHOWN, share) * np.abs(weight.static)
 
 
 def changes(

@@ -19,7 +19,9 @@ _PLAUSIBLE = (1 / 3, 4.0)
 # A load that is this many times its RMS carries the vehicle's weight.
 _CARRYING = 0.7
 _SAME = 0.02
-"""Within this share a mean differs from road to road, and no mass has changed."""
+"""Within this share no mass has changed."""
+_ONE_ROAD = 0.025
+"""By about this share one road's mean load can differ from that at rest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,16 +68,22 @@ def from_transducer(old: Floats, shown: Floats, load_rms: Floats, carries: Flags
     change = shown - old
     ratio = np.divide(shown, old, out=np.ones(len(old)), where=old != 0)
     zeroed = carries & ~((ratio > _PLAUSIBLE[0]) & (ratio < _PLAUSIBLE[1]))
-    doubt = _SAME * np.hypot(old, load_rms)
+    doubt = _ONE_ROAD * np.hypot(old, load_rms)
     return np.where(zeroed, np.nan, old + change * change**4 / (change**4 + doubt**4 + 1e-300))
 
 
 def weigh(
-    old: Floats, known: Floats, carries: Flags, witnesses: Witnesses | None, noticed: float
+    old: Floats,
+    known: Floats,
+    carries: Flags,
+    witnesses: Witnesses | None,
+    noticed: float,
+    shifts: Floats,
 ) -> Weight:
     """known: (targets,) static loads, NaN where there is none.
 
     noticed: the ratio of the body's mass according to the inputs, for want of a static load.
+    shifts: (travels,), of the ride heights, by which that payload is shared among the wheels.
     """
     weighed, static = np.isfinite(known), np.where(np.isfinite(known), known, old)
     sprung = np.where(carries, old, np.nan)
@@ -87,7 +95,11 @@ def weigh(
     ratios = np.where(np.isfinite(ratios), ratios, usual)
     if np.abs(ratios - 1).max() < _SAME:
         return Weight(static, np.ones(len(forces)), 1.0, weighed)
-    static = np.where(weighed, static, old + np.nan_to_num((usual - 1) * sprung))
+    if witnesses and NONE not in forces and np.isnan(known[forces]).all():
+        shares = witnesses.loads[forces, :, 0] @ (shifts / witnesses.terms.strokes) / sprung[forces]
+        if (usual - 1) * shares.mean() > 0:
+            ratios[forces] = 1 + (usual - 1) * np.clip(shares / shares.mean(), -0.5, 2.5)
+    static = np.where(weighed, static, old + np.nan_to_num((ratios - 1) * sprung))
     carried = np.isfinite(sprung)
     whole = np.abs(static[carried]).sum() / np.abs(old[carried]).sum() if carried.any() else usual
     return Weight(static, np.where(forces != NONE, ratios[forces], usual), float(whole), weighed)

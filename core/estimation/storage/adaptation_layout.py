@@ -6,7 +6,7 @@ from ..adaptation.noticing.sensors import Sensors
 from ..adaptation.noticing.terms import Terms
 from ..adaptation.noticing.witnesses import Witnesses
 from .offline_layout import SOURCE
-from .schema import ARRAY, INTEGER, NUMBER, TEXT, by_name, optional, record, several
+from .schema import ARRAY, INTEGER, NUMBER, TEXT, added, by_name, optional, record, several
 
 _INDICES = several(INTEGER)
 
@@ -40,6 +40,7 @@ WITNESSES = record(
     kinematics=ARRAY,
     burden=ARRAY,
     burden_sway=ARRAY,
+    misfit=added(NUMBER, float),
     gains=several(NUMBER, 2),
     sags=several(NUMBER, 2),
 )

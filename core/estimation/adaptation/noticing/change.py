@@ -55,21 +55,19 @@ class Change:
         ]
 
     def _graded(self, verdict: Verdict) -> Verdict:
-        told = [each for each in verdict.findings if each.kind in (VEHICLE, CALIBRATION)]
         affected = [*self.errors, *self.level_errors]
-        if not told:
-            return with_doubt(verdict, self.findings, self.errors, self.level_errors, affected)
-        # The run has had its errors widened already. All runs give the better figure.
-        reasons = {finding.message for finding in told}
+        # These findings take the place of the run's own, and of what its levels say of a payload.
+        kinds = (VEHICLE, CALIBRATION, *(["payload"] if self.level_errors else []))
+        told = {each.message: each.kind for each in verdict.findings if each.kind in kinds}
         loads = {
-            target: replace(
-                load, reason=self.findings[0].message if load.reason in reasons else load.reason
-            )
+            target: replace(load, reason=self.findings[0].message) if load.reason in told else load
             for target, load in verdict.loads.items()
         }
-        others = tuple(finding for finding in verdict.findings if finding not in told)
+        others = tuple(finding for finding in verdict.findings if finding.message not in told)
         again = replace(verdict, findings=others, loads=loads)
-        return with_doubt(again, self.findings, not_ok=affected)
+        if {VEHICLE, CALIBRATION} & set(told.values()):  # Its errors are widened already.
+            return with_doubt(again, self.findings, not_ok=affected)
+        return with_doubt(again, self.findings, self.errors, self.level_errors, affected)
 
 
 def with_change(

@@ -21,6 +21,8 @@ _SAME_DIRECTION = 0.35
 _SPRUNG = 0.6
 # An accelerometer that shakes this much more than another of its direction is on a wheel.
 _WHEEL_SHAKE = 3.0
+_LONG_WAVES = (0.15, 0.6)
+"""In Hz: at a usual speed, waves of the road that are several wheelbases long."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +100,8 @@ def find_sensors(plan: Plan, pieces: Sequence[Floats], means: Floats) -> Sensors
 
     in_g = np.array([factor(plan.units[name], "g") or 0.0 for name in plan.inputs])
     swayed, axes = _sway(pieces, slow, level, in_g)
-    upwards = _upwards(ride, slow, means, in_g, bodies, dict(zip(above, forces, strict=True)))
+    waves = [within(_LONG_WAVES, each[bodies], rate) for each in thin]
+    upwards = _upwards(ride, waves, means, in_g, bodies, dict(zip(above, forces, strict=True)))
     return Sensors(
         travels=travels,
         hubs=hubs,
@@ -184,7 +187,7 @@ def _sway(
 
 def _upwards(
     ride: Floats,
-    slow: Floats,
+    waves: Sequence[Floats],
     means: Floats,
     in_g: Floats,
     bodies: list[int],
@@ -203,5 +206,6 @@ def _upwards(
         together = np.sign(gravity)
         return together * (np.sign(signs @ together) or 1.0)
     # On long waves the whole body rises and falls as one.
-    together = np.sign(np.linalg.eigh(slow[bodies] @ slow[bodies].T)[1][:, -1])
+    alike = np.sum([each @ each.T / max(np.sum(each**2), 1e-300) for each in waves], axis=0)
+    together = np.sign(np.linalg.eigh(alike)[1][:, -1])
     return np.where(signs, signs, together * np.sign(signs @ together))

@@ -148,5 +148,9 @@ def _calibrated(witnesses: Witnesses, pieces: Sequence[Piece]) -> Witnesses:
     greatest = max([1.0, *((gain.value - 2 * gain.spread) / usual for gain in gains)])
     sags = [0.0, *(each.sag for each in heard if each.sag is not None)]
     return replace(
-        witnesses, body=witnesses.body * usual, gains=(least, greatest), sags=(min(sags), max(sags))
+        witnesses,
+        body=witnesses.body * usual,
+        misfit=float(np.median([each.misfit for each in heard] or [0.0])),
+        gains=(least, greatest),
+        sags=(min(sags), max(sags)),
     )

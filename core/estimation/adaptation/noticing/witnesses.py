@@ -29,6 +29,7 @@ class Witnesses:
     kinematics: (travels, 2, inputs), the hub's and the body's part of a travel's second derivative.
     burden: (travels, terms), a corner's force as a share of the weight that it carries at rest;
         burden_sway: (travels, axes), what turns and braking add to that.
+    misfit: as in `Evidence`, of the offline runs.
     gains, sags: the least and the greatest of the offline runs, which may be of several states.
     """
 
@@ -43,6 +44,7 @@ class Witnesses:
     kinematics: Floats
     burden: Floats
     burden_sway: Floats
+    misfit: float = 0.0
     gains: tuple[float, float] = (1.0, 1.0)
     sags: tuple[float, float] = (0.0, 0.0)
 
@@ -60,12 +62,11 @@ class Witnesses:
         felt = inputs[list(self.sensors.bodies)] - self.body_sway @ self.sensors.axes @ inputs
         return within(RIDE, felt, self.terms.rate), within(RIDE, np.vstack(parts), self.terms.rate)
 
-    def with_gains(self, springs: Floats, dampers: Floats) -> "Witnesses":
-        """Of the vehicle whose springs and dampers give these multiples of today's forces."""
-        gains = gains_by_term(springs, dampers)
-        return replace(
-            self, body=self.body * gains, loads=self.loads * gains, burden=self.burden * gains
-        )
+    def adapted(self, gains: Floats, masses: Floats) -> "Witnesses":
+        """Of a changed vehicle. gains: (2, travels), of its springs and dampers. masses: ratios."""
+        by_term = gains_by_term(*gains)
+        burden = self.burden * by_term / masses[:, None]
+        return replace(self, body=self.body * by_term, loads=self.loads * by_term, burden=burden)
 
 
 def sprung_weights(witnesses: Witnesses, static: Floats) -> Floats:

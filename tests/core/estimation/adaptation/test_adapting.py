@@ -11,6 +11,7 @@ from tests.core.estimation.adaptation.vehicles import (
     FZ,
     adapted,
     changed,
+    estimates,
     figures,
     inputs_only,
     lent,
@@ -37,19 +38,19 @@ def test_adapting_wins_back_most_of_what_the_change_has_cost(state, way):
     before, (fits, ratios, means) = figures(model(), state)[0], figures(adapted(state, way), state)
     assert usual - fits.mean() < (usual - before.mean()) / 2
     assert np.mean((ratios > 0.8) & (ratios < 1.25)) >= 0.75
-    assert np.abs(means).max() < (0.08 if way == "inputs" else 0.05)
+    assert np.abs(means).max() < 0.05
 
 
 @pytest.mark.parametrize(("state", "way"), CASES)
 def test_the_band_holds_about_nine_samples_in_ten_and_the_vehicle_is_known(state, way):
-    estimates = [adapted(state, way).estimate(run) for run in online(state)]
+    made = estimates(adapted(state, way), state)
     inside = [
         (e.low[name] <= e.measured[name]) & (e.measured[name] <= e.high[name])
-        for e in estimates
+        for e in made
         for name in FZ
     ]
     assert 0.8 < np.mean(inside) < 0.98
-    assert not adapted(state, way).change_over([e.verdict for e in estimates]).findings
+    assert not adapted(state, way).change_over([e.verdict for e in made]).findings
 
 
 def test_the_empty_vehicle_is_a_change_to_the_laden_model():

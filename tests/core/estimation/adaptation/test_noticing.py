@@ -105,9 +105,7 @@ def test_a_new_zero_or_a_faulty_sensor_is_no_change_of_the_vehicle(names, change
 
 def test_a_standstill_and_a_short_run_say_nothing():
     run, random = ordinary("base")[0], np.random.default_rng(0)
-    still = changed(
-        run, run.names, lambda v: v.mean() + 1e-3 * v.std() * random.normal(size=len(v))
-    )
+    still = changed(run, run.names, lambda v: 1e-3 * v.std() * random.normal(size=len(v)))
     assert not change_of([still]).findings
     assert model().estimate(run.trim(0, 1.5)).verdict.evidence is None
 

@@ -73,7 +73,7 @@ def adapted(state, way):
 
 @cache
 def verdicts(state):
-    return [model().estimate(run).verdict for run in ordinary(state)]
+    return [estimate.verdict for estimate in estimates(model(), state)]
 
 
 def changed(run, names, change):
@@ -82,8 +82,12 @@ def changed(run, names, change):
     return replace(run, channels=tuple(channels))
 
 
+@cache
+def estimates(fitted, state):
+    return [fitted.estimate(run) for run in online(state)]
+
+
 def figures(fitted, state):
     """FIT, damage ratio and the share by which the mean is off: each (runs × loads,)."""
-    estimates = [fitted.estimate(run) for run in online(state)]
-    scores = [each for estimate in estimates for each in score(estimate).values()]
+    scores = [each for estimate in estimates(fitted, state) for each in score(estimate).values()]
     return np.array([[s.fit, s.damage_ratio, s.mean_error / 100] for s in scores]).T
