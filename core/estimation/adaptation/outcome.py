@@ -27,7 +27,7 @@ _FOR_MASS = 0.7
 # adapted witnesses leave unexplained beyond what they did offline.
 _OF_A_CORRECTION, _OF_A_MISFIT = 0.3, 0.5
 _WIDEST = 3.0
-# With one, other roads need a wider band than its own has, the more so the more was learnt.
+# With one, other roads need a wider band than its own has, the more so the more it had to mend.
 _ON_OTHER_ROADS, _OF_A_LESSON = 1.2, 0.12
 # Half widths of the mean, as shares of a static load: from a transducer, the scales, or neither.
 _SHOWN, _WEIGHED, _GUESSED = 0.005, 0.008, 0.025
@@ -75,10 +75,13 @@ def doubts(
             np.quantile(np.abs(rows) / band, _COVERED, axis=1)
             for rows in (missed, added, centred(after))
         )
-        unsure = np.hypot(_OF_A_CORRECTION * grown, _OF_A_MISFIT * found.misfit * swing * carries)
+        unexplained = found.misfit * swing * carries
+        unsure = np.hypot(_OF_A_CORRECTION * grown, _OF_A_MISFIT * unexplained)
         widening = np.where(
             learnt,
-            np.hypot(np.fmax(_ON_OTHER_ROADS * needed, 1.0), _OF_A_LESSON * grown),
+            np.hypot(
+                np.fmax(_ON_OTHER_ROADS * needed, 1.0), _OF_A_LESSON * np.hypot(grown, unexplained)
+            ),
             np.minimum(np.hypot(widening, unsure), _WIDEST),
         )
     share = np.where(weight.weighed, _WEIGHED, _GUESSED) * weight.changed
