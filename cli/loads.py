@@ -1,6 +1,7 @@
 """`wheelforce loads`: runs and a model in, the design loads out."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Against:
-    """What to set beside the loads. What is not given is the same as on the first side."""
+    """What to set beside the loads."""
 
     against: Annotated[
         list[Path] | None,
@@ -105,42 +106,49 @@ def loads(
         raise WheelforceError(f"{output} is no workbook; give -o a file such as loads{SUFFIX}.")
     if other.against_model and not other.against:
         raise WheelforceError("--against-model needs the runs for that model; add --against RUN.")
-    own_times = numbers(repeats, "--repeats")
-    other_times = numbers(other.against_repeats, "--against-repeats")
-    sides = [(model_file, runs, [own_times])]
-    if other.against:
-        sides.append((other.against_model or model_file, other.against, [other_times]))
-    elif other_times:
-        sides[0][2].append(other_times)
-    designs: list[DesignLoads] = []
-    outcomes: list[Summarised] = []
-    for place, (path, files, schedules) in enumerate(sides):
-        model = load_model(path)
-        if window:
-            model.window_samples(window)  # A bad window is refused once, not once for each run.
-        at_rest = numbers(static, "--static") if place == 0 else {}
-        zeros = numbers(offsets, "--offset") if place == 0 else {}
-        model.static_loads(at_rest)
-        steps = sensors.preparation(model.plan.channels)
-        settings = DesignSettings(window, at_rest, steps, slope, speed, zeros)
-        written = [absolute(output)] if output else []
-        with (
-            open_sources(files, reading.options(), shared=bool(scheduler), ignore=written) as found,
-            progress_bar() as bar,
-        ):
-            protect_inputs(written, [file for source in found for file in source.paths])
-            planned = [planned_repeats(found, times) for times in schedules]
-            share = part(bar, place / len(sides), (place + 1) / len(sides))
-            done = summarise_files(
-                model, conditions.label(found), settings, share, scheduler=scheduler
+    model = load_model(model_file)
+    models = [model, load_model(other.against_model) if other.against_model else model]
+    at_rest, zeros = numbers(static, "--static"), numbers(offsets, "--offset")
+    model.static_loads(at_rest)
+    for each in models if window else ():
+        each.window_samples(window)  # A bad window is refused once, not once for each run.
+    steps = sensors.preparation([name for each in models for name in each.plan.channels])
+    own = DesignSettings(window, at_rest, steps, slope, speed, zeros)
+    settings = [own, replace(own, static={}, offsets={})]
+    paths = [runs, other.against] if other.against else [runs]
+    written = [absolute(output)] if output else []
+    times = numbers(repeats, "--repeats"), numbers(other.against_repeats, "--against-repeats")
+    with ExitStack() as stack:
+        sides = [
+            stack.enter_context(
+                open_sources(files, reading.options(), shared=bool(scheduler), ignore=written)
             )
-        outcomes += done
-        figures = [outcome.value.loads for outcome in done if outcome.value]
+            for files in paths
+        ]
+        every = [source for side in sides for source in side]
+        protect_inputs(written, [file for source in every for file in source.paths])
+        # The second schedule is of the second side's runs, or else of the first's again.
+        plans = [
+            planned_repeats(side, of) for side, of in zip((sides[0], sides[-1]), times, strict=True)
+        ]
+        labelled, bar = iter(conditions.label(every)), stack.enter_context(progress_bar())
+        done = [
+            summarise_files(
+                models[place],
+                [next(labelled) for _ in side],
+                settings[place],
+                part(bar, place / len(sides), (place + 1) / len(sides)),
+                scheduler=scheduler,
+            )
+            for place, side in enumerate(sides)
+        ]
+    outcomes, designs = [outcome for side in done for outcome in side], []
+    for side in (0, -1) if other.against or times[1] else (0,):
+        figures = [outcome.value.loads for outcome in done[side] if outcome.value]
         if not figures:
-            list_failures(done)
-        for times in planned:
-            counts = [times[run.name] for run in figures]
-            designs.append(design_loads(figures, counts, cycles, absolute(files[0]).stem))
+            list_failures(done[side])
+        counts = [plans[side][run.name] for run in figures]
+        designs.append(design_loads(figures, counts, cycles, absolute(paths[side][0]).stem))
     pair = None
     if len(designs) == 2:
         compare = compare_states if other.against else compare_schedules

@@ -132,4 +132,5 @@ def _plain(value: Value, column: Column) -> Value:
         return text_cell(value)
     if value is None or not math.isfinite(value):
         return None
-    return float(100 * value if column.kind == "share" else value)
+    number = float(100 * value if column.kind == "share" else value)
+    return value if isinstance(value, int) and column.kind != "share" else number

@@ -18,6 +18,7 @@ def test_a_profile_converts_the_file_and_lists_its_channels(bench_model, lap, tm
     assert wheelforce("estimate", bench_model, lap, "-o", folder, *flags).code == 0
     (channel,) = read_run(folder / "lap.rsp").channels
     listed = pd.read_csv(folder / "wheelforce-channels.csv").iloc[0]
+    assert "\n1,Fz,N," in (folder / "wheelforce-channels.csv").read_text(encoding="utf-8")
     assert listed[["Channel", "Name", "Unit", "Factor"]].tolist() == [1, "Fz", "N", -1000]
     assert wheelforce("estimate", bench_model, lap, "-o", folder).code == 0
     assert not (folder / "wheelforce-channels.csv").exists()

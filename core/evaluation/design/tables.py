@@ -76,7 +76,7 @@ def case_table(design: DesignLoads, targets: Sequence[str]) -> Table:
     names = {load.target: load.component if short else load.target for load in loads}
     columns = (
         Column("Case"),
-        *(Column(names[e.target], e.unit, "load" if e.unit else "number") for e in loads),
+        *(Column(names[e.target], e.unit, "load") for e in loads),
         *(
             Column("× static", kind="ratio"),
             Column("90 % band", kind="load"),
