@@ -43,7 +43,7 @@ _OTHER_STATES = (
     *("belgian_30", "cobbles_50", "gravel_70", "washboard_35"),
     *("bump_35", "pothole_35", "bends_50", "brake_heavy_asphalt"),
 )
-_SHOWN = ("belgian_30", "pothole_35", "brake_medium_asphalt")
+_SHOWN = ("belgian_30", "bump_15")
 _DRIVABLE = CONDITIONS | STEADY
 _AT_ONCE = 26
 """Runs simulated side by side. More would be faster, and take more memory."""
@@ -111,9 +111,9 @@ def showroom(progress: Progress = silent) -> list[ExampleRun]:
     The sister has one offline run, for which a transducer was lent.
     """
     outings = [
-        *(Outing(name, "offline", (name,), 20.0) for name in _OFFLINE),
+        *(Outing(name, "offline", (name,), 14.0) for name in _OFFLINE),
         *(Outing(name, "online", (name,), 10.0) for name in (*_SHOWN, "circle_left_40")),
-        Outing("lap", "laps", _DEMO_LAP, 4.0),
+        Outing("lap", "laps", _DEMO_LAP[:2] + _DEMO_LAP[3:], 3.5),
         *(Outing(n, "online", (n,), 10.0, state) for state in ("laden", "sister") for n in _SHOWN),
         Outing(_OFFLINE[0], "offline", _OFFLINE[:1], 10.0, "sister"),
     ]

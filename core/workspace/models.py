@@ -18,6 +18,7 @@ from .campaigns import Campaigns
 from .jobs import Jobs
 from .runs import Runs
 from .shelf import Shelf
+from .states import fitted_conditions
 from .steps import prepared_probe
 from .storage.catalogue import Catalogue
 from .storage.disk import adopt, flush
@@ -43,7 +44,7 @@ class Models(Shelf[ModelRecord]):
     def fit(self, campaign: str, settings: FitSettings, name: str = "") -> Job:
         """Settings that cannot work are refused at once; the rest is a job."""
         self.plan(campaign, settings)
-        conditions = {self._runs.get(run).condition for run in settings.runs}
+        conditions = set(fitted_conditions([self._runs.get(run) for run in settings.runs]).values())
         name = label(name, "model's name", blank=True)
         name = name or f"{settings.method.capitalize()}, {count(len(conditions), 'condition')}"
         parameters = {"settings": asdict(settings), "name": name, "model": None}

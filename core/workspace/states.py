@@ -25,6 +25,14 @@ def first_state(catalogue: Catalogue, campaign: str) -> str:
     return next((run.state for run in catalogue.all(RunRecord, campaign)), BASE_STATE)
 
 
+def fitted_conditions(runs: Sequence[RunRecord]) -> dict[str, str]:
+    """Run id → its condition in a fit on these runs. Each state's conditions are its own."""
+    return {
+        run.id: run.condition if run.state == runs[0].state else f"{run.condition} · {run.state}"
+        for run in runs
+    }
+
+
 class States:
     """A state is a label on runs. It is there for as long as a run has it."""
 

@@ -53,6 +53,11 @@ def verdict_card(view: View, choice: Choice, estimate: EstimateRecord) -> Compon
         headline, detail = "Out of date", f'Its verdict was "{status}".'
     kinds = "reason" if status != "ok" else "note"
     more = link(f"See {count(len(groups), kinds)}", view.link(run=estimate.run) + "#reasons")
+    changed = next((f.message for f in estimate.verdict.findings if f.kind == "vehicle"), "")
+    if changed and not outdated:
+        # The remedy is the same whatever else was found, so it takes the reasons' place.
+        detail = changed
+        more = link_button("Adapt the model", view.link("adapt", run=estimate.run), primary=True)
     return verdict(
         "warn" if outdated and status == "ok" else STATUS_TONES[shown.status],
         headline,

@@ -15,6 +15,7 @@ from core.estimation.offline.proposal import Proposal, left_out_text
 from core.signals.corners import CORNER_NAMES
 from core.wording import count
 from core.workspace.campaigns import CampaignChannel
+from core.workspace.states import fitted_conditions
 from core.workspace.storage.records import FitSettings, ModelRecord, RunRecord
 from pages.context import Form, Outcome, View
 from pages.selection import run_labels
@@ -39,13 +40,13 @@ def fit_card(view: View, model: ModelRecord | None) -> Component:
     options = _run_labels(runs)
     known = [run for run in base.runs if run in options]
     offline = view.choices("runs", options, known or _likely_offline(usable))
-    chosen = [run for run in runs if run.id in offline]
+    chosen = [view.workspace.runs.get(run) for run in offline]
     free = [name for name in names if name not in targets]
     offered = _offered(view, offline, targets)
     proposed = base.inputs or offered.inputs
     inputs = view.choices("inputs", free, [name for name in proposed if name in free])
     unused = {name: why for name, why in offered.left_out.items() if name not in inputs}
-    conditions = list(dict.fromkeys(run.condition for run in chosen))
+    conditions = list(dict.fromkeys(fitted_conditions(chosen).values()))
     method = view.choice("method", METHODS, base.method)
     auxiliaries = _auxiliary_labels(view, model, inputs, method)
     fields = form(
@@ -103,7 +104,7 @@ def fit(view: View, form: Form) -> Outcome:
     if order != int(order):
         raise WheelforceError(f"The order must be a whole number, not {order:g}.")
     runs = [view.workspace.runs.get(run) for run in form.texts("runs")]
-    weights = {run.condition: form.number(_PRIOR + run.condition) for run in runs}
+    weights = {name: form.number(_PRIOR + name) for name in fitted_conditions(runs).values()}
     priors = {name: 1.0 if weight is None else weight for name, weight in weights.items()}
     proposed = set(_offered(view, [run.id for run in runs], targets).inputs)
     auxiliary = form.text("auxiliary", _AUTOMATIC)

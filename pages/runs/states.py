@@ -67,7 +67,8 @@ def _model(view: View, state: VehicleState) -> str | Component:
     name = link(model.name, view.link("model", model=model.id))
     if model.id == state.model or state.name in view.workspace.states.of_model(model):
         return name
-    return html.Span([name, " ", badge("made for another state", "warn")])
+    adapt = link("Adapt it", view.link("adapt", model=model.id, state=state.name))
+    return html.Span([name, " ", badge("made for another state", "warn"), " ", adapt])
 
 
 def _editor(view: View, state: VehicleState, units: dict[str, str]) -> Component:

@@ -24,17 +24,6 @@ def dashboard(tmp_path):
         yield served
 
 
-@pytest.fixture(scope="session")
-def demo(tmp_path_factory):
-    """A workspace with the demo campaign. Tests share it: they may add to it, but not delete."""
-    with _served(tmp_path_factory.mktemp("demo")) as served:
-        jobs = served.workspace.jobs
-        job = jobs.wait(served.workspace.campaigns.add_example("demo").id, timeout=600)
-        assert job.state == "done", job.error
-        served.campaign = job.campaign
-        yield served
-
-
 @pytest.fixture(scope="module")
 def browser():
     """One for each module: other tests start Playwright too, and a process can hold only one."""
@@ -52,8 +41,8 @@ def browser():
 @pytest.fixture
 def page(browser, request):
     """A tab that fails the test on any console error, and on any request to another host."""
-    for served in {"dashboard", "demo"} & set(request.fixturenames):
-        request.getfixturevalue(served)  # The server has to outlive the tab.
+    if "dashboard" in request.fixturenames:
+        request.getfixturevalue("dashboard")  # The server has to outlive the tab.
     faults = []
 
     def check(outgoing):

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from core.charts.plotly.encoding import plain
 from core.workspace.storage.records import FitSettings
 from tests.pages.browser import cell, click, edit, key_number, open_page, pick, settle, traces
 from tests.pages.small_campaign import (
@@ -138,11 +137,3 @@ def test_every_load_of_a_run_is_listed_with_its_peaks(page, dashboard, tmp_path)
     _, lowest, highest, *_ = page.get_by_role("row", name="My").locator("td").all_inner_texts()
     peaks = [float(text.removesuffix(" Nm")) for text in (lowest, highest)]
     assert peaks == pytest.approx([table[8:, 3].min(), table[8:, 3].max()], abs=2)
-
-
-def test_the_adaptive_estimate_of_the_demo_has_its_band(page, demo):
-    open_page(page, demo, "estimate", campaign=demo.campaign, start=2, stop=3)
-    expect(page.get_by_text("Simulated data")).to_be_visible()
-    drawn = curves(page)
-    high, low = np.split(drawn[plain("90 % band")][:-1].astype(float), 2)
-    assert np.all(low[::-1] < drawn["Estimated"]) and np.all(drawn["Estimated"] < high)

@@ -18,6 +18,7 @@ from ...version import __version__
 from ..models import MODEL_FILE, SUMS
 from ..parts import Parts
 from ..runs import RunSource
+from ..states import fitted_conditions
 from ..storage import stamps
 from ..storage.names import digest
 from ..storage.records import FitSettings, Job, ModelRecord
@@ -44,6 +45,11 @@ def fit_model(
         plan = workspace.models.plan(campaign, settings)
         # The plan holds the campaign's steps, so that they are stored with the model.
         sources = [replace(workspace.runs.source(run), preparation=Preparation()) for run in basis]
+    conditions = fitted_conditions([source.record for source in sources])
+    sources = [
+        replace(source, record=replace(source.record, condition=conditions[source.record.id]))
+        for source in sources
+    ]
     outcomes = run_each(
         partial(summary_of, plan=plan),
         sources,

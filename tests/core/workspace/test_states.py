@@ -44,7 +44,9 @@ def test_a_pinned_model_serves_until_it_is_deleted(workspace, filled, laden):
 
 
 def test_a_model_of_several_states_serves_them_all(workspace, filled, laden):
+    workspace.runs.update(laden[0].id, condition="gravel")
     both = fitted(workspace, [*filled.offline, laden[0]])
+    assert set(both.conditions) == {"gravel", "cobbles", "gravel · Laden"}
     assert workspace.states.of_model(both) == ("Base", "Laden")
     assert {model.id for model in workspace.states.models_by_run(both.id).values()} == {both.id}
 
