@@ -90,7 +90,8 @@ def _mattering(reference: Reference, rms: Floats) -> tuple[NDArray[np.bool_], ..
     plan = reference.plan
     units = [plan.units[target] for target in plan.targets]
     # [a, b] turns load b into the unit of load a, and is 0 if they are of different kinds.
-    alike = np.array([[factor(other, own) or 0.0 for other in units] for own in units])
+    factors = {(own, other): factor(other, own) or 0.0 for own in {*units} for other in {*units}}
+    alike = np.array([[factors[own, other] for other in units] for own in units])
     static, is_force = np.abs(reference.static), [quantity(unit) == "force" for unit in units]
     carrying = (static >= reference.load_rms.min(axis=0)) & is_force
     carrying &= static >= _SMALL_LOAD * (alike * static).max(axis=1)

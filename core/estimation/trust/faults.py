@@ -142,13 +142,12 @@ class Suspicions:
         return [replace(suspect, gain=float(suspect.gain - as_recorded)) for suspect in suspects]
 
     def _scales(self, pairs: Floats) -> Iterator[Fault]:
-        channels = np.arange(pairs.shape[2])
+        channels, energy = np.arange(pairs.shape[2]), pairs.sum(axis=(2, 3))
         for group in [*((channel,) for channel in channels.tolist()), *self.groups]:
             inside = np.isin(channels, group)
-            own, mixed, rest = (
-                pairs[:, :, rows][..., columns].sum(axis=(2, 3))
-                for rows, columns in ((inside, inside), (inside, ~inside), (~inside, ~inside))
-            )
+            rows = pairs[:, :, inside]
+            own, mixed = (rows[..., columns].sum(axis=(2, 3)) for columns in (inside, ~inside))
+            rest = energy - own - 2 * mixed
             if len(group) == 1:
                 yield Fault(
                     "inverted", group, self.whole.score(own - 2 * mixed + rest).item(), -1.0
@@ -163,14 +162,17 @@ class Suspicions:
         """A swap is I − vvᵀ with v = e_a − e_b, so it changes the energy by two small terms."""
         precision, energy = self.whole.precision, pairs.sum(axis=(2, 3))
         product = np.einsum("qaibj,wcibj->acwq", precision, grams, optimize=True)
-        for a, b in itertools.combinations(range(grams.shape[1]), 2):
-            linear = product[a, a] + product[b, b] - product[a, b] - product[b, a]
-            of_models, of_chunks = (
-                (m[:, a, :, a] + m[:, b, :, b] - m[:, a, :, b] - m[:, b, :, a]).reshape(len(m), -1)
-                for m in (precision, grams)
-            )
-            score = self.whole.score(energy - 2 * linear + of_chunks @ of_models.T)
-            yield Fault("swapped", (a, b), score.item())
+        a, b = np.triu_indices(grams.shape[1], 1)
+        linear = product[a, a] + product[b, b] - product[a, b] - product[b, a]
+        of_models, of_chunks = (
+            m[:, a, :, a] + m[:, b, :, b] - m[:, a, :, b] - m[:, b, :, a]
+            for m in (precision, grams)
+        )
+        quadratic = np.einsum("pwij,pqij->pwq", of_chunks, of_models)
+        scores = self.whole.score(energy - 2 * linear + quadratic)
+        # Only the best two can be named, the second as the first one's rival.
+        for best in np.argsort(-scores)[:2].tolist():
+            yield Fault("swapped", (int(a[best]), int(b[best])), float(scores[best]))
 
     def _deaths(self, grams: Floats) -> Iterator[Fault]:
         """A dead sensor gives white noise, of any level, that has nothing to do with the others."""

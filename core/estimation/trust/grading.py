@@ -56,7 +56,9 @@ def graded(load: LoadVerdict, reason: str = "") -> LoadVerdict:
     """The load at the status that its expected errors allow, or a lower one that it has."""
     error = load.expected_error or 0.0
     if error > ERROR_TO_CHECK:
-        status: Status = "unreliable" if error > ERROR_UNRELIABLE else "check"
+        # A nearly steady load, as in a long turn, is still good for its level.
+        is_steady = error * load.rms < LEVEL_TO_CHECK * abs(load.mean)
+        status: Status = "unreliable" if error > ERROR_UNRELIABLE and not is_steady else "check"
         load = lowered(load, status, reason or f"Expect an RMS error of about {error:.0f} %.")
     if 100 * load.level_error > LEVEL_TO_CHECK * load_size(load.mean, load.rms):
         load = lowered(load, "check", reason or "Its mean is uncertain.")

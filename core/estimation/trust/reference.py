@@ -58,8 +58,8 @@ class Reference:
 
         Each is taken in the offline condition in which it is largest.
         """
-        taps, inputs = self.linear_taps(), len(self.plan.inputs)
-        size = max(taps.shape[3], self.offline[0].windows.shape[2])
+        taps, inputs = self.linear_taps().astype(np.float32), len(self.plan.inputs)
+        size = fft.next_fast_len(max(taps.shape[3], self.offline[0].windows.shape[2]), real=True)
         parts = np.zeros(taps.shape[:3])
         for part, of_condition, digest in zip(parts, taps, self.offline, strict=True):
             power = np.ones((inputs, size // 2 + 1))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...numerics.inputs import Inputs
+from ...numerics.threads import in_parallel, one_core_each
 from ...signals.arrays import Floats
 from ...signals.checks.quality import check_run
 from ...signals.findings import Finding
@@ -32,6 +33,8 @@ _LEAST_DEPENDENCE = 0.1
 # A spike matters where the load around it has this share of its largest swing in the run.
 _SPIKE_SHARE = 0.7
 _SPIKE_SECONDS = 0.15
+# In shorter channels the checks hold the interpreter most of the time.
+_WORTH_THREADS = 1 << 16
 
 _QUIET = Finding(
     "quiet",
@@ -39,6 +42,7 @@ _QUIET = Finding(
 )
 
 
+@one_core_each()
 def judge(
     reference: Reference,
     run: Run,
@@ -110,7 +114,9 @@ def _data_findings(
 ) -> Iterator[Finding]:
     """Of the model's channels as recorded, since resampling would hide clipping and spikes."""
     plan = reference.plan
-    checked = check_run(recorded_channels(run, lined_up, plan.preparation.then(applied)))
+    recorded = recorded_channels(run, lined_up, plan.preparation.then(applied))
+    is_long = lined_up.duration * plan.rate > _WORTH_THREADS
+    checked = check_run(recorded, mapper=in_parallel if is_long else map)
     inputs, targets = (set(map(name_key, names)) for names in (plan.inputs, plan.targets))
     for finding in dict.fromkeys((*lined_up.findings, *checked)):
         channel = finding.channel and name_key(finding.channel)

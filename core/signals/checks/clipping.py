@@ -15,6 +15,7 @@ from .measured import Extent, Measured, amount, extent_of, has_many_levels
 _WAVER = 0.005
 """Of the span: the largest last digit by which a limit may waver."""
 
+_FEWEST_TIED = 3
 _FEWEST_PILED = 20
 _ZERO = 1e-4
 """Of the span: how near to zero a limit is the vehicle's own."""
@@ -64,11 +65,23 @@ def _limits(measured: Measured, extent: Extent) -> Iterator[tuple[float, str, Pl
         # A lifted wheel, a standstill and a floored pedal are limits of the vehicle's own.
         if abs(limit) <= _ZERO * span or channel.unit.strip() == "%":
             continue
+        # One quick pass clears most channels.
+        edge = limit + _WAVER * span * (1 if side == "lower" else -1)
+        if (near := _count_past(channel.values, edge, side)) < _FEWEST_TIED:
+            continue
         places = _pile(measured, limit, limit, span)
-        if not len(places) and (inner := _crowded_neighbour(measured, limit, span)) is not None:
+        wavers = not len(places) and near >= _FEWEST_PILED
+        if wavers and (inner := _crowded_neighbour(measured, limit, span)) is not None:
             places = _pile(measured, limit, inner, span)
         if len(places):
             yield limit, side, places
+
+
+def _count_past(values: Floats, edge: float, side: str) -> int:
+    past = np.less_equal if side == "lower" else np.greater_equal
+    count = sum(np.count_nonzero(past(values[a:b], edge)) for a, b in spans(len(values)))
+    release(values)
+    return int(count)
 
 
 def _pile(measured: Measured, limit: float, inner: float, span: float) -> Places:
@@ -79,7 +92,7 @@ def _pile(measured: Measured, limit: float, inner: float, span: float) -> Places
     places = places[(places[:, 0] > 0) & (places[:, 1] < len(channel.values))]
     count = int(lengths(places).sum())
     plateaus = len(places) < 5 and count > 0.25 * channel.rate * len(places)
-    if count < 3 or plateaus:
+    if count < _FEWEST_TIED or plateaus:
         return NOWHERE
     crowding, digit = _beside_limit(measured, inner, span, inwards=np.sign(inner - limit))
     is_sound = count <= 3 * crowding or _is_rounded_off(channel, places, digit, span)
@@ -108,9 +121,10 @@ def _beside_limit(
     between such values. Both are infinite if no value is near. inwards: the side to look at, if
     there are values on both."""
     counts: dict[float, int] = {}
-    for _, block in measured.blocks():
+    for _, whole in measured.blocks():
+        block = whole[(whole > limit - 0.25 * span) & (whole < limit + 0.25 * span)]
         distances = inwards * (block - limit) if inwards else np.abs(block - limit)
-        near = np.rint(distances[distances < 0.25 * span] * (1e5 / span))
+        near = np.rint(distances * (1e5 / span))
         levels, numbers = np.unique(near[near > 0], return_counts=True)
         for level, number in zip(levels[:16].tolist(), numbers[:16].tolist(), strict=True):
             counts[level] = counts.get(level, 0) + number

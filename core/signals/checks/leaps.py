@@ -30,16 +30,17 @@ class Leaps(NamedTuple):
 
 def find_leaps(block: Floats, deviation: float) -> Leaps:
     """deviation: the channel's standard deviation; smaller leaps do no harm and are not told."""
-    values = filled(block)
+    values = block if np.isfinite(block).all() else filled(block)
+    if not len(values) or np.abs(np.diff(values)).max(initial=0.0) <= deviation:
+        return Leaps(NOWHERE, NOWHERE)
     # Without its repeats, a coarse channel or one held between updates is like any other.
     fresh = np.r_[True, values[1:] != values[:-1], True]
     padded = np.pad(values if fresh.all() else values[fresh[:-1]], LEAP_MARGIN, "reflect")
     steps = np.diff(padded)
     sizes = np.abs(steps[: len(steps) // _SIDE * _SIDE]).reshape(-1, _SIDE)
-    pace = sizes.mean(axis=1)
+    pace = sizes @ np.full(_SIDE, 1 / _SIDE)
     calm = np.minimum(pace[:-4], pace[4:])
-    chunk, place = np.nonzero(sizes[2:-2] > np.maximum(5 * calm, deviation)[:, None])
-    starts = (chunk + 2) * _SIDE + place + 1
+    starts = np.flatnonzero(sizes[2:-2] > np.maximum(5 * calm, deviation)[:, None]) + 2 * _SIDE + 1
     before = steps[starts[:, None] - 2 - np.arange(_NEAR)]
     starts = starts[np.abs(steps[starts - 1]) > 3 * np.abs(before).max(axis=1)]
     if not len(starts):
@@ -63,11 +64,16 @@ def _spikes(
     values: Floats, steps: Floats, starts: NDArray[np.intp], width: int, deviation: float
 ) -> Places:
     away, back = steps[starts - 1], steps[starts + width - 1]
-    least = np.maximum(_least_leap(_sides(values, starts, starts + width)), deviation)
+    sizes = np.minimum(np.abs(away), np.abs(back))
+    returns = (away * back < 0) & (sizes > deviation)
+    if not returns.any():
+        return NOWHERE
+    starts, sizes = starts[returns], sizes[returns]
+    least = _least_leap(_sides(values, starts, starts + width))
     if width > _BRIEF:
         within = steps[starts[:, None] + np.arange(width - 1)]
         least = np.maximum(least, 3 * np.abs(within).max(axis=1))
-    starts = starts[(away * back < 0) & (np.minimum(np.abs(away), np.abs(back)) > least)]
+    starts = starts[sizes > least]
     return np.column_stack([starts, starts + width])
 
 

@@ -1,13 +1,14 @@
 """The checks that a run gets on import. They report; they never change a sample."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...progress import Progress, part, silent
-from ..arrays import spans
+from ..arrays import release, spans
 from ..findings import Finding
 from ..places import NOWHERE, Places, clusters, joined
 from ..run import Channel, Run
@@ -38,9 +39,16 @@ _SHORTEST_DRIFT = 8.0
 """Seconds. In less, one manoeuvre looks like a trend."""
 
 
-def check_run(run: Run, progress: Progress = silent) -> tuple[Finding, ...]:
-    """What is wrong with the run's channels, beyond the findings that it has already."""
-    return _check(run, [channel for channel in run.channels if len(channel.values)], progress)
+Mapper = Callable[[Callable[[int], Any], Sequence[int]], Iterable[Any]]
+
+
+def check_run(run: Run, progress: Progress = silent, mapper: Mapper = map) -> tuple[Finding, ...]:
+    """What is wrong with the run's channels, beyond the findings that it has already.
+
+    mapper: like `map`, for the channels; it may spread them over threads.
+    """
+    channels = [channel for channel in run.channels if len(channel.values)]
+    return _check(run, channels, progress, mapper)
 
 
 def rechecked(run: Run, progress: Progress = silent, only: Collection[str] | None = None) -> Run:
@@ -68,31 +76,45 @@ def find_spikes(run: Run, channel: Channel) -> Places:
     return _faulty_leaps(run, measured, extent_of(measured)).spikes
 
 
-def _check(run: Run, channels: Sequence[Channel], progress: Progress) -> tuple[Finding, ...]:
+def _check(
+    run: Run, channels: Sequence[Channel], progress: Progress, mapper: Mapper = map
+) -> tuple[Finding, ...]:
+    found = find_dropouts(channels, part(progress, 0, 0.2))
+
+    def of_channel(index: int) -> list[Finding]:
+        channel = channels[index]
+        own = list(dropout_findings(channel, found[index], run.findings, run.origin))
+        return own + _sample_findings(run, Measured(channel, found[index].places))
+
     findings: list[Finding] = []
     drifts: list[Finding] = []
-    found = find_dropouts(channels, part(progress, 0, 0.2))
-    for index, (channel, dropouts) in enumerate(zip(channels, found, strict=True)):
+    for index, own in enumerate(mapper(of_channel, range(len(channels)))):
         progress(0.2 + 0.8 * index / len(channels), "Checking the channels")
-        findings += dropout_findings(channel, dropouts, run.findings, run.origin)
-        measured = Measured(channel, dropouts.places)
-        if measured.is_short:
-            continue
-        extent = extent_of(measured)
-        if extent.low == extent.high:
-            value = amount(extent.low, channel)
-            message = f'"{channel.name}" is constant at {value}; its sensor may be dead.'
-            findings.append(Finding("dead", message, "warning", channel.name, *_whole(channel)))
-        elif has_many_levels(channel):
-            findings += clipping_findings(measured, extent, run.origin)
-            findings += _leap_findings(channel, _faulty_leaps(run, measured, extent), run.origin)
-            drifts += _drift(measured)
+        findings += [finding for finding in own if finding.kind != "drift"]
+        drifts += [finding for finding in own if finding.kind == "drift"]
     # Where many channels move together, the vehicle or the rig did.
     if len(drifts) < max(3, len(channels) / 3):
         findings += drifts
     names = {channel.name for channel in channels}
     findings += [finding for finding in noise_findings(run.channels) if finding.channel in names]
     return tuple(finding for finding in findings if finding not in run.findings)
+
+
+def _sample_findings(run: Run, measured: Measured) -> list[Finding]:
+    if measured.is_short:
+        return []
+    channel, extent = measured.channel, extent_of(measured)
+    if extent.low == extent.high:
+        value = amount(extent.low, channel)
+        message = f'"{channel.name}" is constant at {value}; its sensor may be dead.'
+        return [Finding("dead", message, "warning", channel.name, *_whole(channel))]
+    if not has_many_levels(channel):
+        return []
+    return [
+        *clipping_findings(measured, extent, run.origin),
+        *_leap_findings(channel, _faulty_leaps(run, measured, extent), run.origin),
+        *_drift(measured, extent),
+    ]
 
 
 def _whole(channel: Channel) -> tuple[float, float]:
@@ -176,11 +198,17 @@ def _recur(starts: NDArray[np.int64]) -> bool:
     return bool((np.abs(beats - np.rint(beats)) < 0.01 * beats).all(axis=1).any())
 
 
-def _drift(measured: Measured) -> Iterator[Finding]:
+def _drift(measured: Measured, extent: Extent) -> Iterator[Finding]:
     """The level moves one way throughout, by more than the signal swings about it."""
     channel = measured.channel
     size = len(channel.values) // _DRIFT_PARTS
     if not vibrates(channel.unit) or channel.duration < _SHORTEST_DRIFT or size < 8:
+        return
+    # A few samples of each part clear most channels: a drift is much of the whole deviation.
+    some = channel.values[: size * _DRIFT_PARTS].reshape(_DRIFT_PARTS, size)[:, :: -(-size // 1021)]
+    is_level = not len(measured.invalid) and np.ptp(some.mean(axis=1)) < 0.5 * extent.deviation
+    release(channel.values)
+    if is_level:
         return
     parts = []
     for index in range(_DRIFT_PARTS):
