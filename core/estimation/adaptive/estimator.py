@@ -47,8 +47,8 @@ class Adaptive:
         return self.regressors.linear_extent[0]
 
     def blind_start(self, order: int) -> int:
-        """Where the narrow taps would read the mirrored samples before a run's start."""
-        return order
+        """None: what came before a run's start is predicted."""
+        return 0
 
     def linear_taps(self) -> Floats:
         """(conditions, targets, inputs, taps), in the model's units; tap i has lag i − `lead`."""

@@ -56,7 +56,7 @@ class Regressors:
     def rows(self, inputs: Inputs, stretch: tuple[int, int], start: int, stop: int) -> "Rows":
         """From `start` to `stop`, which may reach past the gap-free `stretch`."""
         (lead, memory), samples = self.extent, stop - start
-        levels = self.carriers.levels(inputs, stretch, start - memory, stop + lead, fold=lead)
+        levels = self.carriers.levels(inputs, stretch, start - memory, stop + lead, known=lead)
         views = list(lagged(levels, self.lags.linear, memory, samples))
         if self.fine:
             views += lagged(levels[list(self.fine)], self.lags.fine, memory, samples)

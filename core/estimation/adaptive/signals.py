@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...numerics.inputs import Inputs
 from ...signals.arrays import Floats
 from .basis import precision, smoothed
+from .ends import Ends
 from .terms import Carrier, Factor, Term
 
 _WIDTHS_KEPT = 3
@@ -29,6 +29,7 @@ class Carriers:
     smoothing: float
     stroke_width: int
     slow_width: int
+    ends: Ends
 
     @property
     def margin(self) -> int:
@@ -40,27 +41,25 @@ class Carriers:
         return max(round(_WIDTHS_KEPT * self.smoothing), 1)
 
     def levels(
-        self, inputs: Inputs, stretch: tuple[int, int], start: int, stop: int, fold: int
+        self, inputs: Inputs, stretch: tuple[int, int], start: int, stop: int, known: int
     ) -> Floats:
-        """(inputs, stop − start), which may reach past the gap-free `stretch`.
-
-        Its first and last `fold` samples are mirrored to and fro there: zeros would be a step, and
-        give a false load cycle.
+        """(inputs, stop − start). Past the gap-free `stretch` they are predicted from its first
+        and last `known` samples.
         """
-        low, high = stretch
-        dtype = precision(len(self.input_rms))
-        block = inputs.block(start, stop, dtype)
-        fold = min(fold, high - low)
+        (low, high), dtype = stretch, precision(len(self.input_rms))
+
+        def scaled(first: int, last: int) -> Floats:
+            block = inputs.block(first, last, dtype)
+            block *= (1 / self.input_rms[:, None]).astype(dtype)
+            return block
+
+        block, known = scaled(start, stop), min(known, high - low)
         if start < low:
-            first = inputs.block(low, low + fold, dtype)
-            block[:, : low - start] = first[
-                :, _folded(low - np.arange(start, min(low, stop)), fold)
-            ]
+            before = self.ends.before(scaled(low, low + known), low - start)
+            block[:, : low - start] = before[:, : stop - start]
         if stop > high:
-            last = inputs.block(high - fold, high, dtype)[:, ::-1]
-            past = np.arange(max(high, start), stop) + 1 - high
-            block[:, max(high - start, 0) :] = last[:, _folded(past, fold)]
-        block *= (1 / self.input_rms[:, None]).astype(dtype)
+            after = self.ends.after(scaled(high - known, high), stop - high)
+            block[:, max(high - start, 0) :] = after[:, max(start - high, 0) :]
         return block
 
     def carried(self, levels: Floats) -> dict[Carrier, Floats]:
@@ -105,9 +104,3 @@ def term_signals(carried: Mapping[Carrier, Floats], terms: Sequence[Term]) -> Fl
         else:
             row[:] = first.of(carried[first.carrier][first.input])
     return rows
-
-
-def _folded(distances: NDArray[np.intp], length: int) -> NDArray[np.intp]:
-    """Where a walk of those lengths ends, to and fro over `length` samples."""
-    turn = max(length - 1, 1)
-    return np.asarray(np.minimum(turn - np.abs(distances % (2 * turn) - turn), length - 1))

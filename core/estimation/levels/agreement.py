@@ -13,6 +13,7 @@ Flags = NDArray[np.bool_]
 
 _BEYOND_CHANCE = 3.5
 """Standard deviations. One sensor in two thousand is past it by chance."""
+_BEND = 0.3
 _ALIKE = 0.4
 """A payload moves the least of the travels by at least this share of the greatest."""
 
@@ -39,6 +40,16 @@ class Agreement:
                 break
             trusted[np.flatnonzero(trusted)[scores.argmax()]] = False
         return known & ~trusted
+
+    def bent(self, levels: Floats, known: Flags, metres: Floats) -> "Agreement":
+        """With room for springs that are not linear: in the manoeuvre that the other sensors show,
+        the travels that rise, and those that fall, may each go further or less far together.
+        """
+        others = known & (metres == 0)
+        others &= ~self.offset(levels, others, others)
+        travels = self.expected(levels, others) * (metres > 0)
+        sides = _BEND * np.array([np.maximum(travels, 0), np.minimum(travels, 0)])
+        return Agreement(self.covariance + sides.T @ sides)
 
     def payload(self, levels: Floats, known: Flags, metres: Floats) -> Floats:
         """(inputs,): a shift of several travels alike, which no manoeuvre explains; or zeros.

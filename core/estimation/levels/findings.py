@@ -78,6 +78,7 @@ def _payload(
             "payload", f"{stand}. The static loads that were given allow for it.", "note"
         )
     message = (
-        f"{stand}, which is followed as a payload. If the sensors were zeroed anew, {_REMEDY}."
+        f"{stand}, as under another payload, and the levels do not allow for it. Adapt the model "
+        f"to that state or, if the sensors were zeroed anew, {_REMEDY}."
     )
     return Finding("payload", message)

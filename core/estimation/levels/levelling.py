@@ -69,5 +69,4 @@ def levelled(
     findings = level_findings(levels, zeros, plan.units, plan.inputs, weighed)
     centres = bool((zeros.lost | ~levels.zeroed).all())
     source = "static load" if centres else "standstill" if zeros.at_standstill else "sensors"
-    offsets = zeros.readings + weighed * zeros.payload
-    return Levelling(replace(inputs, offsets=offsets), source, tuple(findings), centres)
+    return Levelling(replace(inputs, offsets=zeros.readings), source, tuple(findings), centres)

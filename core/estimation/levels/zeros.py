@@ -25,7 +25,7 @@ class Zeros:
 
     readings: what each sensor would read with the offline vehicle at rest.
     offsets: how far that is from its offline reading, where an offset was found; 0 elsewhere.
-    payload: the shift of all travels that is kept as a load; zeros if there is none.
+    payload: the shift of all travels alike, which the readings include; zeros if there is none.
     lost: the inputs whose level cannot be had in this run. Their own mean stands in for it.
     at_standstill: the offsets come from a standstill, and not from the whole run's means.
     """
@@ -90,7 +90,12 @@ class Levels:
             # Where most sensors are off, the rest vouch for nothing.
             lost, missing, payload = lost | (free & self.zeroed), levels + more, 0 * payload
             return Zeros(readings + np.where(lost, missing, 0), offsets, payload, lost, False)
-        readings = readings + offsets + np.where(lost, np.where(self.has_level, missing, levels), 0)
+        readings = (
+            readings
+            + offsets
+            + payload
+            + np.where(lost, np.where(self.has_level, missing, levels), 0)
+        )
         return Zeros(readings, offsets, payload, lost, still is not None and not more.any())
 
     def _covariance(self, seconds: float = np.inf, spread: Floats | float = 0.0) -> Floats:
@@ -103,6 +108,7 @@ class Levels:
     ) -> tuple[Floats, Floats, Floats]:
         """The offsets, the payload, and what each level has beyond the trusted ones' account."""
         known, scaled = known & self.zeroed, levels / self.rms
+        agreement = agreement.bent(scaled, known, self.metres)
         payload = agreement.payload(scaled, known, self.metres)
         is_offset = agreement.offset(scaled - payload, known, free)
         beyond = scaled - payload - agreement.expected(scaled - payload, known & ~is_offset)

@@ -2,6 +2,7 @@
 
 from ..adaptive.band import Band
 from ..adaptive.basis import Lags
+from ..adaptive.ends import Ends
 from ..adaptive.estimator import Adaptive
 from ..adaptive.evidence import Evidence
 from ..adaptive.regressors import Regressors
@@ -47,6 +48,7 @@ _REGRESSORS = record(
         smoothing=NUMBER,
         stroke_width=INTEGER,
         slow_width=INTEGER,
+        ends=record(Ends, forward=ARRAY, backward=ARRAY),
     ),
     lags=record(Lags, linear=ARRAY, fine=ARRAY, term=ARRAY),
     fine=several(INTEGER),

@@ -10,6 +10,7 @@ import numpy as np
 from ....numerics.inputs import Inputs
 from ....signals.arrays import Floats
 from ...offline.recording import Recording
+from ..ends import Ends
 from ..signals import Carriers
 from ..terms import Carrier, Factor, Shape, Term
 
@@ -45,6 +46,7 @@ def fit_carriers(recordings: Sequence[Recording], rate: float) -> Carriers:
         smoothing=max(_SMOOTHING_SECONDS * rate, _LEAST_SMOOTHING),
         stroke_width=max(round(math.log2(_STROKE_SECONDS * rate)), 1),
         slow_width=max(round(math.log2(_SLOW_SECONDS * rate)), 2),
+        ends=Ends.of([recording.inputs / input_rms[:, None] for recording in recordings]),
     )
     rates = [carried_by(each, carriers)["rate"] for each in recordings]
     return replace(carriers, rate_rms=rms_of(rates))
