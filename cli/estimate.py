@@ -11,6 +11,7 @@ from cli.options import (
     AllFindings,
     AsJson,
     ModelFile,
+    Offsets,
     Reading,
     RunPaths,
     Scheduler,
@@ -50,6 +51,7 @@ def estimate(
     as_json: AsJson = False,
     all_findings: AllFindings = False,
     static: Static = None,
+    offsets: Offsets = None,
     beside: Annotated[
         bool, typer.Option("--beside", help="Write the run's own channels after the loads.")
     ] = False,
@@ -94,6 +96,7 @@ def estimate(
         correct,
         Limits(slope=slope).slope,
         export,
+        model.given_zeros(numbers(offsets, "--offset")),
     )
     earlier = estimating.own_files(folder)
     with (

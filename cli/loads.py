@@ -13,6 +13,7 @@ from cli.options import (
     AsJson,
     Conditions,
     ModelFile,
+    Offsets,
     Reading,
     RunPaths,
     Scheduler,
@@ -80,9 +81,7 @@ def loads(
     ] = "",
     window: Window = 1.0,
     static: Static = None,
-    offsets: Annotated[
-        list[str] | None, flag("--offset", "CH=VALUE", "An input's reading at rest.")
-    ] = None,
+    offsets: Offsets = None,
     all_findings: AllFindings = False,
     scheduler: Scheduler = None,
 ) -> None:

@@ -45,12 +45,20 @@ Scheduler = Annotated[
         help="A Dask scheduler whose workers see the same paths. Default: every local core.",
     ),
 ]
+Offsets = Annotated[
+    list[str] | None,
+    flag(
+        "--offset",
+        "CH=VALUE",
+        "An input's reading at rest, in the model's unit. Default: found from the data.",
+    ),
+]
 Static = Annotated[
     list[str] | None,
     flag(
         "--static",
         "TARGET=LOAD",
-        "The static load to add, in the target's unit. Default: its mean over the offline runs.",
+        "The load at rest in these runs, in the target's unit. Default: that of the offline runs.",
     ),
 ]
 

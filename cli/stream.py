@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import ModelFile, Sensors, Static, flag, numbers
+from cli.options import ModelFile, Offsets, Sensors, Static, flag, numbers
 from cli.output import warn
 from core.errors import WheelforceError
 from core.wording import duration_text, rate_text, with_unit
@@ -31,12 +31,9 @@ def stream(
     ] = 1.0,
     tare: Annotated[
         float,
-        typer.Option(metavar="SECONDS", help="The time at the start whose mean counts as zero."),
+        typer.Option(metavar="SECONDS", help="The time at the start that zeros are found from."),
     ] = 1.0,
-    offsets: Annotated[
-        list[str] | None,
-        flag("--offset", "CH=VALUE", "An input's zero, in the model's unit, instead of taring it."),
-    ] = None,
+    offsets: Offsets = None,
     static: Static = None,
     columns: Annotated[
         str | None,

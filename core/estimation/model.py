@@ -459,6 +459,11 @@ class Model:
     def _is_weighed(self, at_rest: Mapping[str, float]) -> bool:
         return any(not math.isclose(at_rest[t], self.static[t]) for t in self.targets)
 
+    def given_zeros(self, given: Mapping[str, float] | None) -> dict[str, float]:
+        """The given readings at rest, under the model's own names for its inputs."""
+        named = self._completed(given, dict.fromkeys(self.inputs, math.nan), "input")
+        return {name: value for name, value in named.items() if not math.isnan(value)}
+
     def static_loads(self, given: Mapping[str, float] | None) -> dict[str, float]:
         """Every target's static load: the given one, or else the model's."""
         return self._completed(given, self.static, "target")

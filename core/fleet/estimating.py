@@ -46,6 +46,7 @@ class EstimateSettings:
     correct: bool = False
     slope: float = DEFAULT_SLOPE
     export: Export | None = None
+    offsets: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -174,6 +175,7 @@ def _estimate_file(
         run,
         settings.window,
         static=settings.static,
+        offsets=settings.offsets,
         progress=part(progress, 0.2, 0.5),
     )
     estimate = estimate_with(preparation=settings.preparation)

@@ -41,13 +41,11 @@ class Agreement:
             trusted[np.flatnonzero(trusted)[scores.argmax()]] = False
         return known & ~trusted
 
-    def bent(self, levels: Floats, known: Flags, metres: Floats) -> "Agreement":
+    def bent(self, levels: Floats, trusted: Flags, metres: Floats) -> "Agreement":
         """With room for springs that are not linear: in the manoeuvre that the other sensors show,
         the travels that rise, and those that fall, may each go further or less far together.
         """
-        others = known & (metres == 0)
-        others &= ~self.offset(levels, others, others)
-        travels = self.expected(levels, others) * (metres > 0)
+        travels = self.expected(levels, trusted & (metres == 0)) * (metres > 0)
         sides = _BEND * np.array([np.maximum(travels, 0), np.minimum(travels, 0)])
         return Agreement(self.covariance + sides.T @ sides)
 
@@ -60,7 +58,6 @@ class Agreement:
         none = np.zeros(len(levels))
         if travels.sum() < 2:
             return none
-        others &= ~self.offset(levels, others, others)
         shift = np.where(travels, levels - self.expected(levels, others), 0)
         sizes = np.abs(shift * metres)[travels]
         along = np.sign(shift) * metres

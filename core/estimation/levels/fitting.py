@@ -22,8 +22,9 @@ _BETWEEN_RUNS = 2.0
 _CALM_SHARE = 0.1
 _CALM = 0.35
 _LEAST_JACKING = 0.08
+_SLIGHT = 0.3
 _MOST_LOAD_DRIFT = 1.2
-"""Of the load's RMS. A mean that the inputs miss by more is the transducer's own."""
+"""Both of the load's RMS."""
 
 
 def fit_levels(recordings: Sequence[Recording], setup: Setup) -> tuple[Levels, list[Recording]]:
@@ -90,16 +91,21 @@ def fit_levels(recordings: Sequence[Recording], setup: Setup) -> tuple[Levels, l
 
 def without_drift(
     levels: Levels, recordings: Sequence[Recording], misses: Floats, target_rms: Floats
-) -> list[Recording]:
-    """misses: (recordings, loads), each one's mean error under a fit to the swings alone.
+) -> tuple[list[Recording], Floats]:
+    """The recordings to fit, and (loads,): the RMS of the levels that are left unexplained.
 
-    Where the inputs have no levels they explain no load's, and every miss is taken off.
+    misses: (recordings, loads), each one's mean error under a fit to the swings alone.
+    A slight miss is not worth bending the filters for. A greater one is left for the fit to
+    explain, unless it is so great that the transducer must have drifted. Where the inputs have no
+    levels they explain none, and every miss is taken off.
     """
     misses = misses - np.median(misses, axis=0)
-    if levels.has_level.any():
-        misses = np.where(np.abs(misses) > _MOST_LOAD_DRIFT * target_rms, misses, 0)
-    pairs = zip(recordings, misses, strict=True)
-    return [replace(each, targets=each.targets - miss[:, None]) for each, miss in pairs]
+    sizes = np.abs(misses) / target_rms
+    is_drift = (sizes > _MOST_LOAD_DRIFT) | ~levels.has_level.any()
+    slight = np.where(is_drift, 0, misses / (1 + (sizes / _SLIGHT) ** 4))
+    pairs = zip(recordings, np.where(is_drift, misses, slight), strict=True)
+    kept = [replace(each, targets=each.targets - miss[:, None]) for each, miss in pairs]
+    return kept, np.sqrt((slight**2).mean(axis=0))
 
 
 def _settled(means: Floats) -> Floats:

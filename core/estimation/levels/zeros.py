@@ -17,6 +17,8 @@ SETTLED_SECONDS = 2.0
 _OWN_SLACK_SECONDS = 0.15
 """The mean of a short stretch is unsure by its swing, times this over its length."""
 _SUBSTITUTED = 2.0
+_LEVEL_GROUND = 3.5
+"""Both in a sensor's slack."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +78,7 @@ class Levels:
                 np.where(lost & self.has_level, still, readings),
                 lost & ~self.has_level,
             )
-            offsets = self._offsets(still - readings, ~lost, free, Agreement(self._covariance()))[0]
+            readings, offsets = self._at_standstill(still, readings, ~lost, free)
         seconds = inputs.samples / self.rate
         agreement = Agreement(self._covariance(seconds, profile.spread))
         levels = means - readings - offsets - jacked
@@ -98,6 +100,21 @@ class Levels:
         )
         return Zeros(readings, offsets, payload, lost, still is not None and not more.any())
 
+    def _at_standstill(
+        self, still: Floats, readings: Floats, known: Flags, free: Flags
+    ) -> tuple[Floats, Floats]:
+        """The readings, and the offsets from them. A smooth steady turn is quiet too, so the
+        standstill is everyone's zero only if some sensors are off and the others show no turn.
+        """
+        levels = still - readings
+        offsets, payload, _ = self._offsets(levels, known, free, Agreement(self._covariance()))
+        sound = known & self.zeroed & (offsets == 0)
+        tilted = np.abs(levels / self.rms) > _LEVEL_GROUND * self.slack
+        if not offsets.any() or (sound & tilted & (self.metres == 0)).any():
+            return readings, offsets
+        shifts = levels - payload
+        return readings + shifts * (sound & free), shifts * (offsets != 0)
+
     def _covariance(self, seconds: float = np.inf, spread: Floats | float = 0.0) -> Floats:
         own = spread / self.rms * _OWN_SLACK_SECONDS / seconds
         shorter = max(SETTLED_SECONDS / seconds, 1)
@@ -108,8 +125,11 @@ class Levels:
     ) -> tuple[Floats, Floats, Floats]:
         """The offsets, the payload, and what each level has beyond the trusted ones' account."""
         known, scaled = known & self.zeroed, levels / self.rms
-        agreement = agreement.bent(scaled, known, self.metres)
-        payload = agreement.payload(scaled, known, self.metres)
-        is_offset = agreement.offset(scaled - payload, known, free)
+        travels = self.metres > 0
+        is_offset = agreement.offset(scaled, known, free) & ~travels
+        sound = known & ~is_offset
+        agreement = agreement.bent(scaled, sound, self.metres)
+        payload = agreement.payload(scaled, sound, self.metres)
+        is_offset |= agreement.offset(scaled - payload, sound, free & travels)
         beyond = scaled - payload - agreement.expected(scaled - payload, known & ~is_offset)
         return np.where(is_offset, beyond * self.rms, 0), payload * self.rms, beyond * self.rms

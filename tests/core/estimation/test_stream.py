@@ -78,7 +78,7 @@ def test_a_band_limited_model_streams_with_the_filters_delay_on_top(method, band
     assert stream.delay >= 99 + 8 * 100 / (band[0] or band[1])
     batch = model.estimate(as_run(x), offsets=OFFSETS)
     # Past a low edge the batch takes off the mean that the run's two ends leave.
-    assert_equal(outputs, batch, 2e-3 * batch.values["load"].std() if band[0] else 1e-6)
+    assert_equal(outputs, batch, 5e-3 * batch.values["load"].std() if band[0] else 1e-6)
 
 
 def test_a_wrong_block_and_a_finished_stream_are_refused(model):

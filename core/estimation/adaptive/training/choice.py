@@ -75,7 +75,29 @@ def choose(products: Products, rarities: Floats) -> Choice:
         return _held_back(validation, _borne_out(validation, sets, load), load)
 
     picks = list(in_parallel(pick, range(products.loads)))
-    return Choice(problem, picks, apart, *validation.models(picks))
+    return _narrowed(Choice(problem, picks, apart, *validation.models(picks)))
+
+
+def _narrowed(choice: Choice) -> Choice:
+    """Without the fine taps and the terms that no load has picked."""
+    products = choice.problem.products
+    regressors, offers = products.regressors, offers_of(products.regressors)
+    taken = np.concatenate([pick.columns for pick in choice.picks])
+    fine, terms = (np.flatnonzero(np.isin(offer, taken).any(axis=1)) for offer in offers)
+    further = np.concatenate([offers[0][fine].T.ravel(), offers[1][terms].T.ravel()])
+    used = replace(
+        regressors,
+        fine=tuple(regressors.fine[each] for each in fine),
+        terms=tuple(regressors.terms[each] for each in terms),
+    )
+    columns = np.r_[: regressors.ends[0], regressors.ends[0] + further]
+    return Choice(
+        replace(choice.problem, products=products.narrowed(used, columns)),
+        [Pick(np.searchsorted(further, pick.columns), pick.penalties) for pick in choice.picks],
+        choice.apart,
+        choice.seen[:, columns],
+        choice.unseen[:, columns],
+    )
 
 
 def _weighed(products: Products) -> tuple[Problem, Flags]:
@@ -83,31 +105,39 @@ def _weighed(products: Products) -> tuple[Problem, Flags]:
     cells, loads, (linear, fine, columns) = products.cells, products.loads, products.regressors.ends
     first = Problem(products, np.full(len(cells), 1 / len(cells)), np.full(linear, _FIRST_RIDGE))
     ridges = np.where(np.arange(columns) < fine, _FIRST_RIDGE, _FIRST_PENALTY)
-    gram = first.pooled[:-loads, :-loads] + np.diag(ridges)
-    weights = np.linalg.solve(gram, first.pooled[:-loads, -loads:])
+    weights = _with_all(first.pooled, ridges)
     errors = np.mean([[mean_square_errors(cell, weights) for cell in own] for own in cells], axis=1)
     own_errors = _errors_alone(products) if len(cells) > 1 else errors
     apart = (first.importance * (log_errors(errors) - log_errors(own_errors))).sum(0) > _GAIN_APART
     errors = np.where(apart, own_errors, errors)
     ridge = _RIDGE_SAMPLES / products.offline.samples * float(np.exp(log_errors(errors).mean()))
     problem = Problem(products, condition_weights(errors), np.full(linear, ridge))
-    if is_many(len(products.offline.setup.inputs)) or apart.any():
+    if apart.any():
+        return replace(problem, levels=0.0), apart
+    if is_many(len(products.offline.setup.inputs)):
         return problem, apart
 
-    everything = [Pick(np.arange(columns - linear), np.full(columns - linear, _FIRST_PENALTY))]
     folds = [problem.gram(problem.shares(part=part)) for part in range(problem.parts)]
 
     def error(trial: Problem) -> float:
-        models = trial.solved(folds.__getitem__, len(folds), everything * loads)[:, None]
+        ridges = np.r_[trial.ridges, np.full(columns - linear, _FIRST_PENALTY)]
+        models = np.array([[_with_all(gram, ridges)] for gram in folds])
         return float((trial.seen_errors(models, np.ones((len(cells), 1))) * first.importance).sum())
 
-    best = min((replace(problem, ridges=problem.ridges * each) for each in _LIGHTER), key=error)
+    trials = [replace(problem, ridges=problem.ridges * each) for each in _LIGHTER]
+    scores = list(map(error, trials))
+    best = trials[int(np.argmin(scores))]
     # Taps beyond the order are for a body's motion, which not every plant has.
     order, (widths, lags) = products.offline.setup.order, products.regressors.lags.linear.T
     is_slow = (widths > 0) & ((lags > order) | (lags < -order / 2))
     shut = np.r_[False, np.repeat(is_slow, (linear - 1) // len(lags))]
     short = replace(best, ridges=np.where(shut, _SHUT, best.ridges))
-    return (short if error(short) < error(best) + _LEAST_GAIN * loads else best), apart
+    return (short if error(short) < min(scores) + _LEAST_GAIN * loads else best), apart
+
+
+def _with_all(gram: Floats, ridges: Floats) -> Floats:
+    """(columns, loads), with every column that has a ridge."""
+    return Reduced.of(gram, ridges).solve([NOTHING] * (len(gram) - len(ridges)))
 
 
 def _errors_alone(products: Products) -> Floats:
@@ -118,7 +148,7 @@ def _errors_alone(products: Products) -> Floats:
     def errors(cells: Floats) -> Floats:
         cells = np.asarray(cells.take(kept, 1).take(kept, 2))
         others = pooled(cells[1:], np.ones(len(cells) - 1))
-        weights = Reduced.of(others, ridges).solve([NOTHING] * products.loads)
+        weights = _with_all(others, ridges)
         return mean_square_errors(cells[0], weights)
 
     return np.array(list(in_parallel(errors, list(products.cells))))

@@ -17,8 +17,8 @@ _FREEDOM = 4.0
 _ROUNDS = 8
 _LEAST_VARIANCE = 1e-6
 _MOST_WIDENING = 1.75
-_LEVEL_MEDIANS = 2.44
-"""Nine in ten of a normal error are within this many times its median magnitude."""
+_WIDTH, _MEDIAN = 1.645, 0.6745
+"""In standard deviations of a normal error: what holds nine in ten, and what holds half."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,7 @@ def fit_band(
     seen: Sequence[Misses],
     unseen: Sequence[Misses],
     apart: Flags,
+    doubts: Floats,
     widths: tuple[int, ...],
     conditions: int,
 ) -> Band:
@@ -63,6 +64,7 @@ def fit_band(
     Both give the band its shape, and the median unseen group its scale. Offline conditions are
     picked to differ, so one may tell nothing of another; then the scale stays near the seen one.
     apart: (loads,). One plant's error under the models of others says nothing of its band.
+    doubts: (loads,), the RMS of level errors that were taken off before the fit.
     """
     all_seen, both = Misses.joined(seen), Misses.joined([*seen, *unseen])
 
@@ -82,15 +84,15 @@ def fit_band(
             factor *= widening ** (len(unseen) / conditions)
         weights *= factor
         levels = (all_seen if apart[load] or not unseen else Misses.joined(unseen)).levels[load]
+        spread = np.hypot(np.median(np.abs(levels)) / _MEDIAN, doubts[load])
         # The band holds a level's error, unless it is as wide as that anyway.
         typical = float(np.median(weights @ all_seen.causes(load)))
-        level = float(np.median(np.abs(levels)))
-        for_level = max((_LEVEL_MEDIANS * level) ** 2 - typical, 0)
+        for_level = max((_WIDTH * spread) ** 2 - typical, 0)
         ways = [seen] if apart[load] or not unseen else [seen, unseen]
         share = _rms_share(weights, ways, load)
         weights[0] += for_level
-        near = float(np.median(np.abs(all_seen.levels[load])))
-        return weights, (share, for_level**0.5, (level * near) ** 0.5)
+        near = np.hypot(np.median(np.abs(all_seen.levels[load])), _MEDIAN * doubts[load])
+        return weights, (share, for_level**0.5, float(_MEDIAN * spread * near) ** 0.5)
 
     weights, calibration = map(np.array, zip(*in_parallel(fitted, range(len(apart))), strict=True))
     return Band(

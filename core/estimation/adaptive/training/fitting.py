@@ -18,7 +18,6 @@ from ..terms import Term, describe
 from .candidates import fit_carriers, rms_of
 from .choice import Choice, choose
 from .coverage import fit_band, widths_at
-from .greedy import Indices
 from .offline import Offline
 from .products import Products
 from .rehearsal import Rehearsal, rehearse
@@ -41,7 +40,7 @@ def fit_adaptive(
     longest = sum(each.inputs.shape[1] for each in recordings) // _SAMPLES_A_LAG
     lags = Lags.of(setup.order, setup.rate, len(setup.inputs), longest)
     screening = screen(recordings, carriers, lags, target_rms, setup.rate)
-    recordings = without_drift(levels, recordings, screening.level_misses, target_rms)
+    recordings, doubts = without_drift(levels, recordings, screening.level_misses, target_rms)
     fine = tuple(range(len(setup.inputs))) if len(lags.fine) else ()
     with one_core_each():
         offline = Offline.of(recordings, setup, carriers, target_rms)
@@ -49,6 +48,7 @@ def fit_adaptive(
         products = Products.of(offline, regressors, part(progress, 0.3, 0.5))
         progress(0.5, "Choosing each load's terms")
         choice = choose(products, screening.rarities)
+        products = choice.problem.products
         if choice.apart.any():
             products = replace(products, offline=sharpened(offline))
         progress(0.7, "Fitting the conditions")
@@ -57,39 +57,26 @@ def fit_adaptive(
         progress(0.85, "Fitting the band")
         widths = widths_at(setup.rate)
         rehearsal = rehearse(products, scheduled.seen, choice.unseen, widths)
-        band = fit_band(rehearsal.seen, rehearsal.unseen, choice.apart, widths, len(weights))
-    used, columns = _in_use(regressors, weights)
+        band = fit_band(
+            rehearsal.seen, rehearsal.unseen, choice.apart, doubts, widths, len(weights)
+        )
     return Adaptive(
-        regressors=used,
-        weights=weights[..., columns],
-        linear=linear[..., columns[: used.ends[1]]],
+        regressors=products.regressors,
+        weights=weights,
+        linear=linear[..., : products.regressors.ends[1]],
         evidence=products.offline.evidence,
         band=band,
         levels=levels,
-        settings=_in_words(setup, used, choice, scheduled.shrinkages, rehearsal),
+        settings=_in_words(setup, choice, scheduled.shrinkages, rehearsal),
         held_out_fit=rehearsal.seen_fit,
     )
 
 
-def _in_use(regressors: Regressors, weights: Floats) -> tuple[Regressors, Indices]:
-    """Without the fine taps and the terms that no load has picked; and the columns that stay."""
-    linear = regressors.ends[0]
-    is_used = np.r_[np.ones(linear, bool), weights[..., linear:].any(axis=(0, 1))]
-    fine, terms = (np.flatnonzero(is_used[linear + o].any(axis=1)) for o in offers_of(regressors))
-    kept = [o[own].T.ravel() for o, own in zip(offers_of(regressors), (fine, terms), strict=True)]
-    used = replace(
-        regressors,
-        fine=tuple(regressors.fine[each] for each in fine),
-        terms=tuple(regressors.terms[each] for each in terms),
-    )
-    return used, np.r_[:linear, linear + np.concatenate(kept)]
-
-
 def _in_words(
-    setup: Setup, used: Regressors, choice: Choice, shrinkages: Floats, rehearsal: Rehearsal
+    setup: Setup, choice: Choice, shrinkages: Floats, rehearsal: Rehearsal
 ) -> dict[str, str]:
-    offered = choice.problem.products.regressors
-    firsts = dict(zip(offers_of(offered)[1][:, 0].tolist(), offered.terms, strict=True))
+    used = choice.problem.products.regressors
+    firsts = dict(zip(offers_of(used)[1][:, 0].tolist(), used.terms, strict=True))
     lead, memory = (duration_text(samples / setup.rate) for samples in used.extent)
     settings = {"Filters": f"lead {lead}, memory {memory}; {used.ends[-1]} weights for each load"}
     for load, name in enumerate(setup.targets):

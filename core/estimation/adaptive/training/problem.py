@@ -20,11 +20,15 @@ _LEVELS = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """weights: (groups,), each one's say in the pooled model. ridges: of the linear columns."""
+    """weights: (groups,), each one's say in the pooled model. ridges: of the linear columns.
+
+    levels: the share that the means of all rows have in a condition's own model.
+    """
 
     products: Products
     weights: Floats
     ridges: Floats
+    levels: float = _LEVELS
 
     @property
     def parts(self) -> int:
@@ -54,15 +58,12 @@ class Problem:
         return Reduced.of(gram, self.ridges)
 
     def local(self, own: Floats, group: int, shrinkage: float, part: int = -1) -> Floats:
-        """The products for a model of its `own` rows, in that group, without a part in time.
-
-        Beside a share of all rows it has one of their means, which keeps the models' levels alike.
-        """
+        """The products for a model of its `own` rows, in that group, without a part in time."""
         shares = self.shares(part=part).ravel()
         means = self.products.cells[:, :, 0].reshape(len(shares), -1)
         levels = (means.T * (shares / shares.sum()).astype(means.dtype)) @ means
         weight = self.weights[group] * len(self.weights)
-        gram = weight * own + shrinkage * self._pooled[part] + _LEVELS * levels
+        gram = weight * own + shrinkage * self._pooled[part] + self.levels * levels
         return np.asarray(gram / (weight + shrinkage))
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..basis import precision
 from ..regressors import Regressors
 from .candidates import as_inputs
 from .folds import Piece
+from .greedy import Indices
 from .offline import Offline
 
 _ROWS_AT_ONCE = 2048
@@ -64,6 +65,12 @@ class Products:
     @property
     def loads(self) -> int:
         return len(self.offline.target_rms)
+
+    def narrowed(self, regressors: Regressors, columns: Indices) -> "Products":
+        """For regressors that are those of the columns."""
+        kept = np.r_[columns, -self.loads : 0]
+        cells = self.cells.take(kept, 2).take(kept, 3)
+        return replace(self, regressors=regressors, cells=cells, scales=self.scales[kept])
 
     def of_condition(self, condition: int) -> Floats:
         """(size, size). Those of many conditions are summed anew, as they would fill the memory."""

@@ -17,7 +17,7 @@ from .candidates import as_inputs, carried_by, propose_terms
 from .greedy import LEAST_ERROR, Greedy, explained
 from .regression import condition_weights
 
-_MOST_ROWS = 26_000
+_MOST_ROWS = 20_000
 _MOST_ROWS_OF_MANY_INPUTS = 9_000
 _MOST_FOR_QUANTILES = 30_000
 _LAG_SECONDS = (-0.005, 0.0, 0.008)
@@ -91,9 +91,10 @@ def screen(
     columns = (np.array(chosen, int)[:, None] * len(shifts) + np.arange(len(shifts))).ravel()
     rows = np.vstack([base, offered[columns]])
     penalties = np.r_[np.full(len(base), _RIDGE), np.full(len(columns), 10 * _PENALTY)]
-    weights = np.linalg.solve((rows @ rows.T) + np.diag(penalties), rows @ loads.T)
+    gram = rows @ rows.T + np.diag(penalties)
     of_base, of_loads, of_terms = np.split(means, [len(base), len(base) + len(loads)], axis=1)
-    misses = of_loads - np.hstack([of_base, of_terms[:, columns]]) @ weights
+    levels = np.hstack([of_base, of_terms[:, columns]])
+    misses = of_loads - levels @ np.linalg.solve(gram, rows @ loads.T)
     return Screening(tuple(terms[each] for each in chosen), rarities[chosen], misses * target_rms)
 
 

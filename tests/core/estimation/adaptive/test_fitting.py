@@ -128,7 +128,7 @@ def test_the_reference_campaign_meets_the_targets(shared):
     assert ((ratios >= 0.8) & (ratios <= 1.25)).sum() >= 49
     errors = np.array([e.measured["WFT_Fz"] - e.values["WFT_Fz"] for e in estimates])
     widths = np.array([e.high["WFT_Fz"] - e.values["WFT_Fz"] for e in estimates])
-    assert 0.85 <= np.mean(np.abs(errors - errors.mean(axis=1, keepdims=True)) <= widths) <= 0.95
+    assert 0.85 <= np.mean(np.abs(errors) <= widths) <= 0.95
     for lap in read_all(shared / "campaign/laps"):
         singles = [*model.single_estimates(lap).values()]
         best = max(fit_score(lap["WFT_Fz"].values, each["WFT_Fz"], 50) for each in singles)
