@@ -43,7 +43,7 @@ def states_chart(pairs: Sequence[SideBySide], targets: Sequence[str]) -> Chart:
             Bars(range(len(targets)), changes, colours[pair.second.name], pair.second.name)
         )
     first = pairs[0].first.name
-    y = Axis("Equivalent load above the first state", "%")
+    y = Axis("Change of load", "%")
     panel = Panel(categories(targets), y, [*side_by_side(*series), Rule("y", 0.0)])
     return single(f"Each state's equivalent loads against {first}", panel, 1.1)
 

@@ -78,7 +78,7 @@
 // A topic stays on one page, unless it would fill most of one and leave the last half empty.
 #let topic(it) = context {
   let body = {
-    if it.message != "" {
+    if it.message != "" and not it.message.starts-with(it.title) {
       block(below: 6pt, sticky: true, text(size: 8pt, weight: "bold", fill: colour("neutral"), it.title))
     }
     heading(level: 2, numbering: none, if it.message != "" { it.message } else { it.title })

@@ -43,7 +43,7 @@ def _surfaces(study: Study) -> Topic:
     targets = [t for own in by_component(study).values() for t in own][:_MOST_COLUMNS]
     chart = share_chart(design, targets, "surface", _MOST_SURFACES)
     lead = (
-        f"The share of each load's pseudo-damage at slope {design.slope:g}, with the repeats. "
+        f"The share of each load's pseudo-damage in %, at slope {design.slope:g}. "
         "A surface is a condition at all its speeds."
     )
     if design.distance and len(groups) > 1 and len(targets) <= MOST_LOADS:
@@ -54,7 +54,7 @@ def _surfaces(study: Study) -> Topic:
         hardest = max(groups, key=lambda group: group.per_km[main[0]] or 0.0)
         times = (hardest.per_km[main[0]] or 0.0) / (design.loads[main[0]].per_km or 1.0)
         lead += (
-            f" Per kilometre, {shortened(hardest.name)} is hardest on {shortened(main[0])}: "
+            f" Per kilometre, {quoted(hardest.name)} is hardest on {shortened(main[0])}: "
             f"{ratio_text(times)} times the schedule's average."
         )
     return Topic("Which surfaces do the damage", lead, chart, message=message)
@@ -123,5 +123,5 @@ def _state_row(study: Study, design: DesignLoads, pair: SideBySide | None) -> li
         ratio_text(_damage_ratio(pair, study.main_loads)) if pair else MISSING,
         ratio_text(_measured_ratio(pair, study.main_loads)) if pair else MISSING,
         f"{usable} of {len(design.loads)}",
-        Cell("Unlike the model's", "warn") if changed else "No change noticed",
+        Cell("Changed", "warn") if changed else "No change seen",
     ]

@@ -12,9 +12,10 @@ from ...wording import fixed, listing, ratio_text, shortened, typeset
 from ..document import Cell, Table, Topic, table
 from ..sections.common import STATUS_TONES, in_groups
 from ..study import MOST_LOADS, Study
-from .naming import amount, caution
+from .naming import amount, by_component, caution
 
 _MOST_PLANES = 4
+_MOST_BARS = 24
 
 
 def topics(study: Study) -> list[Topic]:
@@ -28,7 +29,10 @@ def topics(study: Study) -> list[Topic]:
     # The same plane at each corner; each corner's own page has the others.
     first = {plane.corner: plane for plane in reversed(design.planes) if plane.corner}
     planes = [first[corner] for corner in design.corners if corner in first]
-    found = [_peak_cases(study, main, False)]
+    ordered = [target for own in by_component(study).values() for target in own]
+    cases = _peak_cases(study, main, False)
+    chart = peak_chart(design, ordered[:_MOST_BARS])
+    found = [replace(cases, body=chart, table=_peak_table(study, main))]
     found += [_envelopes(study, planes), _directions(study, planes)] if planes else []
     return [*found, _range_pairs(study, main, False)]
 
@@ -177,7 +181,7 @@ def _corner(study: Study, corner: str, targets: Sequence[str]) -> Topic:
         lead += f" Critical directions: {listing(ways)}."
     load, peak = _leading(study, targets)
     usable = [names[target] for target in targets if study.uses[target].for_design]
-    outcome = f"{listing(usable, MOST_LOADS) or 'no load'} can be used for both peaks and fatigue"
+    outcome = f"{listing(usable, MOST_LOADS) or 'no load'} can be used for design"
     return Topic(
         name if len(design.corners[corner]) == len(targets) else f"{name}: {listing(targets, 2)}",
         lead,

@@ -8,7 +8,7 @@ from ...wording import count, listing, number, ratio_text, shortened, typeset
 from ..study import Study
 
 _AXLES = {("FL", "FR"): "front", ("RL", "RR"): "rear"}
-_LONGEST = 60
+_LONGEST = 44
 
 
 def named(study: Study, targets: Sequence[str]) -> str:
@@ -30,7 +30,7 @@ def named(study: Study, targets: Sequence[str]) -> str:
                 names.append(f"{_AXLES[corners[0], corners[1]]} {component}")
             else:
                 names += map(shortened, own)
-    text = listing(names, 6)
+    text = listing(names, len(names))
     return text if len(text) <= _LONGEST or len(targets) == 1 else count(len(targets), "load")
 
 

@@ -27,6 +27,13 @@ def _quoted(reviews: list[Review]) -> str:
     return listing([f"“{shortened(review.entry.name)}”" for review in reviews], 2)
 
 
+def _marked(study: Study, targets: list[str]) -> str:
+    """Too many to name are those that the table above marks."""
+    names = named(study, targets)
+    counted = targets[1:] and names == count(len(targets), "load")
+    return f"the {names} fit for peaks and fatigue" if counted else names
+
+
 def _changes(study: Study) -> Iterator[str]:
     for state, change in islice(study.changes.items(), 2):
         prefix = f"{shortened(state)}: " if study.states else ""
@@ -55,15 +62,18 @@ def _hand_over(study: Study) -> Iterator[str]:
     design = [target for target, load in uses.items() if load.for_design]
     rig = [target for target, load in uses.items() if all(use.answer == "yes" for use in load.all)]
     if design:
-        step = f"Pass the peak load cases and range pairs of {named(study, design)} to design."
+        step = f"Pass the peak load cases and range pairs of {_marked(study, design)} to design."
         if rig:
-            whose = "Their time histories" if rig == design else f"Those of {named(study, rig)}"
-            whose = whose.replace("Those", "The time histories")
+            whose = "Their time histories"
+            if rig != design:
+                whose = f"The time histories of {named(study, rig)}"
             step += f" {whose} can drive a rig or a fatigue solver."
         yield step
     poor = [t for t, load in uses.items() if "no" in (load.peaks.answer, load.fatigue.answer)]
     if own := [t for t in poor if study.design.loads[t].paired is study.design.loads[t].estimated]:
-        yield f"For {named(study, own)}, design to the measured loads, which every run here has."
+        names = named(study, own)
+        whose = f"the {names} that are far off" if names == count(len(own), "load") else names
+        yield f"For {whose}, design to the measured loads, which every run here has."
 
 
 def _blind_spots(study: Study) -> Iterator[str]:

@@ -119,12 +119,14 @@ class _Deck:
             start = stop
 
     def _chart_over_table(self, slide: Any, top: float, topic: Topic, table: Table) -> None:
-        room = self.height - top - _LEAST_CHART
+        room = self.height - top - max(_LEAST_CHART, min(0.7 * self._body(topic).height, 3.0))
         sizes = [p for p in _SIZES if p <= _POINTS and words_fit(table, TEXT_WIDTH * 72 / p)]
         bodies = [body_of(table, topic.title, self.typefaces, points=p) for p in (*sizes, 8)]
         below = next((body for body in bodies if body.height <= room), bodies[-1])
         middle = self.height - below.height
-        self._body(topic, 10).place(slide, Box(0, top, TEXT_WIDTH, middle - top), slice(None))
+        self._body(topic, 10).place(
+            slide, Box(0, top, TEXT_WIDTH, middle - top - 0.05), slice(None)
+        )
         below.place(slide, Box(0, middle, TEXT_WIDTH, below.height), slice(None))
 
     def _sized(self, topic: Topic, room: float) -> Body:

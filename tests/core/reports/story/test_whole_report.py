@@ -68,7 +68,7 @@ def test_a_whole_vehicle_is_grouped_by_corner_and_state():
     runs = [replace(wheel_run(n, 10, CORNERS, size), condition="lap") for n, size in sizes.items()]
     report = report_on(runs, CORNERS, states=("Empty", "Laden"))
     assert list(rows(report, USES)) == list(COMPONENTS)
-    assert rows(report, USES)["Fz"]["Fatigue"] == "Yes, all 4"
+    assert rows(report, USES)["Fz"]["Rear left"] == "Any use"
     assert sum(len(section.topics) for section in report.sections) + 2 <= 15 + len(CORNERS)
     for corner, name in CORNERS.items():
         assert isinstance(topics(report)[name].body, Chart)
