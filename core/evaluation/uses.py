@@ -205,9 +205,9 @@ def _by_verdicts(
     """What the runs without a transducer say of each use; None where they do not matter."""
     peaks = [verdicts[peak.place] for peak in (load.lowest, load.highest) if peak.place in verdicts]
     worst = max(peaks, key=lambda verdict: ANSWERS.index(_rated(verdict)), default=None)
-    peak = worst and Use(
-        _rated(worst), "not seen" if worst.unseen else f"rated {worst.status}", False
-    )
+    peak = None
+    if worst:
+        peak = Use(_rated(worst), "not seen" if worst.unseen else f"rated {worst.status}", False)
     whole = sum(load.damages)
     shares = [(verdict, load.damages[place] / (whole or 1)) for place, verdict in verdicts.items()]
     total = sum(share for _, share in shares)

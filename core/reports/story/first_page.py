@@ -69,8 +69,8 @@ def _key_figures(study: Study) -> tuple[KeyFigure, ...]:
     ]
     names = shortened(named(study, study.main_loads), 18)
     if fits := [fit for one in main if (fit := study.uses[one.target].fit) is not None]:
-        fit = fit_text(sum(fits) / len(fits))
-        return (*figures, KeyFigure("FIT", fit, f"{names}, where it matters"))
+        mean = fit_text(sum(fits) / len(fits))
+        return (*figures, KeyFigure("FIT", mean, f"{names}, where it matters"))
     share = percent(sum(one.by_status["ok"] for one in main) / len(main))
     return (*figures, KeyFigure("Rated ok", share, f"of the damage by {names}"))
 

@@ -22,7 +22,7 @@ def topics(study: Study) -> list[Topic]:
     design, main = study.design, study.main_loads
     if not study.by_corner:
         groups = in_groups(list(design.loads), MOST_LOADS)
-        planes = design.planes[:_MOST_PLANES]
+        planes = list(design.planes[:_MOST_PLANES])
         found = [_peak_cases(study, group, len(groups) > 1) for group in groups]
         found += [_envelopes(study, planes), _directions(study, planes)] if planes else []
         return found + [_range_pairs(study, group, len(groups) > 1) for group in groups]

@@ -63,9 +63,9 @@ def uses_topic(study: Study) -> Topic:
     if study.judged:
         lead = (
             f"Against the transducer in {count(len(study.judged), 'unseen run')}, each counted by "
-            f"its damage. {'A use needs' if grid else 'Yes means'} peaks within "
-            f"{limits.peak_error:g} %, {span_text(limits.acceptable)} times the damage, or a FIT "
-            f"of {100 - limits.rms_error:g} or more{' for a rig' * bool(grid)}."
+            f"its damage. Peaks must be within {limits.peak_error:g} %, and the damage "
+            f"{span_text(limits.acceptable)} times the measured. A rig needs a FIT of "
+            f"{100 - limits.rms_error:g} too."
         )
         cases = mattering(study, study.judged)
         if missed := {id(r) for r, target in cases if target in r.durability.failing(limits)}:

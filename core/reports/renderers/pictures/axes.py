@@ -66,7 +66,7 @@ def _names(axis: Axis) -> list[str]:
 
 def _scale(axes: Axes, side: str, axis: Axis, room: float) -> None:
     """room: the axis's length."""
-    ruler = axes.xaxis if side == "x" else axes.yaxis
+    ruler: Any = axes.xaxis if side == "x" else axes.yaxis
     if axis.log:
         axes.set(**{f"{side}scale": "log"})
     if axis.limits or axis.includes:

@@ -60,7 +60,11 @@ def draw_layer(axes: Axes, layer: Layer, panel: Panel) -> Artist | None:
         case Area(x, low, high, colour, _, opacity):
             return axes.fill_between(x, low, high, color=colour, alpha=opacity, linewidth=0)
         case Outline(x, y, colour, _, opacity, dashed):
-            edge = {"edgecolor": colour, "lw": em * 0.14, "ls": "--" if dashed else "-"}
+            edge: dict[str, Any] = {
+                "edgecolor": colour,
+                "lw": em * 0.14,
+                "ls": "--" if dashed else "-",
+            }
             return axes.fill(np.multiply(x, turn), y, facecolor=(colour, opacity), **edge, **top)[0]
         case Bars():
             return _bars(axes, layer, em)
@@ -127,7 +131,7 @@ def _cells(axes: Axes, cells: Cells, panel: Panel) -> None:
             value = cells.values[row, column]
             ground = to_hex(style["cmap"](style["norm"](value))) if value == value else "#ffffff"
             if text:
-                words = {"ha": "center", "va": "center", "in_layout": False}
+                words: dict[str, Any] = {"ha": "center", "va": "center", "in_layout": False}
                 axes.text(x[column], y[row], text, color=ink_on(ground), **words)
 
 
@@ -146,7 +150,7 @@ def _colour_bar(axes: Axes, coloured: ScalarMappable, scale: Scale) -> None:
 def _zones(axes: Axes, zones: Zones) -> Artist:
     near, along_x = 0.93 if zones.edge else 0.0, zones.axis == "x"
     boxes = [[(a, near), (a, 1), (b, 1), (b, near)] for a, b in zones.stretches]
-    tint = {"facecolor": zones.colour, "alpha": zones.opacity, "linewidth": 0}
+    tint: dict[str, Any] = {"facecolor": zones.colour, "alpha": zones.opacity, "linewidth": 0}
     stretches = PolyCollection(
         boxes if along_x else [[corner[::-1] for corner in box] for box in boxes],
         transform=axes.get_xaxis_transform() if along_x else axes.get_yaxis_transform(),
@@ -160,7 +164,7 @@ def _note(axes: Axes, note: Note, em: float) -> None:
     if note.y is None:
         flag = {"facecolor": note.colour, "linewidth": 0, "pad": 0.15 * em}
         side = "right" if note.side == "left" else "left"
-        where = {"transform": axes.get_xaxis_transform(), "ha": side, "va": "top"}
+        where: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "ha": side, "va": "top"}
         axes.text(note.x, 0.98, note.text, color="white", fontsize="small", bbox=flag, **where)
         return
     colour = INK if note.colour == NEUTRAL else note.colour

@@ -36,7 +36,7 @@ class Master:
 
     def __init__(self, template: bytes | None, logo: bool) -> None:
         self.own = template is None
-        self.deck = _own_deck(logo) if template is None else Presentation(io.BytesIO(template))
+        self.deck: Any = _own_deck(logo) if template is None else Presentation(io.BytesIO(template))
         self._layout = title_layout(self.deck)
         left, self._top, width, height = self._room()
         self._scale = min(width / TEXT_WIDTH, height / _LEAST_HEIGHT)
