@@ -77,7 +77,8 @@ def _of_run(view: View, choice: Choice) -> Table:
     run, stretch, where = choice.run, choice.stretch, ""
     if stretch:
         # A zoom can be narrower than a sample.
-        run = run.trim(stretch[0], max(stretch[1], stretch[0] + 1 / run.rate))
+        start = max(min(stretch[0], run.duration - 1 / run.rate), 0.0)
+        run = run.trim(start, max(stretch[1], start + 1 / run.rate))
         where = " from {:.10g} to {:.10g} s".format(
             *(round(choice.run.origin + t, 3) for t in stretch)
         )

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...errors import WheelforceError
 from ..arrays import allocate, release, spans
-from ..checks.dropouts import find_dropouts
 from ..gaps import mended
 from ..resampling import onto_grid
 from ..run import Channel, Run, name_key
 from .arithmetic import CONSTANTS, Quantity, work_out
 from .dimensions import converts, measure, unit_for
+from .operands import dropouts_of, lost_peaks_of, without
 from .syntax import Name, Node, Number, names_in, parse
 
 
@@ -103,11 +103,10 @@ def worked_out(run: Run, repair: Formula) -> Channel:
 
 
 def _without_dropouts(channel: Channel) -> Channel:
-    """In a sum, a marker or a dead sensor's zeros could not be told from a signal any more."""
-    places = find_dropouts([channel])[0].places
-    if not len(places):
-        return channel
-    return replace(channel, values=mended(channel.values, channel.rate, places))
+    """In a sum, a marker, a dead sensor's zeros or a flat top would pass for a signal."""
+    values, places, lost = channel.values, dropouts_of(channel), lost_peaks_of(channel)
+    values = mended(values, channel.rate, places) if len(places) else values
+    return replace(channel, values=without(values, lost) if len(lost) else values)
 
 
 def _units_in(node: Node) -> list[str]:

@@ -8,9 +8,9 @@ import numpy as np
 from ...errors import WheelforceError
 from ...wording import duration_text, number
 from ..arrays import allocate, release, spans
-from ..checks.dropouts import find_dropouts
-from ..places import NOWHERE, Places, covered
+from ..places import NOWHERE, covered
 from ..run import Channel, Run
+from .operands import dropouts_of, lost_peaks_of, without
 
 
 @dataclass(frozen=True)
@@ -55,24 +55,21 @@ def levelled(channel: Channel, repair: Level, origin: float) -> Channel:
     Dropouts keep their values, by which the checks know them.
     """
     values = allocate(len(channel.values))
-    invalid = _dropouts(channel)
+    invalid = dropouts_of(channel)
     for start, stop in spans(len(values)):
         time = origin + channel.start - repair.since + np.arange(start, stop) / channel.rate
         line = np.where(covered(invalid, start, stop), 0.0, repair.offset + repair.slope * time)
         values[start:stop] = channel.values[start:stop] - line
         release(channel.values)
         release(values)
-    return replace(channel, values=values)
-
-
-def _dropouts(channel: Channel) -> Places:
-    return find_dropouts([channel])[0].places if len(channel.values) else NOWHERE
+    lost = lost_peaks_of(channel) if repair.slope else NOWHERE
+    return replace(channel, values=without(values, lost) if len(lost) else values)
 
 
 def _line(run: Run, name: str) -> tuple[float, float]:
     """The mean and the slope per second of the samples that are measurements."""
     channel, sums = run[name], np.zeros(5)
-    invalid = _dropouts(channel)
+    invalid = dropouts_of(channel)
     for start, stop in spans(len(channel.values)):
         valid = ~covered(invalid, start, stop)
         time = (np.arange(start, stop)[valid] - len(channel.values) / 2) / channel.rate

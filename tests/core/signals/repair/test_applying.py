@@ -83,3 +83,11 @@ def test_a_repair_does_the_same_to_any_part_of_the_recording(start, length):
 def test_a_spike_that_a_cut_halves_is_removed_too(stretch):
     part = WHOLE.trim(*(sample / RATE for sample in stretch))
     assert with_repairs(part, REPAIRS[:1])["a"].values.max() < 10 * SIGMA < part["a"].values.max()
+
+
+def test_a_loads_clipped_peaks_do_not_pass_for_measured_ones_afterwards():
+    load = np.minimum(4 + ROAD + TIME / 400, 4 + 2.5 * SIGMA)
+    run = Run("lap", (Channel("Fz", "kN", RATE, load), Channel("a", "g", RATE, ROAD[::-1])))
+    for repair in (drift(run, "Fz"), formula(run, "Net", "Fz - 40 [kg] * a")):
+        values = with_repairs(run, [repair])[repair.channel].values
+        np.testing.assert_array_equal(np.isnan(values), load == load.max())
