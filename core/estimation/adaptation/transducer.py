@@ -1,7 +1,7 @@
 """Learning from a short run with a transducer what the correction still lacks.
 
-Such a run shows one road. So a few gains are left nearly free, and all other weights are held
-back by how large their signals get in the offline conditions, which this run may lack.
+Such a run shows one road. So a few gains lead, and all other weights are held back by
+how large their signals get in the offline conditions, which this run may lack.
 """
 
 from collections.abc import Sequence
@@ -21,8 +21,9 @@ from .noticing.witnesses import Witnesses
 from .stretch import Trial, centred
 
 _FOLDS = 4
-# Ridges on the few gains and on all weights, from the most cautious on.
-_RIDGES = ((1e9, 1e9), (0.1, 1e9), (3e-3, 1e9), (3e-3, 1.0), (3e-3, 0.2), (3e-3, 0.05))
+# Ridges on the few gains and on all weights, from the most cautious on. Freer gains learn from
+# the shaking of a rough road what does not hold in a long bend.
+_RIDGES = ((1e9, 1e9), (0.5, 1e9), (0.5, 1.0), (0.5, 0.2), (0.5, 0.05))
 # Held-out parts of the same road flatter a free fit, so a bolder one must be this much better.
 _WORTH_IT = 0.95
 # Where the model explains this share of a measured load's power, their sizes must be alike.

@@ -21,8 +21,8 @@ _SAME_DIRECTION = 0.35
 _SPRUNG = 0.6
 # An accelerometer that shakes this much more than another of its direction is on a wheel.
 _WHEEL_SHAKE = 3.0
-_LONG_WAVES = (0.15, 0.6)
-"""In Hz: at a usual speed, waves of the road that are several wheelbases long."""
+_LONG_WAVES = (0.6, 1.5)
+"""In Hz: above what steering rolls the body by, and below its pitching on short waves."""
 
 
 @dataclass(frozen=True, eq=False)
