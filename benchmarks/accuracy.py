@@ -2,8 +2,9 @@
 
 python benchmarks/accuracy.py [FOLDER]... [--target CH]... [--aux CH] [--vehicle N] [--no-advice]
 
-A folder holds `offline/`, `online/` and, if there are any, `laps/`. Without one, the simulator
-makes its full campaign. The targets are the channels in a force or moment unit, or else the last.
+A folder holds `offline/`, `online/` and, if there are any, `laps/` and the other states of
+states.py. Without one, the simulator makes its full campaign. The targets are the channels in a
+force or moment unit, or else the last.
 """
 
 import argparse
@@ -15,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy.stats import spearmanr
+from states import show_states
 
 from cli.output import print_table, say
 from core import Estimate, Model, Run, fit, read_run
@@ -230,6 +232,8 @@ def report(campaign: Campaign, targets: list[str], auxiliary: str | None, advice
     if campaign.laps:
         show_laps(single, campaign.laps, main)
     show_trust(single, campaign.online, [single.estimate(run) for run in campaign.online], main)
+    if any(Path(campaign.title).glob("*-offline")):
+        show_states(model, Path(campaign.title))
     if advice:
         show_advice(campaign, single)
 

@@ -21,6 +21,7 @@ from core.reports.settings import ReportSettings
 from core.signals.cutting.gates import Gate, Surface
 from core.signals.cutting.stretches import Stretch
 from core.workspace import Workspace, design, evidence, reporting
+from core.workspace.changes import start_adapting
 from core.workspace.recordings import cuts, merges, stretch_list, surfaces
 from core.workspace.repairs import Request
 from core.workspace.storage.catalogue import FILE_NAME
@@ -77,6 +78,8 @@ def fill(workspace, files):
     design.add_schedule(workspace, campaign.id, "Short")
     workspace.profiles.declare(campaign.id, Sides(right=Axes("sae", ("Fz",))))
     workspace.profiles.save(campaign.id, Profile("Rig 3", force_unit="kN", rate=64.0))
+    (lent,) = add(workspace, campaign, write(files / "lent.rsp", values=samples(9, LENGTH)))
+    done(workspace, start_adapting(workspace, estimate.model, "Sister", [], [lent.id], {}))
     (files / "empty.csv").touch()
     ended(workspace, workspace.uploads.add_files(campaign.id, [files / "empty.csv"]))
     return campaign
