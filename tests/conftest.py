@@ -1,4 +1,5 @@
 import os
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,9 @@ settings.load_profile("quick")
 
 # Test workers share the cores already; BLAS threads on top of that only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# This lets the tests import asammdf on Python 3.14. It loads NumPy, so it follows the line above.
+import_module("core.formats.mdf")
 
 
 @pytest.fixture(scope="session")
