@@ -30,6 +30,10 @@
       font: { ...layout.font, color: INK },
       paper_bgcolor: "white",
     };
+    // On a page, the titles of stacked plots stand at the very edge.
+    for (const [name, axis] of Object.entries(layout)) {
+      if (name.startsWith("yaxis")) printed[name] = { ...axis, title: { ...axis.title, standoff: 10 } };
+    }
     const options = { format, width, height: height + TITLE_ROOM, scale: format === "png" ? 2 : 1 };
     const figure = { data: plot.data, layout: printed };
     const content = await window.Plotly.toImage(figure, { ...options, imageDataOnly: true });

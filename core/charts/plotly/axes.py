@@ -63,7 +63,7 @@ def cartesian(axis: Axis, side: str, pixels: float) -> Json:
     elif axis.log:
         shown |= _log_ticks(axis, pixels / (60 if side == "x" else 30))
     elif side == "y":
-        shown["nticks"] = max(int(pixels // 36), 4)
+        shown["nticks"] = max(int(pixels // 24), 4)
     return shown
 
 

@@ -170,7 +170,7 @@ def _place(layout: Json, chart: Chart, index: int, frame: _Frame, timeline: bool
 
 def _heading(panel: Panel) -> str:
     if panel.shape == "polar":
-        return ": ".join(filter(None, (panel.title, panel.y.title)))
+        return ", ".join(filter(None, (panel.y.title, panel.title)))
     return panel.title
 
 

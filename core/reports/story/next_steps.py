@@ -11,6 +11,7 @@ from ..study import Review, Study
 from .naming import named, times
 
 _MOST_STEPS = 5
+_MOST_SENSORS = 3
 _LONGEST_FINDING = 330
 
 
@@ -80,12 +81,18 @@ def _blind_spots(study: Study) -> Iterator[str]:
     unseen = [one for t, one in study.model.unseen_loads.items() if t in study.design.loads]
     if not unseen:
         return
+    by_sensor: dict[str, list[str]] = {}
+    for one in unseen:
+        by_sensor.setdefault(one.sensor, []).append(one.target)
     conditions = list(dict.fromkeys(shortened(name) for one in unseen for name in one.conditions))
-    sensors = list(dict.fromkeys(one.sensor for one in unseen))
     everywhere = len(conditions) == len(study.model.conditions)
     where = "" if everywhere else f" in driving like {listing(conditions, 2)}"
     loads = named(study, [one.target for one in unseen])
-    yield f"These sensors cannot see {loads}{where}; {'; or '.join(sensors[:2])} would help."
+    remedies = [
+        f"{sensor} would help" + f" for {named(study, targets)}" * (len(by_sensor) > 1)
+        for sensor, targets in by_sensor.items()
+    ]
+    yield f"These sensors cannot see {loads}{where}; {'; '.join(remedies[:_MOST_SENSORS])}."
 
 
 def _weak_runs(study: Study) -> Iterator[str]:

@@ -157,7 +157,7 @@ def _zones(axes: Axes, zones: Zones) -> Artist:
         **tint,
     )
     axes.add_collection(stretches, autolim=False)
-    return Patch(**tint | {"alpha": min(1.6 * zones.opacity, 1)})
+    return Patch(facecolor=zones.colour, alpha=min(1.6 * zones.opacity, 1), linewidth=0)
 
 
 def _note(axes: Axes, note: Note, em: float) -> None:
