@@ -19,22 +19,12 @@ from core import fit
 from core.signals.units import quantity
 from core.wording import fit_text
 
-
-def evenly(grams, ridge):
-    return np.full(len(grams), 1 / len(grams))
-
-
 WITHOUT = {
     "nothing": {},
-    "nonlinear terms": {"selection._MOST_TERMS": 0},
-    "slow taps": {"basis._SLOW_MEMORY_SECONDS": 0, "basis._SLOW_LEAD_SECONDS": 0},
-    "jacking": {"candidates._LEAST_JACKING": np.inf},
-    "the terms' means": {"means._real_means": lambda offline, *_: 0 * offline.setup.priors},
-    "weights by error": {
-        f"{module}.condition_weights": evenly for module in ("selection", "means", "fitting")
-    },
-    "a model per condition": {"scheduling._FIRST_SHRINKAGE": 1e6, "scheduling._SHRINKAGES": [1e6]},
-    "shrinkage": {"scheduling._FIRST_SHRINKAGE": 0, "scheduling._SHRINKAGES": [0]},
+    "nonlinear terms": {"training.selection._MOST_SETS": 0},
+    "slow taps": {"basis._MEMORY_SECONDS": 0, "basis._LEAD_SECONDS": 0},
+    "the handicap of rare terms": {"training.screening._RARITY": 0},
+    "a model per condition": {"training.scheduling._LEAST_GAIN": np.inf},
     "tempering and fading": {"evidence._TEMPER": np.inf, "evidence._CROSSFADE_SECONDS": 0},
 }
 

@@ -2,9 +2,9 @@
 
 python benchmarks/accuracy.py [FOLDER]... [--target CH]... [--aux CH] [--vehicle N] [--no-advice]
 
-A folder holds `offline/`, `online/` and, if there are any, `laps/` and the other states of
-states.py. Without one, the simulator makes its full campaign. The targets are the channels in a
-force or moment unit, or else the last.
+A folder holds `offline/`, `online/` and, if there are any, `laps/` and the other states that
+states.py takes. Without one, the simulator makes one corner's full campaign.
+The targets are the channels in a force or moment unit, or else the last.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from levels import show_levels, show_zeros
 from scipy.stats import spearmanr
 from states import show_states
 
@@ -41,6 +42,7 @@ class Campaign:
     offline: list[Run]
     online: list[Run]
     laps: list[Run]
+    folder: Path | None = None
 
 
 def simulated(seed: int) -> Campaign:
@@ -53,7 +55,8 @@ def from_folder(folder: Path) -> Campaign:
     with tempfile.TemporaryDirectory() as scratch:
         places = [folder / role for role in ROLES]
         found = [find_runs([at], Path(scratch)) if at.is_dir() else [] for at in places]
-        return Campaign(str(folder), *([read_run(paths) for paths in each] for each in found))
+        runs = ([read_run(paths) for paths in each] for each in found)
+        return Campaign(str(folder), *runs, folder)
 
 
 def dynamic(values: Floats, estimate: Estimate) -> Floats:
@@ -96,7 +99,7 @@ def show_accuracy(by_method: dict[str, list[Estimate]], targets: Sequence[str]) 
 def show_band(estimates: Sequence[Estimate], targets: Sequence[str]) -> None:
     rows = []
     for target in targets:
-        errors = [np.abs(error_of(e, target)) for e in estimates]
+        errors = [np.abs(e.measured[target] - e.values[target])[e.order :] for e in estimates]
         widths = [(e.high[target] - e.values[target])[e.order :] for e in estimates]
         pairs = [
             (a[np.isfinite(a)], w[np.isfinite(a)]) for a, w in zip(errors, widths, strict=True)
@@ -224,7 +227,11 @@ def report(campaign: Campaign, targets: list[str], auxiliary: str | None, advice
     estimates = [model.estimate(run) for run in campaign.online]
     whole = [paper.estimate(run, window=0) for run in campaign.online]
     show_accuracy({"paper": whole, "adaptive": estimates}, targets)
+    show_levels(model, estimates)
+    show_zeros(model, campaign.online)
     show_band(estimates, targets)
+    if campaign.folder and any(campaign.folder.glob("*-offline")):
+        show_states(model, campaign.folder)
     # The load that varies most in a run, as a rule, which for a wheel is the vertical one.
     alike = [target for target in targets if model.units[target] == model.units[targets[0]]]
     main = max(alike, key=lambda t: np.median([np.nanstd(e.measured[t]) for e in estimates]))
@@ -232,8 +239,6 @@ def report(campaign: Campaign, targets: list[str], auxiliary: str | None, advice
     if campaign.laps:
         show_laps(single, campaign.laps, main)
     show_trust(single, campaign.online, [single.estimate(run) for run in campaign.online], main)
-    if any(Path(campaign.title).glob("*-offline")):
-        show_states(model, Path(campaign.title))
     if advice:
         show_advice(campaign, single)
 

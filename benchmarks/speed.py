@@ -2,21 +2,20 @@
 
     python benchmarks/speed.py [ROW ...]
 
-The data is the simulated demo vehicle's: 7 inputs at 512 Hz, order 50. It needs the `dev` extra.
+The data is the simulated vehicle's, at 512 Hz and order 50: one corner's 7 inputs and one load, or
+in the rows named whole-… 28 inputs and 24 loads. It needs the `dev` extra.
 """
 
 import argparse
-import subprocess
-import sys
 import tempfile
-import time
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
-import psutil
+import whole_speed
 from numpy.lib.stride_tricks import sliding_window_view
+from timing import agree, command, report, timed
 from wheelforce.core import Run, fit
 from wheelforce.core.estimation.fitting import fit_summaries
 from wheelforce.core.estimation.offline.plan import plan_fit
@@ -74,27 +73,6 @@ def centred(run):
     return values - values.mean(axis=1, keepdims=True)
 
 
-def timed(work, repeats=3):
-    """The best wall time in seconds, and the result."""
-    best = np.inf
-    for _ in range(repeats):
-        start = time.perf_counter()
-        result = work()
-        best = min(best, time.perf_counter() - start)
-    return best, result
-
-
-def agree(ours, theirs, tolerance):
-    error = np.linalg.norm(ours - theirs) / np.linalg.norm(theirs - theirs.mean())
-    if not error <= tolerance:
-        sys.exit(f"The answers differ by {error:.1e}, which is more than {tolerance:.0e}.")
-    return f"answers differ by {error:.0e}"
-
-
-def report(work, figure, target, details):
-    print(f"{work:<50} {figure:>9}  (target {target}; {details})", flush=True)
-
-
 def fit_paper(run):
     return fit([run], [TARGET], INPUTS, AUXILIARY, "paper", ORDER)
 
@@ -127,7 +105,7 @@ def fit_row():
         convolved(x[:-1], fitted.paper.primary[0, 0]), convolved(x[:-1], peer.coef_[0]), 1e-3
     )
     details = f"{ours:.2f} s against {theirs:.1f} s; {same}"
-    report("paper fit, 1 h, against MNE TimeDelayingRidge", f"{theirs / ours:.0f}×", "20×", details)
+    report("paper fit, 1 h, against MNE TimeDelayingRidge", f"{theirs / ours:.0f}×", details)
 
     run = run.trim(0, 600)
     ours, fitted = timed(lambda: fit_paper(run))
@@ -140,9 +118,7 @@ def fit_row():
     theirs, _ = timed(with_lag_matrix, repeats=2)
     same = agree(fitted.paper.primary.ravel(), peer.coef_, 1e-6)
     details = f"{ours:.2f} s against {theirs:.1f} s; {same}"
-    report(
-        "paper fit, 10 min, against scikit-learn Ridge", f"{theirs / ours:.0f}×", "none", details
-    )
+    report("paper fit, 10 min, against scikit-learn Ridge", f"{theirs / ours:.0f}×", details)
 
 
 def paper_estimate_row():
@@ -166,14 +142,14 @@ def paper_estimate_row():
         f"{ours:.2f} s against {theirs:.2f} s; {agree(estimate.values[TARGET], expected, 1e-9)}"
     )
     work = f"paper estimate, 1 h, against {len(pairs)} numpy.convolve"
-    report(work, f"{theirs / ours:.1f}×", "6×", details)
+    report(work, f"{theirs / ours:.1f}×", details)
 
 
 def adaptive_estimate_row():
     fitted, run = model("adaptive"), hour()
     seconds, _ = timed(lambda: fitted.estimate(run).verdict)
     work = "adaptive estimate, band and findings, real time"
-    report(work, f"{HOUR / seconds:,.0f}×", "1,000×", f"{seconds:.2f} s for 1 h")
+    report(work, f"{HOUR / seconds:,.0f}×", f"{seconds:.2f} s for 1 h")
 
 
 def refit_row():
@@ -185,26 +161,7 @@ def refit_row():
     theirs, anew = timed(lambda: fit(runs[1:], [TARGET], INPUTS, INPUTS[1], "paper", 30))
     same = agree(refitted.paper.primary, anew.paper.primary, 1e-7)
     details = f"{ours:.3f} s against {theirs:.2f} s; {same}"
-    report("refit from sums, against from samples", f"{theirs / ours:.1f}×", "no samples", details)
-
-
-def private_bytes(process):
-    """Resident memory that no file stands behind."""
-    memory = process.memory_info()
-    return getattr(memory, "private", None) or memory.rss - getattr(memory, "shared", 0)
-
-
-def command(*arguments):
-    """The wall time and the peak private memory of a command."""
-    start, peak = time.perf_counter(), 0
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = psutil.Popen([sys.executable, "-m", "wheelforce", *map(str, arguments)], **quiet)
-    while process.poll() is None:
-        peak = max(peak, private_bytes(process))
-        time.sleep(0.02)
-    if process.returncode:
-        sys.exit(f"wheelforce {arguments[0]} failed.")
-    return np.array([time.perf_counter() - start, peak / 1e6])
+    report("refit from sums, against from samples", f"{theirs / ours:.1f}×", details)
 
 
 def length_row():
@@ -220,13 +177,10 @@ def length_row():
                 )
                 for hours in (1, 10)
             )
-            for index, (what, target, unit) in enumerate(
-                [("time", 11, "s"), ("memory", 1.5, "MB")]
-            ):
+            for index, (what, unit) in enumerate([("time", "s"), ("memory", "MB")]):
                 report(
                     f"{method}, RPC III to CSV, 10 h against 1 h: {what}",
                     f"{ten[index] / one[index]:.2f}×",
-                    f"at most {target}×",
                     f"{ten[index]:.0f} against {one[index]:.1f} {unit}",
                 )
 
@@ -242,13 +196,11 @@ def conditions_row():
         times = (fit_and_estimate_times(method, count) for count in (5, 58))
         for work, few, many in zip(("fit", "estimate with findings"), *times, strict=True):
             details = f"{many:.2f} against {few:.2f} s"
-            report(
-                f"{method} {work}, 58 conditions to 5", f"{many / few:.1f}×", "at most 12×", details
-            )
+            report(f"{method} {work}, 58 conditions to 5", f"{many / few:.1f}×", details)
 
 
-def streamed(fitted, x):
-    stream = fitted.stream(dict(zip(INPUTS, x.mean(axis=0), strict=True)))
+def streamed(fitted, x, zeros):
+    stream = fitted.stream(zeros)
     outputs = [stream.push(x[start:stop]) for start, stop in spans(len(x), 32)]
     return stream.delay, [output.values[TARGET] for output in [*outputs, stream.finish()]]
 
@@ -256,13 +208,13 @@ def streamed(fitted, x):
 def stream_row():
     run = hour().trim(0, 120)
     x = np.array([run[name].values for name in INPUTS]).T
+    zeros = dict(zip(INPUTS, x.mean(axis=0), strict=True))
     for method in "paper", "adaptive":
-        seconds, (delay, blocks) = timed(partial(streamed, model(method), x))
-        same = agree(np.concatenate(blocks), model(method).estimate(run).values[TARGET], 1e-6)
+        seconds, (delay, blocks) = timed(partial(streamed, model(method), x, zeros))
+        batch = model(method).estimate(run, offsets=zeros)
+        same = agree(np.concatenate(blocks), batch.values[TARGET], 1e-6)
         details = f"delay {delay / RATE:.1f} s; against the batch, {same}"
-        report(
-            f"{method} stream, blocks of 32, real time", f"{120 / seconds:,.0f}×", "50×", details
-        )
+        report(f"{method} stream, blocks of 32, real time", f"{120 / seconds:,.0f}×", details)
 
 
 ROWS = {
@@ -273,6 +225,7 @@ ROWS = {
     "length": length_row,
     "conditions": conditions_row,
     "stream": stream_row,
+    **whole_speed.ROWS,
 }
 
 if __name__ == "__main__":

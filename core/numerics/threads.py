@@ -8,6 +8,10 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
+
+from ..signals.arrays import Floats
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -25,6 +29,12 @@ def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterat
     with ThreadPoolExecutor(_THREADS) as pool:
         for first in range(0, len(items), _BATCH):
             yield from pool.map(work, items[first : first + _BATCH])
+
+
+def product(tall: Floats, other: Floats) -> Floats:
+    """`tall @ other`, its rows shared among the cores. It is for use within `one_core_each`."""
+    pieces = np.array_split(tall, _WORTH_THREADS)
+    return np.concatenate(list(in_parallel(lambda rows: rows @ other, pieces)))
 
 
 _lock, _holders, _limit = threading.Lock(), list[None](), ExitStack()

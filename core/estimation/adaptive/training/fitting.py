@@ -30,6 +30,7 @@ _SAMPLES_A_LAG = 16
 _TERMS_NAMED = 8
 
 
+@one_core_each()
 def fit_adaptive(
     recordings: Sequence[Recording], setup: Setup, progress: Progress = silent
 ) -> Adaptive:
@@ -42,24 +43,21 @@ def fit_adaptive(
     screening = screen(recordings, carriers, lags, target_rms, setup.rate)
     recordings, doubts = without_drift(levels, recordings, screening.level_misses, target_rms)
     fine = tuple(range(len(setup.inputs))) if len(lags.fine) else ()
-    with one_core_each():
-        offline = Offline.of(recordings, setup, carriers, target_rms)
-        regressors = Regressors(carriers, lags, fine, screening.terms)
-        products = Products.of(offline, regressors, part(progress, 0.3, 0.5))
-        progress(0.5, "Choosing each load's terms")
-        choice = choose(products, screening.rarities)
-        products = choice.problem.products
-        if choice.apart.any():
-            products = replace(products, offline=sharpened(offline))
-        progress(0.7, "Fitting the conditions")
-        scheduled = schedule(choice, products.offline.likeness())
-        weights, linear = map(products.in_units, final_models(choice, scheduled))
-        progress(0.85, "Fitting the band")
-        widths = widths_at(setup.rate)
-        rehearsal = rehearse(products, scheduled.seen, choice.unseen, widths)
-        band = fit_band(
-            rehearsal.seen, rehearsal.unseen, choice.apart, doubts, widths, len(weights)
-        )
+    offline = Offline.of(recordings, setup, carriers, target_rms)
+    regressors = Regressors(carriers, lags, fine, screening.terms)
+    products = Products.of(offline, regressors, part(progress, 0.3, 0.5))
+    progress(0.5, "Choosing each load's terms")
+    choice = choose(products, screening.rarities)
+    products = choice.problem.products
+    if choice.apart.any():
+        products = replace(products, offline=sharpened(offline))
+    progress(0.7, "Fitting the conditions")
+    scheduled = schedule(choice, products.offline.likeness())
+    weights, linear = map(products.in_units, final_models(choice, scheduled))
+    progress(0.85, "Fitting the band")
+    widths = widths_at(setup.rate)
+    rehearsal = rehearse(products, scheduled.seen, choice.unseen, widths)
+    band = fit_band(rehearsal.seen, rehearsal.unseen, choice.apart, doubts, widths, len(weights))
     return Adaptive(
         regressors=products.regressors,
         weights=weights,

@@ -70,7 +70,9 @@ class Products:
         """For regressors that are those of the columns."""
         kept = np.r_[columns, -self.loads : 0]
         cells = self.cells.take(kept, 2).take(kept, 3)
-        return replace(self, regressors=regressors, cells=cells, scales=self.scales[kept])
+        return replace(
+            self, regressors=regressors, cells=np.asarray(cells), scales=self.scales[kept]
+        )
 
     def of_condition(self, condition: int) -> Floats:
         """(size, size). Those of many conditions are summed anew, as they would fill the memory."""

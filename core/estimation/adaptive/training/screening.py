@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
-from ....numerics.threads import in_parallel
+from ....numerics.threads import in_parallel, product
 from ....signals.arrays import Floats
 from ...offline.recording import Recording
 from ..basis import Lags, is_many
@@ -135,10 +135,10 @@ def _sample(
 
 def _orthonormal(rows: Floats, whole: Floats, ridge: float) -> Floats:
     """rows: what is left of `whole`. Projecting on the result is a ridge regression on them."""
-    gram = (rows @ whole.T).astype(np.float64)
+    gram = product(rows, whole.T).astype(np.float64)
     gram += max(ridge, 3e-7 * gram.trace()) * np.eye(len(gram))
     inverse = solve_triangular(cholesky(gram, lower=True), np.eye(len(gram)), lower=True)
-    return np.asarray(inverse.astype(np.float32) @ rows)
+    return product(inverse.astype(np.float32), rows)
 
 
 def _chosen(base: Floats, loads: Floats, offered: Floats, rarities: Floats, most: int) -> list[int]:
@@ -149,12 +149,12 @@ def _chosen(base: Floats, loads: Floats, offered: Floats, rarities: Floats, most
     """
     flat, identity = offered.reshape(-1, offered.shape[2]), np.eye(offered.shape[1])
     basis, chosen = _orthonormal(base, base, _RIDGE), list[int]()
-    known = flat @ basis.T
+    known = product(flat, basis.T)
     own = np.einsum("tar,tbr->tab", offered, offered).astype(np.float64)
     for round_ in range(1, _ROUNDS + 1):
         of_loads = loads @ basis.T
         by_term = known.reshape(*offered.shape[:2], -1)
-        cross = (flat @ loads.T - known @ of_loads.T).reshape(*offered.shape[:2], -1)
+        cross = (product(flat, loads.T) - known @ of_loads.T).reshape(*offered.shape[:2], -1)
         errors = np.maximum((loads**2).sum(axis=1) - (of_loads**2).sum(axis=1), LEAST_ERROR)
         left = own - by_term @ by_term.transpose(0, 2, 1) + _PENALTY * identity
         gains = explained(left, cross) / errors / rarities[:, None]
@@ -178,5 +178,5 @@ def _chosen(base: Floats, loads: Floats, offered: Floats, rarities: Floats, most
             break
         rows = np.vstack([*offered[new]])
         more = _orthonormal(rows - np.vstack([*by_term[new]]) @ basis, rows, _PENALTY)
-        basis, known = np.vstack([basis, more]), np.hstack([known, flat @ more.T])
+        basis, known = np.vstack([basis, more]), np.hstack([known, product(flat, more.T)])
     return chosen
