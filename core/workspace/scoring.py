@@ -8,7 +8,8 @@ from pydantic import TypeAdapter
 from ..evaluation.comparison.two_models import ScoredRun
 from .evidence import campaign_limits
 from .parts import Parts
-from .storage.records import Job
+from .storage import stamps
+from .storage.records import EstimateRecord, Job
 
 KIND = "scores"
 
@@ -27,7 +28,7 @@ def stored_scores(workspace: Parts, model_id: str, slope: float) -> dict[str, Sc
     """By run id, of the runs that are as they were. A damaged result counts as none."""
     campaign = workspace.models.get(model_id).campaign
     result = workspace.results.lookup(KIND, campaign, {"model": model_id, "slope": slope})
-    if result is None or workspace.results.outdated(result.id):
+    if result is None:
         return {}
     try:
         stored = _STORED.validate_python(workspace.results.data(result.id))
@@ -38,8 +39,9 @@ def stored_scores(workspace: Parts, model_id: str, slope: float) -> dict[str, Sc
 
 
 def run_key(workspace: Parts, run_id: str) -> str:
-    """Changes with the run's samples."""
-    return f"{run_id} {workspace.runs.stamp(run_id)}"
+    """Changes with the run's samples, and not with its labels."""
+    run = workspace.runs.get(run_id)
+    return f"{run_id} {stamps.stamp(workspace.catalogue, run, EstimateRecord)}"
 
 
 def as_data(scored: Mapping[str, ScoredRun]) -> object:

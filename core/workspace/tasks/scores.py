@@ -55,6 +55,6 @@ def score_source(
     names = {*model.targets, *model.preparation.aliases}
     if not any(run.find(name) for name in names):
         return _NOT_SCORED
-    estimate = model.estimate(run, progress=progress)
+    estimate = model.estimate(run, offsets=source.record.zeros_of(model.inputs), progress=progress)
     fitted_on = estimate.fitted_on or source.record.overlaps(record.fitted)
     return ScoredRun(estimate.samples / estimate.rate, fitted_on, score(estimate, slope))
