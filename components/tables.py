@@ -166,9 +166,7 @@ def _width(text: str) -> int:
 
 
 def _cell_width(cell: Cell) -> int:
-    text = cell.text or str(cell.value or "")
-    # A badge has smaller letters, and a rim.
-    return _width(text) + _ICON * bool(cell.tone or cell.colour) - len(text) * bool(cell.tone)
+    return _width(cell.text or str(cell.value or "")) + _ICON * bool(cell.tone or cell.colour)
 
 
 def _cell(entry: Cell | str | float | None) -> Cell:

@@ -31,10 +31,13 @@ def failed_figures(score: Errors, graded: Grade) -> list[str]:
     return [figures[check] for check in graded.failures]
 
 
+def _short(word: str) -> str:
+    return word.replace("Transducer disagrees", "Disagrees")
+
+
 def run_status_cell(status: Status, failing: Sequence[str]) -> Cell:
     shown = shown_status(status, failing)
-    word = shown.word.removeprefix("Transducer ").capitalize() if failing else shown.word
-    return Cell(word, tone=STATUS_TONES[shown.status], tip=shown.sentence)
+    return Cell(_short(shown.word), tone=STATUS_TONES[shown.status], tip=shown.sentence)
 
 
 def load_cell(load: LoadVerdict, score: Errors | None, limits: Limits, link: str = "") -> Cell:
@@ -42,10 +45,10 @@ def load_cell(load: LoadVerdict, score: Errors | None, limits: Limits, link: str
     graded = grade(score, limits)
     failures = list(graded.failures.values()) if graded else []
     shown = shown_status(load.status, failures[:1])
-    if load.unseen:
-        text = "Not seen"
-    elif score and graded and failures:
+    if score and graded and failures:
         text = failed_figures(score, graded)[0]
+    elif load.unseen:
+        text = "Not seen"
     elif load.expected_error is None:
         text = shown.word
     else:
@@ -56,4 +59,4 @@ def load_cell(load: LoadVerdict, score: Errors | None, limits: Limits, link: str
         "" if load.matters else "This load is small in this run.",
     ]
     tone = STATUS_TONES[shown.status] if load.matters and not load.unseen else "neutral"
-    return Cell(shown.word, text, link, tone, tip=" ".join(filter(None, tips)))
+    return Cell(_short(shown.word), text, link, tone, tip=" ".join(filter(None, tips)))

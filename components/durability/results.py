@@ -52,7 +52,9 @@ def damage_cell(damage: float) -> Cell:
 def tally_tone(result: Tally) -> Tone:
     if result.passed == result.judged:
         return "good" if result.judged else "neutral"
-    return "warn" if 2 * result.passed >= result.judged else "bad"
+    # Failing only in runs in which the load is hardly there is no cause for red.
+    most = 2 * result.passed >= result.judged or (result.passing_share or 0) >= 0.5
+    return "warn" if most else "bad"
 
 
 def tally_cell(result: Tally, address: str) -> Cell:
@@ -145,7 +147,7 @@ def verdict_grid(
     rows = []
     for run in sorted(runs, key=lambda run: run.figures.fitted_on):
         name = run_cell(run, to(run.run, targets[0]))
-        if run.state != runs[0].state:
+        if run.state != runs[0].state and run.state.casefold() not in run.figures.name.casefold():
             name = replace(name, text=f"{name.text} · {run.state}")
         row: dict[str, Cell | str] = {"id": run.run, "name": name}
         for place, target in enumerate(targets):

@@ -111,7 +111,7 @@ def showroom(progress: Progress = silent) -> list[ExampleRun]:
     The sister has one offline run, for which a transducer was lent.
     """
     outings = [
-        *(Outing(name, "offline", (name,), 14.0) for name in _OFFLINE),
+        *(Outing(name, "offline", (name,), 15.0) for name in _OFFLINE),
         *(Outing(name, "online", (name,), 10.0) for name in (*_SHOWN, "circle_left_40")),
         Outing("lap", "laps", _DEMO_LAP[:2] + _DEMO_LAP[3:], 3.5),
         *(Outing(n, "online", (n,), 10.0, state) for state in ("laden", "sister") for n in _SHOWN),

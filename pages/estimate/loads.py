@@ -76,11 +76,11 @@ def _table(
     rows: list[list[str | Component]] = []
     for target, texts, verdict in zip(targets, loads, verdicts, strict=True):
         load, score = record.verdict.of(target), record.scores.get(target, StoredScore(None, None))
-        word = "Not seen" if load.unseen else str(verdict.value).removeprefix("Transducer ")
+        word = "Not seen" if load.unseen else verdict.value
         row: list[str | Component] = [
             link(target, _address(view, record, target)),
             *texts,
-            shown_cell(Cell(word.capitalize(), tone=verdict.tone, tip=verdict.tip)),
+            shown_cell(Cell(word, tone=verdict.tone, tip=verdict.tip)),
             expected_text(load),
             fit_text(score.fit),
             fixed(score.damage_ratio, 2),

@@ -17,7 +17,7 @@ from pages.context import View
 from pages.estimate.choice import Choice
 
 _MOST_REASONS = 8
-_KINDS = {"band": "wide band", "range": "beyond the fitted range"}
+_KINDS = {"vehicle": "changed vehicle", "band": "wide band", "range": "beyond the fitted range"}
 
 
 def runs_card(view: View, choice: Choice) -> Component:

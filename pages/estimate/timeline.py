@@ -49,7 +49,7 @@ def timeline_card(view: View, choice: Choice, record: EstimateRecord) -> Compone
     return card(
         "Loads over time",
         timeline_plot(_chart(view, choice, record, estimate)),
-        hint=_caption(view, record),
+        hint=_caption(view, choice, record),
         aside=toolbar(
             segments("show", {key: title for key, (title, _) in groups.items()}, shown)
             if len(groups) > 1
@@ -90,17 +90,18 @@ def _chart(view: View, choice: Choice, record: EstimateRecord, estimate: Estimat
     conditions = _single_conditions(view, record) if len(targets) == 1 else []
     singles = {name: _single(view, record, name, choice.target) for name in conditions}
     span, palette = time_span(view, record.duration), colours(view, estimate.conditions)
-    height = _ONE_LOAD_HEIGHT if len(targets) == 1 else max(1.0, 0.3 * len(targets))
+    height = _ONE_LOAD_HEIGHT if len(targets) == 1 else max(1.0, 0.25 * len(targets))
     return load_timeline(
         estimate, targets, span, palette, levels=levels, singles=singles, height=height
     )
 
 
-def _caption(view: View, record: EstimateRecord) -> str:
+def _caption(view: View, choice: Choice, record: EstimateRecord) -> str:
     run = view.workspace.runs.find(record.run)
     late = run and run.trim and run.trim[0]
     start = f" 0 s is {late:.8g} s of the recording." if late else ""
-    return f"{_LEVELS[record.verdict.level_source]}{start}"
+    model = "" if choice.serving == choice.model else f'By "{choice.serving.name}". '
+    return f"{model}{_LEVELS[record.verdict.level_source]}{start}"
 
 
 def _means(view: View, record: EstimateRecord, estimate: Estimate, target: str) -> Levels:
