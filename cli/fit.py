@@ -43,7 +43,7 @@ def fit(
             "--input",
             "CH",
             "A channel to estimate from; repeat for more. "
-            "Default: every channel that is neither a target nor a force or moment.",
+            "Default: the channels that can serve, judged from their units and samples.",
         ),
     ] = None,
     auxiliary: Annotated[
