@@ -109,8 +109,11 @@ def _verdict(view: View, run: AssessedRun, result: Assessment, limits: Limits) -
         KeyNumber("Mean error", error_text(score.mean_error, signed=True), "of its level"),
     ]
     titles = {"mean": "Mean", "rms": "RMS about it", "highest": "Maximum", "lowest": "Minimum"}
-    pair = {"Measured": score.measured, "Estimated": score.estimated}
-    sizes = load_texts([unit] * 2, [[getattr(f, field) for field in titles] for f in pair.values()])
+    pair = {"Measured": score.measured, "Estimated": load.estimated}
+    if score.estimated != load.estimated:
+        pair["Estimated, where measured"] = score.estimated
+    columns = [[getattr(figures, field) for field in titles] for figures in pair.values()]
+    sizes = load_texts([unit] * len(pair), columns)
     rows = [
         [name, *texts, damage_cell(figures.damage).text]
         for (name, figures), texts in zip(pair.items(), sizes, strict=True)

@@ -24,7 +24,7 @@ _MOST_GROWTH = 2.0
 _IN_A_NEW_CONDITION = 1.2
 _FRAMES_A_BLOCK = 128
 
-_UNSEEN = "These sensors cannot see it in a run like this."
+_UNSEEN = "These sensors cannot see it well in a run like this."
 
 
 def expected_loads(

@@ -169,6 +169,6 @@ def _rough(loads: Mapping[str, LoadVerdict]) -> list[Finding]:
     (first, load), *others = sorted(doubted.items(), key=lambda pair: pair[1].status != status)
     message = f'"{first}" is estimated roughly. {load.reason}'
     if others:
-        message += " So " + ("are " if others[1:] else "is ")
-        message += listing([f'"{target}"' for target, _ in others], most=5) + "."
+        named = listing([f'"{target}"' for target, _ in others], most=5)
+        message += f" {named} {'are' if others[1:] else 'is'} rough too."
     return [Finding("band", message, "fault" if status == "unreliable" else "warning")]
