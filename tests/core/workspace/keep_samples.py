@@ -20,8 +20,7 @@ from core.export.profiles import Profile
 from core.reports.settings import ReportSettings
 from core.signals.cutting.gates import Gate, Surface
 from core.signals.cutting.stretches import Stretch
-from core.workspace import Workspace, design, evidence, reporting
-from core.workspace.changes import start_adapting
+from core.workspace import Workspace, changes, design, evidence, reporting
 from core.workspace.recordings import cuts, merges, stretch_list, surfaces
 from core.workspace.repairs import Request
 from core.workspace.storage.catalogue import FILE_NAME
@@ -70,6 +69,11 @@ def fill(workspace, files):
         if method == "paper":
             done(workspace, workspace.estimates.correct(estimate.id))
     add_day(workspace, campaign, files)
+    heavier = samples(9, 4 * LENGTH) * np.float32([1, 1, 1, 1.2])
+    (sister,) = add(workspace, campaign, write(files / "sister.rsp", values=heavier))
+    done(
+        workspace, changes.start_adapting(workspace, estimate.model, "Sister", [], [sister.id], {})
+    )
     np.savetxt(files / "no rate.csv", samples(3, 40), "%.2f", ",", header="A,B,C,D", comments="")
     done(workspace, workspace.uploads.add_files(campaign.id, [files / "no rate.csv"]))
     workspace.bin.delete([workspace.runs.split(b.id, 6)[1].id])
@@ -78,8 +82,6 @@ def fill(workspace, files):
     design.add_schedule(workspace, campaign.id, "Short")
     workspace.profiles.declare(campaign.id, Sides(right=Axes("sae", ("Fz",))))
     workspace.profiles.save(campaign.id, Profile("Rig 3", force_unit="kN", rate=64.0))
-    (lent,) = add(workspace, campaign, write(files / "lent.rsp", values=samples(9, LENGTH)))
-    done(workspace, start_adapting(workspace, estimate.model, "Sister", [], [lent.id], {}))
     (files / "empty.csv").touch()
     ended(workspace, workspace.uploads.add_files(campaign.id, [files / "empty.csv"]))
     return campaign

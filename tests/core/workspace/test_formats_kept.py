@@ -9,13 +9,15 @@ from dataclasses import asdict
 
 import numpy as np
 import pytest
+from scipy.signal import detrend
 
 from core import load_model
 from core.errors import WheelforceError
 from core.estimation.storage.model_layout import MODEL_FILE
-from core.workspace import Workspace, evidence, reporting
+from core.workspace import Workspace, changes, evidence, reporting
+from core.workspace.recordings import surfaces
 from core.workspace.storage import migrations
-from core.workspace.storage.records import ADAPTERS
+from core.workspace.storage.records import ADAPTERS, RunRecord
 from tests.core.workspace.keep_samples import LENGTH, LIMITS, SAMPLES, TOPICS
 from tests.core.workspace.making import done, ended, estimated, samples
 
@@ -52,17 +54,40 @@ def check_results(workspace, campaign, model, lap):
     assert workspace.results.file(report.result.id, "Kept.pdf").read_bytes() == b"report"
 
 
-def check_campaign(workspace):
+def check_additions_of_format_2(workspace, campaign):
+    runs = {run.name: run for run in workspace.catalogue.all(RunRecord)}
+    assert [step.repair.kind for step in runs["lap"].repairs] == ["level", "formula"]
+    assert (runs["lap"].state, campaign.positions["Fz"].corner) == ("Laden", "RL")
+    assert runs["pass"].cut_from == runs["day"].id
+    assert runs["day"].merged[1].offset == pytest.approx(0.5, abs=1e-3)
+    np.testing.assert_array_equal(
+        workspace.runs.load(runs["pass"].id)["Az"].values, samples(7, LENGTH)[128 : 7 * 128, 1]
+    )
+    assert [surface.name for surface in surfaces.surfaces(campaign)] == ["a"]
+    assert "Rig 3" in workspace.profiles.all(campaign.id)
+    _, parent, adapted = workspace.models.all()
+    assert (changes.parent_of(workspace, adapted), adapted.states) == (parent, ("Sister",))
+    assert estimated(workspace, adapted, runs["sister"]).scores["Fz"].fit > 90
+
+
+def check_campaign(workspace, version):
     (campaign,) = workspace.campaigns.all()
     lap = next(run for run in workspace.runs.all() if run.name == "lap")
     run, truth = workspace.runs.load(lap.id), samples(2, LENGTH)[: 6 * 128]
-    assert run.names == ("Ax", "Az", "Travel", "Fz")
-    np.testing.assert_array_equal(
-        np.transpose([c.values for c in run.channels]), truth * [-1, 1, 1, 1]
-    )
-    assert [model.method for model in workspace.models.all()] == ["paper", "adaptive"]
+    values, truth = np.transpose([c.values for c in run.channels]), truth * [-1, 1, 1, 1]
+    methods = [model.method for model in workspace.models.all()]
+    if version == 1:
+        assert (run.names, methods) == (("Ax", "Az", "Travel", "Fz"), ["paper", "adaptive"])
+        np.testing.assert_array_equal(values, truth)
+    else:
+        assert run.names == ("Ax", "Az", "Travel", "Fz", "Spring")
+        assert methods == ["paper", "adaptive", "adaptive"]
+        np.testing.assert_array_equal(values[:, [0, 1, 3]], truth[:, [0, 1, 3]])
+        # Its drift is taken out, which is a straight line.
+        np.testing.assert_allclose(detrend(values[:, 2]), detrend(truth[:, 2]), atol=1e-4)
+        np.testing.assert_allclose(values[:, 4], 30 * values[:, 2], rtol=1e-5)
     check_results(workspace, campaign, workspace.models.all()[1], lap)
-    for model in workspace.models.all():
+    for model in workspace.models.all()[:2]:
         then = workspace.estimates.of(model.id, lap.id)
         assert not (workspace.models.outdated(model.id) or workspace.estimates.outdated(then.id))
         loads = np.array(workspace.estimates.load(then.id).values["Fz"])
@@ -72,6 +97,8 @@ def check_campaign(workspace):
             workspace.estimates.load(now.id).values["Fz"], loads + 100, rtol=1e-4
         )
         assert now.scores["Fz"].fit > 90
+    if version > 1:
+        check_additions_of_format_2(workspace, campaign)
     (question,) = workspace.uploads.questions(campaign.id)
     done(workspace, workspace.uploads.answer(question.id, "10"))
     assert workspace.runs.all()[-1].duration == 4
@@ -81,7 +108,7 @@ def check_campaign(workspace):
 def test_a_workspace_opens(tmp_path, version):
     with Workspace(unpacked(tmp_path, version)) as workspace:
         interrupted, failed = workspace.jobs.all()[:2]
-        check_campaign(workspace)
+        check_campaign(workspace, version)
         workspace.bin.restore(workspace.bin.all()[0].id)
         assert "b validation" in [run.name for run in workspace.runs.all()]
         assert interrupted.state == "interrupted"
@@ -93,7 +120,7 @@ def test_a_workspace_opens(tmp_path, version):
 def test_an_archive_imports(workspace, version):
     archive = SAMPLES / f"format-{version}" / "campaign.wfc"
     done(workspace, workspace.uploads.add_files("", [archive]))
-    check_campaign(workspace)
+    check_campaign(workspace, version)
 
 
 def test_todays_fields_are_those_of_the_newest_sample(tmp_path):
@@ -133,6 +160,7 @@ def marked(rows):
 
 def test_a_workspace_is_migrated_once_and_whole_or_not_at_all(tmp_path, monkeypatch):
     before = stored_rows(unpacked(tmp_path))
+    names = ("a", "b fitting", "lap", "pass", "sister")
     add_migration(monkeypatch, lambda rows: [*marked(rows), ("run", {"id": "unreadable"})])
     with pytest.raises(WheelforceError):
         Workspace(tmp_path)
@@ -141,7 +169,7 @@ def test_a_workspace_is_migrated_once_and_whole_or_not_at_all(tmp_path, monkeypa
     add_migration(monkeypatch, marked)
     for _ in range(2):
         with Workspace(tmp_path) as workspace:
-            assert [run.name for run in workspace.runs.all()] == ["a!", "b fitting!", "lap!"]
+            assert [run.name for run in workspace.runs.all()] == [f"{name}!" for name in names]
     monkeypatch.undo()
     with pytest.raises(WheelforceError, match="update Wheelforce"):
         Workspace(tmp_path)
