@@ -85,7 +85,8 @@ def doubts(
             np.minimum(np.hypot(widening, unsure), _WIDEST),
         )
     share = np.where(weight.weighed, _WEIGHED, _GUESSED) * weight.changed
-    return widening, carries * np.where(learnt, _SHOWN, share) * np.abs(weight.static)
+    doubt = carries * np.where(learnt, _SHOWN, share) * np.abs(weight.static)
+    return widening, np.asarray(doubt, np.float64)
 
 
 def changes(

@@ -47,9 +47,10 @@ def expected_loads(
     found = []
     for index, (target, load) in enumerate(values.items()):
         mean, counts, powers, widths = _by_frame(load, high.get(target), monitor.frame)
-        samples, offline = max(counts.sum(), 1), 1 - reference.held_out_fit[:, index] / 100
+        samples = max(float(counts.sum()), 1.0)
+        offline = 1 - reference.held_out_fit[:, index] / 100
         misses = powers * np.square(offline[frames.nearest])
-        variance, usual = powers.sum() / samples, misses.sum() / max(powers.sum(), 1e-300)
+        variance, usual = powers.sum() / samples, misses.sum() / max(float(powers.sum()), 1e-300)
         if high:
             misses = np.maximum(widths - counts * calibration.level_width[index] ** 2, 0)
             misses *= calibration.rms_share[index] ** 2

@@ -206,6 +206,6 @@ def _upwards(
         together = np.sign(gravity)
         return together * (np.sign(signs @ together) or 1.0)
     # On long waves the whole body rises and falls as one.
-    alike = np.sum([each @ each.T / max(np.sum(each**2), 1e-300) for each in waves], axis=0)
+    alike = np.sum([each @ each.T / max(float(np.sum(each**2)), 1e-300) for each in waves], axis=0)
     together = np.sign(np.linalg.eigh(alike)[1][:, -1])
     return np.where(signs, signs, together * np.sign(signs @ together))

@@ -69,7 +69,7 @@ class Products:
     def narrowed(self, regressors: Regressors, columns: Indices) -> "Products":
         """For regressors that are those of the columns."""
         kept = np.r_[columns, -self.loads : 0]
-        cells = self.cells.take(kept, 2).take(kept, 3)
+        cells = np.asarray(self.cells.take(kept, 2).take(kept, 3))
         return replace(
             self, regressors=regressors, cells=np.asarray(cells), scales=self.scales[kept]
         )
