@@ -15,7 +15,7 @@ from .zeros import MEAN_REMOVED, Levels
 _SLACK = {"m/s^2": 0.18, "m": 0.0025}
 """What a sensor's level can differ by in a sound run: tilt, friction and a little drift."""
 _SLACK_OF_RMS = 0.2
-_ABSOLUTE = ("velocity", "angular velocity", "temperature", "pressure")
+_ABSOLUTE = ("velocity", "angular velocity", "pressure")
 _WINDOWS_SETTLED = 4
 _BETWEEN_RUNS = 2.0
 """A few offline runs show only a part of the spread between runs."""
