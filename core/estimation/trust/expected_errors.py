@@ -65,7 +65,7 @@ def expected_loads(
     matters, carrying = _mattering(reference, np.array([rms for _, rms, _, _ in found]))
     loads = {}
     for index, (target, (mean, rms, error, usual)) in enumerate(zip(values, found, strict=True)):
-        unseen = target in reference.unseen and _IN_A_NEW_CONDITION * usual > ERROR_TO_CHECK
+        unseen = target in reference.unseen and bool(_IN_A_NEW_CONDITION * usual > ERROR_TO_CHECK)
         # However badly it is seen, no run is ok without the force that carries the vehicle.
         unseen = unseen and not carrying[index]
         known = float(max(error, usual) if unseen else error) if np.isfinite(error) else None
