@@ -97,6 +97,9 @@ def _peak_table(study: Study, targets: Sequence[str]) -> Table:
         row[1 + place // 2] = Cell(figures[place // 2], "neutral")
         word = "Differs" if peak.disagrees and peak.status != "unreliable" else peak.word
         row[verdict], row[run] = Cell(word, STATUS_TONES[peak.status]), shortened(peak.run, 24)
+        # Nothing in a run is a plain green OK while the transducer disagrees on another load.
+        if peak.status == "ok" and study.reviews[peak.place].durability.failing(study.brief.limits):
+            row[verdict] = Cell("Confirmed" if peak.measured is not None else "Likely", "neutral")
         if band and peak.low is not None and peak.high is not None:
             decimals = len(figures[place // 2].partition(".")[2])
             row[band] = f"±{fixed((peak.high - peak.low) / 2, decimals)}"

@@ -92,7 +92,7 @@ def _blind_spots(study: Study) -> Iterator[str]:
         f"{sensor} would help" + f" for {named(study, targets)}" * (len(by_sensor) > 1)
         for sensor, targets in by_sensor.items()
     ]
-    yield f"These sensors cannot see {loads}{where}; {'; '.join(remedies[:_MOST_SENSORS])}."
+    yield f"These sensors cannot see {loads} well{where}; {'; '.join(remedies[:_MOST_SENSORS])}."
 
 
 def _weak_runs(study: Study) -> Iterator[str]:

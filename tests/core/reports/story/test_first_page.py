@@ -74,6 +74,13 @@ def test_errors_that_cancel_are_no_yes():
     assert rows(first_page([low, high]), USES)["Fz"]["Fatigue"] == "Care, 1.00×\xa0but\xa0uneven"
 
 
+def test_no_peak_is_a_green_ok_in_a_run_where_another_load_fails():
+    report = rig_report([rig_run("a", 10, gain=2)], rig_model(loads=2), sections=("loads",))
+    cells = [cell for row in topics(report)["Peak load cases"].body.rows for cell in row]
+    assert {"Differs"} <= {cell.text for cell in cells if cell.tone == "warn"}
+    assert not [cell for cell in cells if cell.tone == "good" or cell.text == "OK"]
+
+
 def test_a_time_history_is_no_yes_while_its_damage_is_off():
     row = rows(first_page([rig_run("a", 10, gain=1.2)]), USES)["Fz"]
     assert row["Time histories"] == "Care, damage\xa0is\xa0off"
