@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from pathlib import Path
 
 from ..errors import WheelforceError
@@ -12,7 +13,7 @@ from ..signals.cutting.gates import GATE_WIDTH, Gate, Surface, surface_of
 from ..signals.cutting.stretches import Stretch
 from ..signals.cutting.track import Track
 from ..signals.units import factor
-from .headings import split_heading
+from .headings import bare_unit, is_unit, split_heading
 from .text.cells import decimal_mark, is_missing, read_number, value_of
 from .text.encoding import find_encoding, looks_like_text
 from .text.separators import Row, split_line, split_lines
@@ -104,11 +105,23 @@ def _table(content: bytes, label: str) -> tuple[Row, dict[str, int], list[Row]]:
                 header, *rows = split_lines(lines[number - 1 :], separator, number)
                 # A surface may be named "#3", so a comment is known by having no other cell.
                 rows = [r for r in rows if any(r.cells[r.text.lstrip('"').startswith("#") :])]
-                return header, columns, [row for row in rows if row.cells != header.cells]
+                return _with_units(header, columns, [r for r in rows if r.cells != header.cells])
     raise WheelforceError(
         f"{label} is not a gates file; save a CSV file with the headings name, "
         f"{', '.join(_PLACES)}, or with name, start and end in seconds."
     )
+
+
+def _with_units(
+    header: Row, columns: dict[str, int], rows: list[Row]
+) -> tuple[Row, dict[str, int], list[Row]]:
+    """A first row without a number gives the headings their units."""
+    below = [str(cell) for cell in rows[0].cells] if rows else []
+    if not any(map(is_unit, below)) or any(map(read_number, below)):
+        return header, columns, rows
+    pairs = zip_longest(header.cells, map(bare_unit, below), fillvalue="")
+    cells = [f"{heading} [{unit}]" if unit else heading for heading, unit in pairs]
+    return header._replace(cells=cells), columns, rows[1:]
 
 
 def _decimal(rows: Sequence[Row], columns: Mapping[str, int]) -> str | None:

@@ -14,10 +14,9 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats
 from ..binning import running_mean
-from ..gaps import filled
-from ..resampling import onto_grid, resample_into
-from ..run import Channel
+from ..resampling import onto_grid
 from .clock import MOST_DRIFT, Clock
+from .curves import Curves, clarity_of, curves_of
 from .leads import Lead
 
 _PIECE_SECONDS, _PIECE_SAMPLES, _LEAST_SAMPLES = 5.0, 200, 16
@@ -31,8 +30,6 @@ _KNOWN_DRIFT = 2.0
 _USUAL_DRIFT = 50.0
 _HOPELESS, _SAME_PIECE = 0.25, 0.97
 """Correlations: too low to look closer, and high enough to be one signal."""
-_CLEAREST = 1e4
-"""Signal over noise beyond which differences are rounding, and no evidence."""
 RIVAL_CLARITY = 0.5
 """An offset that leaves less than twice the best one's mismatch cannot be ruled out."""
 
@@ -56,37 +53,7 @@ class Alignment:
 
     @property
     def clarity(self) -> float:
-        return float(_clarity(np.array(self.correlation)))
-
-
-@dataclass(frozen=True, eq=False)
-class _Curves:
-    """values: (pieces, lags), correlations with lag 0 in the middle.
-
-    times: (pieces,), their middles in the second file. swings: (2, pieces), each channel's RMS.
-    """
-
-    values: Floats
-    times: Floats
-    swings: Floats
-
-    @property
-    def weights(self) -> Floats:
-        """By energy, so that a standstill has no say; capped, so that a glitch has no more."""
-        energies = self.swings[1] ** 2
-        capped = np.minimum(energies, np.quantile(energies, 0.8, method="higher"))
-        return np.asarray(capped / capped.sum())
-
-    @property
-    def middle(self) -> int:
-        return int(self.values.shape[1] // 2)
-
-    def along(self, shifts: Floats) -> Floats:
-        """(lags,): the weighted mean of the curves, each read `shifts` lags further on."""
-        total, lags = np.zeros(self.values.shape[1]), np.arange(self.values.shape[1])
-        for curve, weight, shift in zip(self.values, self.weights, shifts, strict=True):
-            total += weight * np.interp(lags + shift, lags, curve, 0.0, 0.0)
-        return total
+        return float(clarity_of(np.array(self.correlation)))
 
 
 def align(lead: Lead, offset: float) -> Alignment | None:
@@ -105,7 +72,7 @@ def align(lead: Lead, offset: float) -> Alignment | None:
     pieces = {start: onto_grid(second, rate, start, size) for start in starts}
 
     clock = Clock(offset)
-    if (curves := _curves(first, pieces, rate, clock, reach)) is None:
+    if (curves := curves_of(first, pieces, rate, clock, reach)) is None:
         return None
     clock, likeness = _best_line(curves, rate, clock)
     if likeness < _HOPELESS:
@@ -113,12 +80,12 @@ def align(lead: Lead, offset: float) -> Alignment | None:
     uncertainty = math.inf
     for _ in range(_MOST_ROUNDS):
         before = clock
-        if curves := _curves(first, pieces, rate, clock, min(reach, _LEAST_REACH + 8 / rate)):
+        if curves := curves_of(first, pieces, rate, clock, min(reach, _LEAST_REACH + 8 / rate)):
             clock, uncertainty = _refined(curves, rate, clock)
         moved = max(abs(clock.ruling(time) - before.ruling(time)) for time in (begin, end))
         if moved < max(0.01 / rate, uncertainty / 2):
             break
-    if (curves := _curves(first, pieces, rate, clock, reach)) is None:
+    if (curves := curves_of(first, pieces, rate, clock, reach)) is None:
         return None
     weights, on_line = curves.weights, curves.values[:, curves.middle]
     lively = weights > 0.1 * weights.max()
@@ -151,45 +118,7 @@ def _lively(lead: Lead, begin: float, end: float, length: float) -> list[float]:
     return starts
 
 
-def _curves(
-    first: Channel, pieces: dict[float, Floats], rate: float, clock: Clock, reach: float
-) -> _Curves | None:
-    from scipy.signal import fftconvolve
-
-    lags, rows = max(int(reach * rate), 2), []
-    for start, piece in pieces.items():
-        size = len(piece)
-        begin = clock.ruling(start - lags / rate)
-        around = _read(first, rate * clock.pace, begin, size + 2 * lags)
-        if min(np.isfinite(x).mean() for x in (piece, around[lags:-lags])) < 0.9:
-            continue
-        own, other = (filled(x) - filled(x).mean() for x in (piece, around))
-        sums, squares = (np.cumsum(np.r_[0.0, x]) for x in (other, other**2))
-        energies = squares[size:] - squares[:-size] - (sums[size:] - sums[:-size]) ** 2 / size
-        energies = np.maximum(energies, 1e-9 * squares[-1])
-        # A constant keeps a ripple of rounding errors.
-        if own.std() > 1e-9 * np.nanmax(np.abs(piece)) and squares[-1] > 0:
-            curve = fftconvolve(other, own[::-1], "valid") / np.sqrt(energies * (own @ own))
-            swings = (math.sqrt(energies[lags] / size), own.std())
-            rows.append((curve.clip(-1, 1), start + size / rate / 2, swings))
-    if len(rows) < 2:
-        return None
-    curves, times, both = map(np.array, zip(*rows, strict=True))
-    return _Curves(curves, times, both.T)
-
-
-def _read(channel: Channel, rate: float, start: float, samples: int) -> Floats:
-    """As `onto_grid`, which would round away the hundredths of a sample that are sought here."""
-    stride, offset = channel.rate / rate, (start - channel.start) * channel.rate
-    positions = offset + np.arange(samples) * stride
-    first, last = np.searchsorted(positions, [0, len(channel.values) - 1])
-    values = np.full(samples, np.nan)
-    if first < last:
-        resample_into(values[first:last], channel.values, stride, float(positions[first]))
-    return values
-
-
-def _best_line(curves: _Curves, rate: float, clock: Clock) -> tuple[Clock, float]:
+def _best_line(curves: Curves, rate: float, clock: Clock) -> tuple[Clock, float]:
     """The clock and its correlation. It tries no drift, and those that join two pieces' peaks."""
     peaks, times = np.abs(curves.values).argmax(axis=1), curves.times - curves.times.mean()
     heavy = np.argsort(-curves.weights, kind="stable")[: max(len(times) // 2, _LEAST_PIECES)]
@@ -203,7 +132,7 @@ def _best_line(curves: _Curves, rate: float, clock: Clock) -> tuple[Clock, float
     return _moved(clock, lag / rate, slope / rate, float(curves.times.mean())), likeness.max()
 
 
-def _refined(curves: _Curves, rate: float, clock: Clock) -> tuple[Clock, float]:
+def _refined(curves: Curves, rate: float, clock: Clock) -> tuple[Clock, float]:
     """The clock through the tops of the curves, each read off a parabola, and its uncertainty."""
     middle, pooled = curves.middle, curves.weights @ curves.values
     values, pooled = (x * np.sign(pooled[middle]) for x in (curves.values, pooled))
@@ -218,7 +147,7 @@ def _refined(curves: _Curves, rate: float, clock: Clock) -> tuple[Clock, float]:
     lags = (span / rate * (after - before)[used] / (2 * bends[used])).clip(
         -span / rate, span / rate
     )
-    weights, times = (bends * _clarity(top))[used], curves.times[used]
+    weights, times = (bends * clarity_of(top))[used], curves.times[used]
     centre = float(np.average(times, weights=weights))
     (lag, slope), errors = _line(np.column_stack([times**0, times - centre]), lags, weights)
     moved, spread = _moved(clock, lag, slope, centre), float(np.abs(times - centre).max())
@@ -252,7 +181,7 @@ def _moved(clock: Clock, lag: float, slope: float, centre: float) -> Clock:
     return Clock(float(clock.ruling(centre) + lag - centre / pace), float((pace - 1) * 1e6))
 
 
-def _strays(curves: _Curves, correlation: float, lively: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _strays(curves: Curves, correlation: float, lively: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """(pieces,): those that are off the line, where others show that the signal is the same."""
     values = curves.values * np.sign(correlation)
     on_line, rows = values[:, curves.middle], np.arange(len(values))
@@ -278,16 +207,10 @@ def _rivals(curve: Floats) -> list[int]:
     before, top, after = (curve[peaks + side] for side in (-1, 0, 1))
     cosine = ((before + after) / (2 * top)).clip(-0.999, 1 - 1e-12)
     size[peaks] = np.hypot(top, (after - before) / (2 * np.sqrt(1 - cosine**2)))
-    clarity = _clarity(size)
+    clarity = clarity_of(size)
     low = (clarity < RIVAL_CLARITY**2 * clarity[middle]) | (curve * curve[middle] < 0)
     dips = np.cumsum(low | np.r_[False, curve[1:] * curve[:-1] < 0])
     apart = peaks[
         (dips[peaks] != dips[middle]) & (clarity[peaks] > RIVAL_CLARITY * clarity[middle])
     ]
     return sorted((apart - middle).tolist(), key=abs)[:4]
-
-
-def _clarity(correlation: Floats) -> Floats:
-    """What two signals share over what they do not, as a ratio of powers."""
-    shared = np.minimum(correlation**2, 1.0)
-    return np.asarray(shared / (1 - shared + 1 / _CLEAREST))

@@ -23,6 +23,7 @@ def parsed(text, encoding="utf-8"):
     "text",
     [
         f"{HEAD}\nPavé,52.001,9.002,52.003,-9.004",
+        f"{HEAD}\n,[deg],deg,°,deg\nPavé,52.001,9.002,52.003,-9.004",
         f"Gates of 3 May\r\n\r\n{HEAD.replace(',', ';')};note\r\n"
         "Pavé;52,001;9,002;52,003;-9,004;wet\r\n;;;;;\r\n",
         "Exit lon [deg]\tExit lat\tSurface\tLat (entry)\tEntryLon\n# a comment\n"
