@@ -88,9 +88,12 @@ def test_an_editor_uploads_and_a_viewer_follows_a_link_behind_nginx(
     page.goto(f"{proxied}estimate?run={filled.lap.id}#token={VIEWER_TOKEN}")
     page.wait_for_selector("#page-estimate .main-svg")
     for name, entry in PAGES.items():
-        page.locator(
-            f'#side-bar a[href^="/tools/wf/{name}"], #header a[href^="/tools/wf/{name}"]'
-        ).first.click()
+        if entry.part_of:
+            page.goto(f"{proxied}{name}")
+        else:
+            page.locator(
+                f'#side-bar a[href^="/tools/wf/{name}"], #header a[href^="/tools/wf/{name}"]'
+            ).first.click()
         page.wait_for_selector(f"#page-{name}")
         settle(page)
         assert not page.locator("#page [data-upload-pick]").count(), entry.title
