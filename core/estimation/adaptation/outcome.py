@@ -30,7 +30,7 @@ _WIDEST = 3.0
 # With one, other roads need a wider band than its own has, the more so the more it had to mend.
 _ON_OTHER_ROADS, _OF_A_LESSON = 1.2, 0.12
 # Half widths of the mean, as shares of a static load: from a transducer, the scales, or neither.
-_SHOWN, _WEIGHED, _GUESSED = 0.005, 0.008, 0.025
+_SHOWN, _WEIGHED, _GUESSED = 0.005, 0.008, 0.02
 
 
 def before_and_after(

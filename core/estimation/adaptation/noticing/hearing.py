@@ -28,6 +28,8 @@ _LEAST_DISCORD = 0.2
 _MOST_UNEXPLAINED = 0.36
 # A steady turn that moves more than this share of the weight hides a payload from a lone corner.
 _MOST_TRANSFER = 0.12
+_GRAVITY = 0.9
+"""In g. A level that has moved by more has had gravity added or taken off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +136,8 @@ def _balanced(witnesses: Witnesses, pieces: Sequence[Piece]) -> Floats | None:
 
 def _sag(witnesses: Witnesses, pieces: Sequence[Piece]) -> float | None:
     """The median of the corners, which neither a turn nor one sensor's offset moves."""
-    travels, strokes = list(witnesses.sensors.travels), witnesses.terms.strokes
+    sensors = witnesses.sensors
+    travels, strokes = list(sensors.travels), witnesses.terms.strokes
     lengths = [piece.inputs.shape[1] for piece in pieces]
     means = np.average([piece.means for piece in pieces], axis=0, weights=lengths)
     known = np.isfinite(witnesses.rest).all() and witnesses.burden.any()
@@ -143,7 +146,10 @@ def _sag(witnesses: Witnesses, pieces: Sequence[Piece]) -> float | None:
     sags = []
     for piece in pieces:
         burden, steady = burden_of(witnesses, piece, (piece.means - witnesses.rest)[travels])
-        if abs(np.median(burden) - np.median(steady)) < _MOST_TRANSFER:
+        leaning = np.abs((piece.means - witnesses.rest) * sensors.in_g)[list(sensors.bodies)]
+        # Without hubs, what passes for the body's accelerometer may be a lateral one, in a turn.
+        turning = not sensors.whole and ((leaning > _MOST_TRANSFER) & (leaning < _GRAVITY)).any()
+        if not turning and abs(np.median(burden) - np.median(steady)) < _MOST_TRANSFER:
             # A level accelerometer may show a turn or an offset: the milder reading counts.
             sags.append(np.median([np.median(burden), np.median(steady), 0.0]))
     return float(np.median(sags)) if sags else None

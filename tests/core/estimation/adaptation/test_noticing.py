@@ -14,6 +14,7 @@ from tests.core.estimation.adaptation.vehicles import (
     ordinary,
     verdicts,
 )
+from tests.core.estimation.levels import test_levelling
 
 TRAVELS = ("Travel_FL", "Travel_FR", "Travel_RL", "Travel_RR")
 
@@ -158,3 +159,9 @@ def test_without_a_travel_nothing_is_claimed():
     fitted = fit(offline()[:2], "Fz_FL", ["Hub_Z_FL", "Body_Z_FL"])
     assert fitted.witnesses is None
     assert not change_of(ordinary("laden")[:1], fitted).changed
+
+
+def test_a_steady_turn_is_no_payload_where_no_hub_tells_the_directions():
+    fitted = fit(test_levelling.offline(), ["Fz"], order=5)
+    turn = test_levelling.as_run(test_levelling.drive(6, 0.3))
+    assert not change_of([turn], fitted).findings
