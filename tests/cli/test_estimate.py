@@ -50,7 +50,7 @@ def test_files_json_and_summary_have_the_fixed_shapes_and_agree(estimate, tmp_pa
     assert load["status"] == "ok" and 0.5 < load["expected_error"] / (100 - fit) < 2
     run = {"name": "lap", "status": "ok", "findings": [], "scores": {"Fz": scores}}
     run["transducer_disagrees"] = []
-    assert told == {"runs": [run]}
+    assert told == {"runs": [run], "vehicle": {"changed": False, "findings": []}}
     assert fit > 99
     (row,) = summary(out)
     assert float(row["Fz damage [kN^5]"]) == pytest.approx(damages[0], rel=1e-4)
