@@ -34,7 +34,7 @@ def test_measured_thruster_runs_give_the_reference_fits(page, dashboard, shared)
     assert key_number(page, "Conditions") == "4"
 
     click(page, "Next: estimate", "link")
-    page.get_by_text("Window and static loads").click()
+    page.get_by_text("Window, static loads and zeros").click()
     page.get_by_label("Window [s]").fill("0")
     click(page, "Estimate")
     online = [run for run in dashboard.workspace.runs.all() if run.category == "online"]
