@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ _ROUNDING = 1e-4
 """Of a sample: what arithmetic on times may be off by."""
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """What is left of a channel's name without letter case and spacing."""
     return "".join(name.casefold().replace("_", " ").split())

@@ -9,7 +9,7 @@ from .evidence import Evidence
 from .regressors import Rows
 
 # This many samples of a whole vehicle's regressors stay in the processor's cache.
-_BLOCK = 192
+_BLOCK = 384
 _LONG_WINDOW = 64
 
 

@@ -1,6 +1,7 @@
 """The verdict on an estimate, from the inputs alone. A measured load has no say in it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -55,14 +56,17 @@ def judge(
 ) -> Verdict:
     """applied: the run's own steps. values, high: the estimate and its band's upper edge."""
     applied, plan = applied or Preparation(), reference.plan
-    findings = list(_data_findings(reference, run, applied, lined_up))
+    # The checks of the data need nothing of the rest, and each has parts that use one core only.
+    with ThreadPoolExecutor(1) as aside:
+        checked = aside.submit(list, _data_findings(reference, run, applied, lined_up))
+        frames = reference.monitor.frames(inputs)
+        evidence = evidence_of(reference.witnesses, inputs)
+        findings: list[Finding] = checked.result()
     findings += [
         replace(finding, message=f"The model is in doubt: {finding.message}")
         for finding in reference.doubts
     ]
-    frames = reference.monitor.frames(inputs)
     dead = any(finding.kind == "dead" and finding.severity == "fault" for finding in findings)
-    evidence = evidence_of(reference.witnesses, inputs)
     # A changed vehicle shifts the balance of its travels and accelerations as a wrong scale does.
     faults = [
         fault
