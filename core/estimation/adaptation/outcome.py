@@ -25,8 +25,8 @@ _FOR_MASS = 0.7
 """The band grows with the loads, by this much for each unit of the mass ratio's logarithm."""
 # Without a transducer, these shares are in doubt: of the correction, and of the motion that the
 # adapted witnesses leave unexplained beyond what they did offline.
-_OF_A_CORRECTION, _OF_A_MISFIT = 0.3, 0.5
-_WIDEST = 3.0
+_OF_A_CORRECTION, _OF_A_MISFIT = 0.35, 0.55
+_WIDEST = 4.5
 # With one, other roads need a wider band than its own has, the more so the more it had to mend.
 _ON_OTHER_ROADS, _OF_A_LESSON = 1.2, 0.12
 # Half widths of the mean, as shares of a static load: from a transducer, the scales, or neither.
