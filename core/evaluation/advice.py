@@ -155,9 +155,7 @@ def advise_confusion(
         part(progress, 0.6, 1.0)(done / len(held_out), f"Trying every model on {run.label}")
         own, estimate = names.index(run.condition or run.name), model.estimate(run)
         counts[own] += np.bincount(estimate.chosen, minlength=len(names))
-        _, inputs = model.lined_up(run)
-        for other in range(len(names)):
-            values = dict(zip(model.targets, model.estimator.single(inputs, other), strict=True))
+        for other, values in enumerate(model.single_estimates(run).values()):
             singles[own][other].append(
                 {t: fit_score(y, values[t], model.order) for t, y in estimate.measured.items()}
             )

@@ -32,7 +32,9 @@ def test_a_sensor_costs_its_share_of_the_load(method):
     runs = [Run.from_array(np.c_[x, x @ [0.8, 0.6, 0.0]], rate=100)]
     advice = advise_sensors(runs, plan_for(runs, method, "ch4"))
     assert list(advice.lost) == ["ch1", "ch2", "ch3"]
-    assert [fits["ch4"] for fits in advice.lost.values()] == pytest.approx([80, 60, 0], abs=3)
+    parts = x[2000:] * [0.8, 0.6, 0.0]
+    shares = 100 * parts.std(axis=0) / parts.sum(axis=1).std()
+    assert [fits["ch4"] for fits in advice.lost.values()] == pytest.approx(shares, abs=1.5)
 
 
 def test_the_proposed_order_is_the_lowest_that_reaches_the_delay():

@@ -41,6 +41,9 @@ class Schedule:
 def schedule(choice: Choice, likeness: Floats) -> Schedule:
     """likeness: as `Offline.likeness` gives it."""
     problem, picks, groups = choice.problem, list(choice.picks), likeness.shape[1]
+    if choice.apart.all():
+        # Each plant gets the model that suits it, even where the inputs cannot tell them apart.
+        likeness = np.array([np.eye(groups)] * 2)
     shrinkages = np.full(len(picks), np.inf)
     seen = np.repeat(choice.seen[:, None], groups, axis=1)
     errors = np.array([problem.seen_errors(seen, each) for each in likeness])
