@@ -128,14 +128,18 @@ class States:
 
         That is the state's pinned model, else the selected one if it is made for the state, else
         the newest that is. A model of other loads never stands in, and failing all these the
-        selected one serves.
+        selected one serves, or the one that it was adapted from: another state's payload or
+        dampers must not get into these loads.
         """
         selected = self._catalogue.get(ModelRecord, model_id)
         newest_first = reversed(self._catalogue.all(ModelRecord, selected.campaign))
         alike = [selected, *(m for m in newest_first if set(m.targets) == set(selected.targets))]
         pin = self.get(selected.campaign, state).model
         pinned = [model for model in alike if model.id == pin]
-        return next(iter(pinned or [m for m in alike if state in self.of_model(m)]), selected)
+        if own := pinned or [model for model in alike if state in self.of_model(model)]:
+            return own[0]
+        parent = next((model for model in alike if model.id in selected.basis), None)
+        return self.model_for(parent.id, state) if parent else selected
 
     def models_by_run(self, model_id: str) -> dict[str, ModelRecord]:
         """The id of each of the campaign's runs → `model_for` its state."""

@@ -41,6 +41,7 @@ def test_a_payload_goes_from_a_warning_to_its_own_model(page, dashboard, mixed):
     adapted = workspace.states.model_for(model.id, "Laden")
     assert parent_of(workspace, adapted) == model
     assert workspace.states.model_for(adapted.id, "Base") == model
+    assert workspace.states.model_for(adapted.id, "A state without a model") == model
     static = workspace.estimates.of(adapted.id, runs[1].id).static
     assert static == pytest.approx(vehicles.scales("laden"), abs=0.01)
     assert not state_change(workspace, model.id, "Base")[0].findings
