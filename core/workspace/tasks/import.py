@@ -21,6 +21,10 @@ from ..storage.records import Job, Record
 
 Value = TypeVar("Value")
 
+_FIRST_FOLDERS = {"offline": 0, "online": 1}
+"""The first run of a name keeps it, and the first run's state is the campaign's main one.
+Both belong to the vehicle that is fitted on, and not to a folder such as "laden"."""
+
 
 def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
     """A bad file becomes a note, and the others go on."""
@@ -55,6 +59,8 @@ def work(workspace: Parts, job: Job, progress: Progress) -> list[str]:
             if paths
             for files in attempt(paths[0].name, partial(find_runs, paths, scratch)) or []
         ]
+        last = len(_FIRST_FOLDERS)
+        runs.sort(key=lambda files: _FIRST_FOLDERS.get(files[0].parent.name.casefold(), last))
         size = sum(path.stat().st_size for files in runs for path in files)
         add_run = partial(_add_run, workspace, job, stack.enter_context(Sidecar(size)))
         steps: list[tuple[str, Callable[[Progress], Record]]] = [

@@ -119,6 +119,23 @@ def test_folders_zips_and_a_bad_file_in_one_drop(workspace, campaign, tmp_path):
     assert len(list((workspace.root / "data").iterdir())) == 3
 
 
+def test_the_offline_and_online_runs_of_a_drop_keep_their_names_and_come_first(
+    workspace, campaign, tmp_path
+):
+    for seed, path in enumerate(("laden/kerb", "laden/lap", "Offline/lap", "online/kerb")):
+        write(tmp_path / "car" / f"{path}.rsp", seed)
+    done(workspace, workspace.uploads.add_files(campaign.id, [tmp_path / "car"]))
+    runs = workspace.runs.all(campaign.id)
+    assert [(run.category, run.name) for run in runs] == [
+        ("Offline", "lap"),
+        ("online", "kerb"),
+        ("laden", "kerb (2)"),
+        ("laden", "lap (2)"),
+    ]
+    workspace.states.assign([run.id for run in runs[2:]], "Laden")
+    assert [state.name for state in workspace.states.all(campaign.id)] == ["Base", "Laden"]
+
+
 def test_dac_files_dropped_together_are_one_run(workspace, campaign, shared):
     files = sorted((shared / "formats").rglob("*.dac"))
     from core.formats import find_runs, read_run
