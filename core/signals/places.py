@@ -67,9 +67,13 @@ class Cluster(NamedTuple):
     def where(self) -> str:
         times = (self.origin + self.start, self.origin + self.stop)
         first, last = (f"{time:.3f}".rstrip("0").rstrip(".") for time in times)
+        # These words also stand beside an estimate, whose time counts from the run's start.
+        end = "s of the recording" if self.origin else "s"
         if self.stretches > 1:
-            return f"in {self.stretches} places from {first} to {last} s"
-        return f"at {first} s" if self.stop - self.start < 0.05 else f"from {first} to {last} s"
+            return f"in {self.stretches} places from {first} to {last} {end}"
+        if self.stop - self.start < 0.05:
+            return f"at {first} {end}"
+        return f"from {first} to {last} {end}"
 
     @property
     def amount(self) -> str:

@@ -46,7 +46,8 @@ def test_a_part_is_checked_anew_and_keeps_what_reading_found():
     run = Run("run", (Channel("a", "g", 500, values),), findings=(Finding("skipped", "Text."),))
     part = rechecked(rechecked(run).trim(20, 40))
     assert [(f.kind, f.start) for f in part.findings] == [("skipped", None), ("spike", 10)]
-    assert "at 30 s" in part.findings[1].message
+    assert "at 30 s of the recording," in part.findings[1].message
+    assert "at 30 s," in rechecked(run).findings[2].message
 
 
 def test_each_stint_of_the_race_car_has_few_findings_and_its_noisy_rear_sensor(shared):
