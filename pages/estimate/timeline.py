@@ -99,7 +99,7 @@ def _chart(view: View, choice: Choice, record: EstimateRecord, estimate: Estimat
 def _caption(view: View, choice: Choice, record: EstimateRecord) -> str:
     run = view.workspace.runs.find(record.run)
     late = run and run.trim and run.trim[0]
-    start = f" 0 s is {late:.8g} s of the recording." if late else ""
+    start = f" 0 s is {round(late, 3):.10g} s of the recording." if late else ""
     model = "" if choice.serving == choice.model else f'By "{choice.serving.name}". '
     return f"{model}{_LEVELS[record.verdict.level_source]}{start}"
 

@@ -7,7 +7,7 @@ from components.actions import action_button, link, link_button
 from components.findings import findings_list
 from components.panels import STATUS_TONES, KeyNumber, anchored, card, note, verdict
 from components.verdicts import expected_text
-from core.evaluation.limits import error_text, failing_loads
+from core.evaluation.limits import error_text, failing_loads, grade
 from core.evaluation.shown_status import shown_status
 from core.signals.findings import Finding, grouped
 from core.wording import count, fit_text, number, ratio_text
@@ -47,6 +47,10 @@ def verdict_card(view: View, choice: Choice, estimate: EstimateRecord) -> Compon
         detail = f"{shown.sentence} {next(iter([*grave, *reasons]), '')}".strip()
     elif shown.sentence:
         headline, detail = shown.sentence.rstrip("."), 'From the inputs alone the verdict is "ok".'
+        graded = grade(estimate.scores.get(choice.target), choice.limits)
+        if graded and graded.passed:
+            # The headline stands beside this load's figures, and must not be read as about them.
+            detail = f"{choice.target} is within the limits. {detail}"
     if estimate.fitted_on:
         detail = f"{FITTED_ON} {detail}"
     if outdated:

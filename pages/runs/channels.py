@@ -29,7 +29,7 @@ _COLUMNS = (
 
 def channels_card(view: View, runs: Sequence[RunRecord]) -> Component:
     channels = view.workspace.campaigns.channels(view.campaign.id)
-    blank = _blank_in_files(runs)
+    blank = _blank_in_files(runs) - _switches(runs)
     unitless = [
         channel.name
         for channel in channels
@@ -69,6 +69,16 @@ def channels_card(view: View, runs: Sequence[RunRecord]) -> Component:
 def _blank_in_files(runs: Sequence[RunRecord]) -> set[str]:
     units = {(channel.name, channel.unit) for run in runs for channel in run.channels}
     return {name for name, unit in units if is_blank(unit)}
+
+
+def _switches(runs: Sequence[RunRecord]) -> set[str]:
+    """Channels that go from 0 to 1, to 16 bits' rounding. A marker has no unit to ask for."""
+    return {
+        channel.name
+        for run in runs
+        for channel in run.channels
+        if channel.minimum == 0 and round(channel.maximum or 0, 3) == 1
+    }
 
 
 def _row(channel: CampaignChannel, unitless: bool, runs: int) -> dict[str, Cell | str | float]:

@@ -43,7 +43,7 @@ def test_the_report_has_the_figures_of_estimate_and_the_hashes_of_its_files(fold
     assert result.code == 0
     text = words(folder / "out/report.html")
     assert result.out.strip() in text
-    assert "It disagrees on a load in 1 of the 2 runs" in text
+    assert "The transducer disagrees on a load in 1 of the 2 runs" in text
     assert text.startswith("Rig <1> Lab")
     assert "Notes Wet" in text
     assert "Simulated data" in text

@@ -58,6 +58,7 @@ def test_three_files_become_a_fitted_model_in_under_twenty_clicks(page, dashboar
     click(page, "Create")
     files = [shared / "day" / name for name in ("gps.csv", "transducer.rsp", "chassis.rsp")]
     upload(page, "Choose files", files)
+    expect(page.get_by_text("The files give no unit")).to_have_count(0)  # not for the marker
     click(page, "Merge them")
     expect(page.get_by_text("Sure", exact=True)).to_have_count(2)
     click(page, "Merge")

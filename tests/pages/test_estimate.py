@@ -106,6 +106,33 @@ def test_a_changed_offline_run_and_a_transducer_that_disagrees_are_told(page, da
     expect(page.locator("h1")).to_have_text("Model")
 
 
+def test_a_load_that_passes_is_told_from_one_that_the_transducer_disagrees_on(
+    page, dashboard, tmp_path
+):
+    tables = {"soft": (samples(1), 1), "lap": (samples(3), 2)}
+    paths = [
+        write(
+            tmp_path / f"{name}.csv",
+            np.column_stack([values, factor * values[:, 2]]),
+            ("Acc", "Defl", "Fz", "Fx"),
+            ("g", "mm", "kN", "kN"),
+        )
+        for name, (values, factor) in tables.items()
+    ]
+    workspace = dashboard.workspace
+    campaign, runs = add_runs(workspace, paths)
+    workspace.runs.trim(runs["lap"], 1 + 1 / 256, 12)
+    settings = FitSettings((runs["soft"],), ("Fz", "Fx"), method="paper", order=8)
+    [model] = finish(workspace, workspace.models.fit(campaign, settings))
+    finish(workspace, workspace.estimates.start(model, [runs["lap"]]))
+    open_page(page, dashboard, "estimate", run=runs["lap"], target="Fz")
+    expect(page.locator(".verdict h2")).to_have_text("The transducer disagrees on Fx")
+    expect(page.locator(".verdict")).to_contain_text("Fz is within the limits.")
+    expect(page.get_by_text("0 s is 1.004 s of the recording.")).to_be_visible()
+    pick(page, "Load", "Fx")
+    expect(page.locator(".verdict")).not_to_contain_text("within the limits")
+
+
 def test_a_new_run_that_lacks_an_input_is_led_to_its_estimate(page, dashboard, tmp_path):
     workspace = dashboard.workspace
     add_fitted(workspace, tmp_path)

@@ -64,14 +64,14 @@ def _model(named: NamedModel) -> str:
         lineage = model.adaptation.lineage
         how = "with" if lineage.with_transducer else "without"
         return (
-            f"{shortened(named.name, 40)} is adapted from "
-            f"{shortened(lineage.parent or lineage.fingerprint, 40)}, on "
+            f"“{shortened(named.name, 40)}” is adapted from "
+            f"“{shortened(lineage.parent or lineage.fingerprint, 40)}”, on "
             f"{count(len(lineage.runs), 'run')} {how} a transducer. What changed: "
             f"{listing(lineage.changes) or 'nothing noticeable'}. The first model was fitted on "
             f"{conditions}."
         )
     return (
-        f"{shortened(named.name, 40)} estimates {count(len(model.targets), 'load')} from "
+        f"“{shortened(named.name, 40)}” estimates {count(len(model.targets), 'load')} from "
         f"{count(len(model.inputs), 'sensor')}. It was fitted on {length} with the transducer: "
         f"{conditions}."
     )

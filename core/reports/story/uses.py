@@ -70,7 +70,8 @@ def uses_topic(study: Study) -> Topic:
         cases = mattering(study, study.judged)
         if missed := {id(r) for r, target in cases if target in r.durability.failing(limits)}:
             runs = count(len({id(review) for review, _ in cases}), "run")
-            lead += f" It disagrees on a load in {len(missed)} of the {runs} that count most."
+            where = f"{len(missed)} of the {runs} that count most"
+            lead += f" The transducer disagrees on a load in {where}."
     elif validated(study):
         lead = "No unseen run has a transducer, so this rests on the self-check of each load."
     else:
