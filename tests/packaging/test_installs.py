@@ -141,5 +141,7 @@ def test_every_import_comes_with_the_requirements_or_an_extra(requirements_only)
                 elif isinstance(node, ast.ImportFrom) and not node.level:
                     imported.add(node.module.partition(".")[0])
     foreign = imported - sys.stdlib_module_names - {name.removesuffix(".py") for name in own}
-    providers = packages_distributions()
+    # These two have no wheels for every Python, so they may be declared without being installed.
+    providers = {"matio": ["mat-io"], "imctermite": ["imctermite3"]} | packages_distributions()
+    known |= {*map(distribution, PROJECT["project"]["dependencies"])} & {distribution("mat-io")}
     assert {m for m in foreign if not known & set(map(distribution, providers.get(m, ())))} == set()

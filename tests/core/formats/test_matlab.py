@@ -1,5 +1,6 @@
 import io
 import struct
+from importlib.util import find_spec
 from pathlib import Path
 
 import h5py
@@ -196,9 +197,10 @@ def test_a_spectrum_does_not_take_the_rate_of_the_signals(read_bytes):
 
 
 def test_an_unknown_object_gets_advice(read_bytes):
+    advice = "only MATLAB reads" if find_spec("matio") else "need the library mat-io"
     data = bytearray(level5_bytes({"T": A}))
     data[144] = 3  # The class of an object.
-    with pytest.raises(WheelforceError, match="only MATLAB reads"):
+    with pytest.raises(WheelforceError, match=advice):
         read_bytes(bytes(data))
 
 
