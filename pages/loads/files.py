@@ -129,7 +129,7 @@ def _channels(view: View, export: Export, own: bool) -> Component:
         for number, (channel, name, part) in enumerate(export.parts(), 1)
     ]
     return grid(
-        "channels", columns, rows, on_edit="edit_channel" * (own and view.editor), most_rows=8
+        "channels", columns, rows, on_edit="edit_profile_channel" * (own and view.editor), most_rows=8
     )
 
 
@@ -174,7 +174,7 @@ def _delete(view: View, form: Form) -> Outcome:
 
 ACTIONS: dict[str, Action] = {
     "export_profile": _export,
-    "edit_channel": _edit_channel,
+    "edit_profile_channel": _edit_channel,
     "import_profile": _import,
     "delete_profile": _delete,
 }
