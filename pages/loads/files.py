@@ -129,7 +129,11 @@ def _channels(view: View, export: Export, own: bool) -> Component:
         for number, (channel, name, part) in enumerate(export.parts(), 1)
     ]
     return grid(
-        "channels", columns, rows, on_edit="edit_profile_channel" * (own and view.editor), most_rows=8
+        "channels",
+        columns,
+        rows,
+        on_edit="edit_profile_channel" * (own and view.editor),
+        most_rows=8,
     )
 
 
