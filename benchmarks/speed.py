@@ -138,9 +138,9 @@ def paper_estimate_row():
     chosen = (-rows * np.log(family.sigma) - rss / (2 * family.sigma**2)).argmax(axis=1)
     singles = np.array([convolved(x, taps[0]) for taps in family.primary])
     expected = singles[np.repeat(chosen, RATE), np.arange(x.shape[1])]
-    details = (
-        f"{ours:.2f} s against {theirs:.2f} s; {agree(estimate.values[TARGET], expected, 1e-9)}"
-    )
+    # The first samples lack their history, and hold the first estimated value.
+    same = agree(estimate.values[TARGET][ORDER:], expected[ORDER:], 1e-9)
+    details = f"{ours:.2f} s against {theirs:.2f} s; {same}"
     work = f"paper estimate, 1 h, against {len(pairs)} numpy.convolve"
     report(work, f"{theirs / ours:.1f}×", details)
 
