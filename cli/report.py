@@ -7,7 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import ModelFile, Reading, RunPaths, Sensors, Static, Window, flag, numbers
+from cli.options import (
+    ModelFile,
+    Offsets,
+    Reading,
+    RunPaths,
+    Sensors,
+    Static,
+    Window,
+    flag,
+    numbers,
+)
 from cli.output import list_failures, progress_bar, say, warn
 from core.errors import WheelforceError
 from core.progress import part
@@ -143,9 +153,7 @@ def report(
     reading: Reading,
     window: Window = 1.0,
     static: Static = None,
-    offsets: Annotated[
-        list[str] | None, flag("--offset", "CH=VALUE", "An input's reading at rest.")
-    ] = None,
+    offsets: Offsets = None,
     repeats: Annotated[
         list[str] | None,
         flag(

@@ -399,9 +399,8 @@ class Model:
 
         offsets: as for `estimate`. The others are found from the first `tare` seconds.
         """
-        given = self._completed(offsets, dict.fromkeys(self.inputs, math.nan), "input")
-        zeros, at_rest = np.array(list(given.values())), self.static_loads(static)
-        weighed = any(not math.isclose(at_rest[t], self.static[t]) for t in self.targets)
+        zeros, at_rest = self._zeros(offsets), self.static_loads(static)
+        weighed = self._is_weighed(at_rest)
 
         def found(first: Inputs) -> Levelling:
             return self.levelled(self._translation.of_run(first), offsets, None, weighed)
@@ -450,8 +449,7 @@ class Model:
         weighed: bool = False,
     ) -> Levelling:
         """The inputs of `lined_up`, from the zeros that the estimator counts from."""
-        named = self._completed(offsets, dict.fromkeys(self.inputs, math.nan), "input")
-        given = np.array(list(named.values()))
+        given = self._zeros(offsets)
         given = np.where(np.isnan(given), given, self._translation.of_zeros(given, inputs.offsets))
         high_passed = bool(self.preparation.then(preparation or Preparation()).band[0])
         return levelled(self.levels, self.plan, inputs, given, high_passed, weighed)
@@ -461,8 +459,13 @@ class Model:
 
     def given_zeros(self, given: Mapping[str, float] | None) -> dict[str, float]:
         """The given readings at rest, under the model's own names for its inputs."""
+        named = zip(self.inputs, self._zeros(given).tolist(), strict=True)
+        return {name: value for name, value in named if not math.isnan(value)}
+
+    def _zeros(self, given: Mapping[str, float] | None) -> Floats:
+        """(inputs,), NaN where none is given."""
         named = self._completed(given, dict.fromkeys(self.inputs, math.nan), "input")
-        return {name: value for name, value in named.items() if not math.isnan(value)}
+        return np.array(list(named.values()))
 
     def static_loads(self, given: Mapping[str, float] | None) -> dict[str, float]:
         """Every target's static load: the given one, or else the model's."""
